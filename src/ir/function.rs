@@ -1,0 +1,111 @@
+//! Functions, their blocks and their loops.
+
+use bitvec::vec::BitVec;
+
+use super::program::id;
+use super::{Instruction, Operand, Position, Type};
+
+id!(BlockId);
+id!(
+    /// Registers below [`Body::variables`] carry values between blocks; the others live within one block.
+    Register
+);
+id!(LoopId);
+
+#[derive(Debug)]
+pub struct Function {
+    /// The symbol, with no suffix that linking added.
+    pub name: String,
+    pub signature: Signature,
+    pub position: Position,
+    pub exported: bool,
+    /// An undefined weak symbol, whose address may be null.
+    pub may_be_null: bool,
+    pub never_returns: bool,
+    pub body: Option<Body>,
+}
+
+/// Scalar types, after aggregates and vectors are split.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub results: Vec<Type>,
+    pub variadic: bool,
+}
+
+/// Blocks stand in a weak topological order: block 0 is the entry and has no predecessor, each loop is a contiguous
+/// range that starts with its head, and every edge goes forward unless it goes to the head of a loop that contains it.
+#[derive(Debug)]
+pub struct Body {
+    pub parameters: Vec<Register>,
+    pub registers: Vec<RegisterInfo>,
+    pub variables: usize,
+    pub blocks: Vec<Block>,
+    pub loops: Vec<Loop>,
+    /// Whether the optimiser has run on it. A flag such as `nsw` may then sit on a speculated instruction.
+    pub optimized: bool,
+}
+
+#[derive(Debug)]
+pub struct RegisterInfo {
+    pub ty: Type,
+    /// The C variable that it holds, or that it was read from.
+    pub name: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Block {
+    pub instructions: Vec<Instruction>,
+    pub terminator: Terminator,
+    pub terminator_position: Position,
+    /// The variables that may be read before they are assigned, from the start of this block. Every path from the
+    /// entry assigns them, if only to the uninitialised constant.
+    pub live_in: BitVec,
+    /// The loop of which this block is the head. No two loops share a head.
+    pub heads: Option<LoopId>,
+}
+
+/// The blocks `head..end`. An irreducible loop is also entered at blocks other than its head.
+#[derive(Debug)]
+pub struct Loop {
+    pub head: BlockId,
+    pub end: BlockId,
+    /// The comparisons and switches in this loop, outside its inner loops, on which leaving it depends directly:
+    /// through copies, casts, negations, and the branches of `&&` and `||`.
+    pub exit_tests: Vec<ExitTest>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ExitTest {
+    pub block: BlockId,
+    /// An index into the block's instructions; their count stands for the terminator.
+    pub instruction: usize,
+}
+
+#[derive(Debug)]
+pub enum Terminator {
+    Jump(BlockId),
+    Branch {
+        condition: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    Switch {
+        value: Operand,
+        cases: Vec<(u128, BlockId)>,
+        default: BlockId,
+    },
+    /// A computed goto.
+    IndirectJump {
+        address: Operand,
+        targets: Vec<BlockId>,
+    },
+    /// Any of the targets, as after `asm goto`.
+    AnyOf(Vec<BlockId>),
+    /// `defined` is the `noundef` claim.
+    Return {
+        values: Vec<Operand>,
+        defined: bool,
+    },
+    Unreachable,
+}

@@ -1,0 +1,12 @@
+//! An owned program with no LLVM in it: layouts resolved, aggregates and vectors split into scalars, loops found.
+//!
+//! Registers may be assigned more than once. A promoted local is a register, and a phi is a copy on each incoming
+//! edge, so the analysis joins exactly the live registers that differ, wherever paths meet.
+
+mod function;
+mod instruction;
+mod program;
+
+pub use function::*;
+pub use instruction::*;
+pub use program::*;

@@ -1,0 +1,133 @@
+//! The whole program: target, symbols, constants and source files.
+
+use std::path::PathBuf;
+
+use super::{BlockId, Function};
+
+/// Declares a typed index.
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(super) use id;
+
+id!(FunctionId);
+id!(GlobalId);
+id!(ConstantId);
+id!(FileId);
+
+#[derive(Debug)]
+pub struct Program {
+    pub target: Target,
+    pub globals: Vec<Global>,
+    /// Definitions and declarations, without intrinsics. Aliases are resolved.
+    pub functions: Vec<Function>,
+    pub constants: Vec<Constant>,
+    pub files: Vec<SourceFile>,
+    /// In the order in which they run, before the entry.
+    pub constructors: Vec<FunctionId>,
+    /// In the order in which they run, after the entry returns or `exit` is called.
+    pub destructors: Vec<FunctionId>,
+    /// Whether every input that defines a function has debug info.
+    pub has_debug_info: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub triple: String,
+    pub pointer_width: u8,
+    pub big_endian: bool,
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    /// As the compiler was given it.
+    pub name: String,
+    /// Where to read it.
+    pub path: PathBuf,
+}
+
+/// A place in the source. Line and column count from 1; 0 means unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Position {
+    pub file: FileId,
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// 1 to 128 bits.
+    Int(u8),
+    Pointer,
+    /// IEEE 754 of 16, 32, 64 or 128 bits, or x87 of 80.
+    Float(u8),
+}
+
+impl Target {
+    pub fn width(&self, of: Type) -> u8 {
+        match of {
+            Type::Int(width) | Type::Float(width) => width,
+            Type::Pointer => self.pointer_width,
+        }
+    }
+
+    /// The bytes that a load or store of this type touches.
+    pub fn store_size(&self, of: Type) -> u8 {
+        self.width(of).div_ceil(8)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Global(GlobalId),
+    Function(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Constant {
+    pub ty: Type,
+    pub kind: ConstantKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ConstantKind {
+    /// An integer, a float's bit pattern, or an absolute address (null is 0).
+    Bits(u128),
+    /// Of pointer width, as a pointer or as an integer.
+    Address { symbol: Symbol, offset: i64 },
+    /// The target of a computed goto.
+    Label { function: FunctionId, block: BlockId },
+    /// `undef`, `poison`, or a local that has not been assigned.
+    Uninitialized,
+    /// Fixed at link time but not known here, such as the difference of two symbols.
+    Unknown,
+}
+
+#[derive(Debug)]
+pub struct Global {
+    /// The C name where debug info gives one, else the symbol. Empty for a literal that the compiler made.
+    pub name: String,
+    /// `None` for a declaration of incomplete type, such as `extern char end[]`.
+    pub size: Option<u64>,
+    pub align: u64,
+    pub read_only: bool,
+    /// Whether other code, not in this program, can name it.
+    pub exported: bool,
+    /// An undefined weak symbol, whose address may be null.
+    pub may_be_null: bool,
+    /// Whether the linker may merge it with an equal constant (`unnamed_addr`).
+    pub mergeable: bool,
+    /// `None` for a declaration. Otherwise ascending and disjoint pieces; the bytes between them are zero.
+    pub initializer: Option<Vec<(u64, ConstantId)>>,
+    pub section: Option<String>,
+}

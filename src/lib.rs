@@ -1,0 +1,5 @@
+//! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
+
+mod ir;
+mod laf;
+mod values;
