@@ -2,4 +2,5 @@
 
 mod ir;
 mod laf;
+mod report;
 mod values;
