@@ -21,7 +21,9 @@ pub fn random_program(rng: &mut Rng) -> Program {
         let patterns = generator.rng.usize(2..=7);
         let result = (0..patterns).map(|_| generator.pattern()).last().expect("there are patterns");
         let program = generator.builder.finish(result);
-        if collecting(&program, BUDGET).is_ok() {
+        let Ok(environments) = collecting(&program, BUDGET) else { continue };
+        // Any analysis is sound on dead code, so few of the programs whose result is always ⊥ are kept.
+        if environments.iter().any(|environment| environment[&result].is_some()) || rng.u8(..4) == 0 {
             return program;
         }
     }

@@ -72,8 +72,8 @@ impl Meter {
     }
 
     fn copy(&mut self, environment: &Environment) -> Result<Environment, ExactError> {
-        // Even an empty map costs an allocation as soon as it is extended.
-        self.spend(4)?;
+        // However small the map, its first node has room for about this many values.
+        self.spend(10)?;
         environment.values().try_for_each(|value| self.pay_for(value.as_ref()))?;
         Ok(environment.clone())
     }
