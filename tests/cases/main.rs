@@ -1,0 +1,83 @@
+//! Runs `laf-llvm` on every program under `c-tests/`, `llvm-tests/` and `examples/`, and compares its report with the
+//! expectations written in the program. `c-tests/README.md` describes them.
+
+mod expectation;
+mod judge;
+mod judge_tests;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use libtest_mimic::{Arguments, Failed, Trial};
+use walkdir::WalkDir;
+
+use expectation::{Expectations, Language};
+use judge::{Report, judge};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const ANALYSER: Option<&str> = option_env!("CARGO_BIN_EXE_laf-llvm");
+const CLANG: &str = "clang-22";
+/// They emit typed pointers and debug intrinsics, which the core cases must survive too.
+const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
+
+fn main() -> ExitCode {
+    let mut trials = judge_tests::trials();
+    for case in files("c-tests", "c").chain(files("examples", "c")) {
+        let older = if case.starts_with("c-tests/core") { &OLDER_CLANGS[..] } else { &[] };
+        for &clang in [CLANG].iter().chain(older) {
+            let case = case.clone();
+            trials.push(Trial::test(format!("{}::{clang}", case.display()), move || run_c(&case, clang)));
+        }
+    }
+    for case in files("llvm-tests", "ll") {
+        trials.push(Trial::test(case.display().to_string(), move || run_llvm(&case)));
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+/// Relative to the root of the repository.
+fn files(folder: &str, extension: &str) -> impl Iterator<Item = PathBuf> {
+    let folder = Path::new(ROOT).join(folder);
+    let entries = folder.exists().then(|| WalkDir::new(folder).sort_by_file_name()).into_iter().flatten();
+    entries
+        .map(|entry| entry.expect("the test folders are readable").into_path())
+        .filter(move |path| path.extension().is_some_and(|found| found == extension))
+        .map(|path| path.strip_prefix(ROOT).expect("the walk starts in the repository").to_owned())
+}
+
+fn run_c(case: &Path, clang: &str) -> Result<(), Failed> {
+    let expectations = read_expectations(case, Language::C)?;
+    let work = tempfile::tempdir()?;
+    let bitcode = work.path().join("case.bc");
+    let mut command = Command::new(clang);
+    command.current_dir(ROOT).args(["-c", "-emit-llvm", "-g", "-w"]).args(&expectations.clang_flags);
+    let compiled = command.arg(case).arg("-o").arg(&bitcode).output();
+    let compiled = compiled.map_err(|error| format!("cannot run {clang}: {error}; `make setup` installs it"))?;
+    if !compiled.status.success() {
+        return Err(format!("{clang} failed:\n{}", String::from_utf8_lossy(&compiled.stderr)).into());
+    }
+    analyse(case, &bitcode, &expectations)
+}
+
+fn run_llvm(case: &Path) -> Result<(), Failed> {
+    analyse(case, case, &read_expectations(case, Language::Llvm)?)
+}
+
+fn read_expectations(case: &Path, language: Language) -> Result<Expectations, Failed> {
+    let source = fs::read(Path::new(ROOT).join(case))?;
+    Expectations::parse(&String::from_utf8_lossy(&source), language)
+        .map_err(|error| format!("{}:{error}", case.display()).into())
+}
+
+fn analyse(case: &Path, input: &Path, expectations: &Expectations) -> Result<(), Failed> {
+    let mut command = Command::new(ANALYSER.ok_or("the package has no laf-llvm binary")?);
+    command.current_dir(ROOT).args(["--format", "json"]).args(&expectations.analyser_flags).arg(input);
+    let run = command.output()?;
+    let Some(code @ (0 | 1)) = run.status.code() else {
+        return Err(format!("laf-llvm ended with {}:\n{}", run.status, String::from_utf8_lossy(&run.stderr)).into());
+    };
+    let report: Report = serde_json::from_slice(&run.stdout)?;
+    let complaints = judge(case, expectations, &report, code);
+    if complaints.is_empty() { Ok(()) } else { Err(complaints.join("\n").into()) }
+}
