@@ -142,9 +142,17 @@ impl FloatOp {
 
 /// The saturated integer, and whether it fits.
 fn truncate<F: Float>(value: F, signedness: Signedness, width: u8) -> (Word, bool) {
-    let converted = match signedness {
-        Signedness::Signed => value.to_i128(width.into()).map(|integer| integer as u128),
-        Signedness::Unsigned => value.to_u128(width.into()),
+    let (saturated, in_range, status) = match signedness {
+        Signedness::Signed => {
+            // The library panics on a signed width of 1, so the narrowing is done here.
+            let wide = value.to_i128(MAX_WIDTH.into());
+            let narrow = wide.value.clamp(Word::signed_min(width), Word::signed_max(width));
+            (narrow as u128, narrow == wide.value, wide.status)
+        }
+        Signedness::Unsigned => {
+            let narrow = value.to_u128(width.into());
+            (narrow.value, true, narrow.status)
+        }
     };
-    (Word::new(width, converted.value), !converted.status.contains(Status::INVALID_OP))
+    (Word::new(width, saturated), in_range && !status.contains(Status::INVALID_OP))
 }
