@@ -41,6 +41,7 @@ impl Bits {
             return *self;
         }
         let sign = sign_bit(self.width);
+        let thresholds = thresholds.chain([0, self.mask()]);
         let runs = [(0, 0, sign - 1), (1, sign, self.mask())].map(|(half, floor, ceiling)| {
             let (old, new) = (self.runs[half], joined.runs[half]?);
             if old == Some(new) {

@@ -19,6 +19,6 @@ use format::Format;
 
 pub(super) fn widen(old: &Bits, next: &Bits, thresholds: impl Iterator<Item = u128> + Clone) -> Bits {
     let Some(format) = Format::of_width(old.width()) else { return old.widen_bounds(next, thresholds) };
-    let limits = [format.infinity() - 1, format.infinity()];
+    let limits = [0, format.infinity() - 1, format.infinity()];
     old.widen_bounds(next, thresholds.chain(limits).chain(limits.map(|limit| limit | format.sign())))
 }
