@@ -6,6 +6,8 @@ mod bases;
 mod bits;
 mod floats;
 mod integers;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod value;
 
