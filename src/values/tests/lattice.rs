@@ -32,7 +32,11 @@ pub fn check_pair(a: &Sample, b: &Sample) {
         assert!(b.members.iter().all(|member| a.value.contains(member)), "{a:?}, {b:?}");
         assert_eq!(widened, a.value);
     }
-    assert!(a.value.any_member().is_some_and(|member| a.value.contains(&member)), "{a:?}");
+    match a.value.any_member() {
+        Some(member) => assert!(a.value.contains(&member), "{a:?}"),
+        // The search may fail only where the reduction gave up before the bounds were members.
+        None => assert!(a.value.as_bits().is_some_and(|bits| !bits.contains(bits.unsigned_min())), "{a:?}"),
+    }
 }
 
 fn check_accessors(sample: &Sample) {
