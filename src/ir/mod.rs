@@ -5,8 +5,13 @@
 
 mod function;
 mod instruction;
+mod lookup;
+mod passes;
 mod program;
+mod visit;
 
 pub use function::*;
 pub use instruction::*;
+pub use lookup::ConstantPool;
+pub use passes::DepthFirstSearch;
 pub use program::*;

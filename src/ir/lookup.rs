@@ -1,0 +1,75 @@
+//! Indexing by typed ids, and the pool that gives equal constants one id.
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+
+use super::*;
+
+macro_rules! index {
+    ($owner:ident . $field:ident [$id:ident] -> $item:ident) => {
+        impl Index<$id> for $owner {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for $owner {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    };
+}
+
+index!(Program.functions[FunctionId] -> Function);
+index!(Program.globals[GlobalId] -> Global);
+index!(Program.constants[ConstantId] -> Constant);
+index!(Program.files[FileId] -> SourceFile);
+index!(Body.blocks[BlockId] -> Block);
+index!(Body.registers[Register] -> RegisterInfo);
+index!(Body.loops[LoopId] -> Loop);
+
+impl Program {
+    pub fn type_of(&self, body: &Body, operand: Operand) -> Type {
+        match operand {
+            Operand::Register(register) => body[register].ty,
+            Operand::Constant(constant) => self[constant].ty,
+        }
+    }
+}
+
+impl Loop {
+    pub fn contains(&self, block: BlockId) -> bool {
+        (self.head..self.end).contains(&block)
+    }
+}
+
+#[derive(Default)]
+pub struct ConstantPool {
+    constants: Vec<Constant>,
+    ids: FxHashMap<Constant, ConstantId>,
+}
+
+impl ConstantPool {
+    pub fn intern(&mut self, ty: Type, kind: ConstantKind) -> ConstantId {
+        *self.ids.entry(Constant { ty, kind }).or_insert_with(|| {
+            self.constants.push(Constant { ty, kind });
+            ConstantId(self.constants.len() as u32 - 1)
+        })
+    }
+
+    pub fn into_constants(self) -> Vec<Constant> {
+        self.constants
+    }
+}
+
+impl Index<ConstantId> for ConstantPool {
+    type Output = Constant;
+
+    fn index(&self, id: ConstantId) -> &Constant {
+        &self.constants[id.index()]
+    }
+}
