@@ -2,5 +2,6 @@
 
 mod ir;
 mod laf;
+mod llvm;
 mod report;
 mod values;

@@ -1,0 +1,44 @@
+//! Compiles a C file to bitcode.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::MAJOR;
+use super::error::Problem;
+
+/// Uses the clang that matches the linked LLVM if there is one.
+pub fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
+    let beside_llvm = Path::new(env!("LAF_LLVM_BINDIR")).join("clang");
+    compile_with(&[format!("clang-{MAJOR}").into(), beside_llvm, "clang".into()], source, flags)
+}
+
+/// Uses the first of `candidates` that exists.
+pub fn compile_with(candidates: &[PathBuf], source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
+    // Clang would take these for an option or a response file.
+    let misread = matches!(source.as_os_str().as_encoded_bytes().first(), Some(b'-' | b'@'));
+    let source = if misread { Path::new(".").join(source) } else { source.to_owned() };
+    for clang in candidates {
+        let mut command = Command::new(clang);
+        command.args(["-c", "-emit-llvm", "-g"]).args(flags).arg(&source).args(["-o", "-"]).stdin(Stdio::null());
+        log::debug!("running {command:?}");
+        let output = match command.output() {
+            Ok(output) => output,
+            Err(error) if error.kind() == ErrorKind::NotFound => continue,
+            Err(error) => return Err(Problem::ClangBroken { clang: clang.clone(), error }),
+        };
+        let diagnostics = String::from_utf8_lossy(&output.stderr).trim_end().to_owned();
+        if !output.status.success() {
+            return Err(Problem::ClangFailed(if diagnostics.is_empty() {
+                output.status.to_string()
+            } else {
+                diagnostics
+            }));
+        }
+        if !diagnostics.is_empty() {
+            log::info!("{diagnostics}");
+        }
+        return Ok(output.stdout);
+    }
+    Err(Problem::NoClang)
+}

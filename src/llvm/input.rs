@@ -1,0 +1,110 @@
+//! Turns one input file into a verified module.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use inkwell::context::Context;
+use inkwell::memory_buffer::MemoryBuffer;
+use inkwell::module::Module;
+
+use super::error::Problem;
+use super::ffi::{self, ModuleView};
+use super::{MAJOR, clang};
+
+const BITCODE_MAGIC: [&[u8]; 2] = [b"BC\xC0\xDE", b"\xDE\xC0\x17\x0B"];
+const ARCHIVE_MAGIC: [&[u8]; 2] = [b"!<arch>\n", b"!<thin>\n"];
+/// ELF, Mach-O of 32 and 64 bits, PE, COFF for x86-64, and WebAssembly.
+const NATIVE_MAGIC: [&[u8]; 6] = [b"\x7FELF", b"\xCE\xFA\xED\xFE", b"\xCF\xFA\xED\xFE", b"MZ", b"\x64\x86", b"\0asm"];
+const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+fn has_magic(contents: &[u8], magic: &[&[u8]]) -> bool {
+    magic.iter().any(|start| contents.starts_with(start))
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|&extension| found == extension))
+}
+
+/// The bitcode or textual IR that a file holds or compiles to.
+pub fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
+    let mut contents = fs::read(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => Problem::Missing,
+        ErrorKind::IsADirectory => Problem::Folder,
+        _ => Problem::Unreadable(error),
+    })?;
+    if contents.starts_with(BYTE_ORDER_MARK) {
+        contents.drain(..BYTE_ORDER_MARK.len());
+    }
+    if contents.trim_ascii().is_empty() {
+        Err(Problem::Empty)
+    } else if has_magic(&contents, &BITCODE_MAGIC) {
+        Ok(contents)
+    } else if has_extension(path, &["c", "i"]) {
+        let output = clang::compile(path, clang_flags)?;
+        let is_ir = has_magic(&output, &BITCODE_MAGIC) || output.starts_with(b"; ModuleID");
+        if is_ir { Ok(output) } else { Err(Problem::ClangWroteNothing) }
+    } else if has_magic(&contents, &NATIVE_MAGIC) {
+        Err(Problem::Native)
+    } else if has_magic(&contents, &ARCHIVE_MAGIC) {
+        Err(Problem::Archive)
+    } else if BITCODE_MAGIC.iter().any(|magic| magic.starts_with(&contents)) {
+        Err(Problem::Corrupt("it ends within its header".to_owned()))
+    } else if contents.contains(&0) {
+        Err(Problem::UnknownFormat)
+    } else {
+        Ok(contents)
+    }
+}
+
+pub fn parse<'c>(context: &'c Context, path: &Path, mut contents: Vec<u8>) -> Result<Module<'c>, Problem> {
+    // The lexer expects a zero just past the end of its buffer.
+    contents.push(0);
+    let contents = &contents[..contents.len() - 1];
+    let buffer = MemoryBuffer::create_from_memory_range(contents, &path.to_string_lossy());
+    let mut module =
+        context.create_module_from_ir(buffer).map_err(|message| explain(path, contents, &message.to_string()))?;
+
+    if !ModuleView::new(&mut module).has_current_debug_format() {
+        ffi::strip_debug_info(&mut module);
+    }
+    let mut verdict = module.verify();
+    if verdict.is_err() && ffi::strip_debug_info(&mut module) {
+        verdict = module.verify();
+        if verdict.is_ok() {
+            log::warn!("{}: its debug info is invalid and is ignored", path.display());
+        }
+    }
+    verdict.map_err(|message| Problem::Invalid(excerpt(&message.to_string())))?;
+    Ok(module)
+}
+
+/// Finds the cause behind a message of LLVM's reader.
+fn explain(path: &Path, contents: &[u8], message: &str) -> Problem {
+    let is_bitcode = has_magic(contents, &BITCODE_MAGIC);
+    let producer = if is_bitcode {
+        number_after(message, "Producer: 'LLVM")
+    } else {
+        number_after(&String::from_utf8_lossy(contents), "clang version ")
+    };
+    match producer {
+        Some(version) if MAJOR.parse().is_ok_and(|ours: u32| version > ours) => Problem::Newer(version),
+        _ if is_bitcode => {
+            Problem::Corrupt(message.split_once("error: ").map_or(message, |(_, cause)| cause).trim().to_owned())
+        }
+        _ if has_extension(path, &["ll"]) || contents.starts_with(b"; ModuleID") => Problem::Invalid(excerpt(message)),
+        _ => Problem::UnknownFormat,
+    }
+}
+
+fn number_after(text: &str, prefix: &str) -> Option<u32> {
+    text.split_once(prefix)?.1.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
+}
+
+/// The start of a message that may quote a whole module.
+fn excerpt(message: &str) -> String {
+    const LINES: usize = 3;
+    const COLUMNS: usize = 400;
+    let lines = message.lines().take(LINES).map(|line| line.chars().take(COLUMNS).collect::<String>());
+    lines.collect::<Vec<_>>().join("\n").trim_end().to_owned()
+}

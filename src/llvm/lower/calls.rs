@@ -1,0 +1,80 @@
+//! Calls of functions and of inline assembly.
+
+use super::function::{FunctionLowering, as_scalars};
+use super::intrinsics::intrinsic_name;
+use super::{Lowered, Scalars};
+use crate::ir::{Argument, Assembly, Call, InstructionKind, Passing};
+use crate::llvm::ffi::{Kind, Place, Value};
+
+/// With `-ffreestanding`, clang may leave the attribute off these.
+const RETURN_TWICE: [&str; 7] = ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "savectx", "vfork", "getcontext"];
+
+impl<'m> FunctionLowering<'_, 'm> {
+    pub fn call(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        if let Some(name) = intrinsic_name(call) {
+            return self.intrinsic_call(call, &name);
+        }
+        if call.callee().kind() == Kind::Assembly {
+            return self.assembly(call);
+        }
+        let callee = self.scalar(call.callee())?;
+        let mut arguments = Vec::new();
+        for (number, argument) in (0..).zip(call.arguments()) {
+            let defined = call.has_attribute(Place::Parameter(number), "noundef");
+            let mut passing = self.passing(call, number)?;
+            for value in self.scalars(argument)? {
+                arguments.push(Argument { value, defined, passing });
+                passing = Passing::Continued;
+            }
+        }
+        let returns_twice = call.has_attribute(Place::Function, "returns_twice")
+            || (call.callee().kind() == Kind::Function && RETURN_TWICE.contains(&&*call.callee().name()));
+        let signature = self.module.types.signature(call.called_type());
+        let results = self.registers_for(call.ty());
+        let scalars = as_scalars(&results);
+        self.emit(InstructionKind::Call(Box::new(Call { results, callee, arguments, signature, returns_twice })));
+        Ok(scalars)
+    }
+
+    fn passing(&self, call: Value<'m>, number: u32) -> Lowered<Passing> {
+        Ok(if let Some(ty) = call.parameter_type_attribute(number, "byval") {
+            let align = call.parameter_alignment(number).unwrap_or_else(|| self.module.layout.alignment(ty));
+            Passing::Copied { size: self.size_of(ty)?, align }
+        } else if let Some(ty) = call.parameter_type_attribute(number, "sret") {
+            Passing::Result { size: self.size_of(ty)? }
+        } else {
+            Passing::Direct
+        })
+    }
+
+    fn assembly(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        let (template, constraints) = call.callee().assembly();
+        let mut clobbers_memory = constraints.split(',').any(|constraint| constraint == "~{memory}");
+        // Clobbers, labels and outputs in registers take no argument.
+        let with_argument =
+            constraints.split(',').filter(|text| text.starts_with("=*") || !text.starts_with(['=', '~', '!']));
+        let (mut inputs, mut written) = (Vec::new(), Vec::new());
+        for ((number, argument), constraint) in (0..).zip(call.arguments()).zip(with_argument) {
+            let is_output = constraint.starts_with('=');
+            let size = call.parameter_type_attribute(number, "elementtype").and_then(|ty| self.module.layout.size(ty));
+            match size {
+                Some(size @ 1..) if is_output => written.push((self.scalar(argument)?, size)),
+                _ => {
+                    // An output of unknown size, as in `"=m"(*(char (*)[])p)`.
+                    clobbers_memory |= is_output;
+                    inputs.extend(self.scalars(argument)?);
+                }
+            }
+        }
+        let (results, template) = (self.registers_for(call.ty()), template.into_owned());
+        let scalars = as_scalars(&results);
+        self.emit(InstructionKind::Assembly(Box::new(Assembly {
+            results,
+            template,
+            inputs,
+            written,
+            clobbers_memory,
+        })));
+        Ok(scalars)
+    }
+}

@@ -1,0 +1,196 @@
+//! Calls of LLVM's intrinsics.
+
+use llvm_sys::LLVMOpcode;
+
+use super::function::FunctionLowering;
+use super::operations::lane;
+use super::{Lowered, Scalars, Unmodelled};
+use crate::ir::{BinaryOp, FloatBinaryOp, Intrinsic, Operand, Predicate, Type};
+use crate::llvm::ffi::{Kind, Value};
+
+/// Hints, barriers and breakpoints, which change no value and no memory.
+const NO_EFFECT: &str = "donothing sideeffect fake.use pseudoprobe prefetch clear_cache debugtrap var.annotation \
+    codeview.annotation experimental.noalias.scope.decl invariant.end arm.hint arm.dmb arm.dsb arm.isb arm.clrex \
+    aarch64.hint aarch64.dmb aarch64.dsb aarch64.isb aarch64.clrex x86.sse2.pause x86.sse2.mfence x86.sse2.lfence \
+    x86.sse.sfence";
+
+/// These return their first argument.
+const IDENTITY: &str = "expect expect.with.probability annotation ptr.annotation launder.invariant.group \
+    strip.invariant.group ssa.copy threadlocal.address arithmetic.fence";
+
+/// These have no effect, and a result that the code generator or the machine chooses.
+const ANY_RESULT: &str = "objectsize is.constant returnaddress addressofreturnaddress frameaddress sponentry \
+    stackaddress thread.pointer readcyclecounter readsteadycounter x86.rdtsc read_register read_volatile_register \
+    get.rounding invariant.start allow.runtime.check allow.ubsan.check";
+
+/// Float functions that math.h lacks, or has in another shape.
+const OTHER_MATH: &str = "powi frexp modf sincos sincospi canonicalize minimum maximum minimumnum maximumnum";
+
+/// These have the name and the shape of their function in math.h.
+const MATH: &str = "sqrt sin cos tan asin acos atan atan2 sinh cosh tanh pow exp exp2 exp10 log log2 log10 ldexp \
+    floor ceil trunc rint nearbyint round roundeven lround llround lrint llrint";
+
+fn find_in(list: &'static str, name: &str) -> Option<&'static str> {
+    list.split(' ').find(|&listed| listed == name)
+}
+
+/// If `value` calls an intrinsic, its name without `llvm.` and without the types that it is overloaded on.
+pub fn intrinsic_name(value: Value<'_>) -> Option<String> {
+    let is_call = matches!(value.opcode()?, LLVMOpcode::LLVMCall | LLVMOpcode::LLVMInvoke | LLVMOpcode::LLVMCallBr);
+    let callee = is_call.then(|| value.callee()).filter(|callee| callee.kind() == Kind::Function)?;
+    let is_type = |word: &str| {
+        let size = ["i", "f", "p", "v", "bf", "nxv", "ppcf"].iter().filter_map(|prefix| word.strip_prefix(prefix));
+        size.into_iter().any(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+    };
+    let name = callee.name();
+    Some(name.strip_prefix("llvm.")?.split('.').take_while(|word| !is_type(word)).collect::<Vec<_>>().join("."))
+}
+
+/// The intrinsics that act on each lane alone, with how many of their arguments are not flags.
+fn lane_intrinsic(name: &str, call: Value<'_>) -> Option<(Intrinsic, usize)> {
+    let signed = name.starts_with('s');
+    let flag = || is_set(call.operand(1));
+    Some(match name {
+        "sadd.with.overflow" | "uadd.with.overflow" => (Intrinsic::WithOverflow { op: BinaryOp::Add, signed }, 2),
+        "ssub.with.overflow" | "usub.with.overflow" => (Intrinsic::WithOverflow { op: BinaryOp::Sub, signed }, 2),
+        "smul.with.overflow" | "umul.with.overflow" => (Intrinsic::WithOverflow { op: BinaryOp::Mul, signed }, 2),
+        "sadd.sat" | "uadd.sat" => (Intrinsic::Saturating { op: BinaryOp::Add, signed }, 2),
+        "ssub.sat" | "usub.sat" => (Intrinsic::Saturating { op: BinaryOp::Sub, signed }, 2),
+        "smin" | "umin" => (Intrinsic::Min { signed }, 2),
+        "smax" | "umax" => (Intrinsic::Max { signed }, 2),
+        "abs" => (Intrinsic::Abs { no_signed_wrap: flag() }, 1),
+        "ctpop" => (Intrinsic::CountOnes, 1),
+        "ctlz" => (Intrinsic::LeadingZeros { nonzero: flag() }, 1),
+        "cttz" => (Intrinsic::TrailingZeros { nonzero: flag() }, 1),
+        "bswap" => (Intrinsic::ByteSwap, 1),
+        "bitreverse" => (Intrinsic::BitReverse, 1),
+        "fshl" => (Intrinsic::FunnelShiftLeft, 3),
+        "fshr" => (Intrinsic::FunnelShiftRight, 3),
+        "fma" => (Intrinsic::MulAdd { fused: true }, 3),
+        "fmuladd" => (Intrinsic::MulAdd { fused: false }, 3),
+        "fptosi.sat" => (Intrinsic::FloatToIntSaturating { signed: true }, 1),
+        "fptoui.sat" => (Intrinsic::FloatToIntSaturating { signed: false }, 1),
+        "minnum" => (Intrinsic::Math("fmin"), 2),
+        "maxnum" => (Intrinsic::Math("fmax"), 2),
+        _ if find_in(OTHER_MATH, name).is_some() => (Intrinsic::Arbitrary, call.arguments().count()),
+        _ => (Intrinsic::Math(find_in(MATH, name)?), call.arguments().count()),
+    })
+}
+
+/// The intrinsics that act on memory or control, with how many of their arguments are not flags.
+fn effect_intrinsic(name: &str, call: Value<'_>) -> Option<(Intrinsic, usize)> {
+    let align = |number| call.parameter_alignment(number).unwrap_or(1);
+    let volatile = || is_set(call.operand(3));
+    Some(match name {
+        "memcpy" | "memcpy.inline" | "memmove" => {
+            let (may_overlap, destination_align, source_align) = (name == "memmove", align(0), align(1));
+            (Intrinsic::MemCopy { may_overlap, volatile: volatile(), destination_align, source_align }, 3)
+        }
+        "memset" | "memset.inline" => (Intrinsic::MemSet { volatile: volatile(), align: align(0) }, 3),
+        "lifetime.start" => (Intrinsic::LifetimeStart, 1),
+        "lifetime.end" => (Intrinsic::LifetimeEnd, 1),
+        "stacksave" => (Intrinsic::StackSave, 0),
+        "stackrestore" => (Intrinsic::StackRestore, 1),
+        "va_start" => (Intrinsic::VaStart, 1),
+        "va_copy" => (Intrinsic::VaCopy, 2),
+        "va_end" => (Intrinsic::VaEnd, 1),
+        "assume" => (Intrinsic::Assume, 1),
+        "trap" | "ubsantrap" => (Intrinsic::Trap, 0),
+        _ => (find_in(ANY_RESULT, name).map(|_| Intrinsic::Arbitrary)?, 0),
+    })
+}
+
+fn is_set(flag: Value<'_>) -> bool {
+    flag.integer() != Some(0)
+}
+
+impl<'m> FunctionLowering<'_, 'm> {
+    pub fn intrinsic_call(&mut self, call: Value<'m>, name: &str) -> Lowered<Scalars> {
+        let unmodelled = || Unmodelled(format!("the intrinsic `llvm.{name}`"));
+        // The verifier checks the signature only of a name that LLVM knows.
+        if !call.callee().is_known_intrinsic() {
+            return Err(unmodelled());
+        }
+        let marks_nothing = name.starts_with("lifetime.") && call.operand(0).kind() == Kind::Undefined;
+        if marks_nothing || name.starts_with("dbg.") || find_in(NO_EFFECT, name).is_some() {
+            return Ok(Scalars::new());
+        }
+        if find_in(IDENTITY, name).is_some() {
+            return self.scalars(call.operand(0));
+        }
+        if let Some((intrinsic, count)) = effect_intrinsic(name, call) {
+            let arguments = self.concatenation(call.arguments().take(count))?;
+            let types = self.module.types.scalars_or_none(call.ty());
+            return Ok(self.intrinsic(intrinsic, &arguments, &types));
+        }
+        if let Some((intrinsic, count)) = lane_intrinsic(name, call) {
+            return self.intrinsic_by_lane(call, intrinsic, count);
+        }
+        if let Some(operation) = name.strip_prefix("vector.reduce.") {
+            let lanes = self.concatenation(call.arguments())?;
+            let result = lanes[1..].iter().try_fold(lanes[0], |sum, &lane| self.reduce(operation, sum, lane));
+            return Ok(Scalars::from_slice(&[result.ok_or_else(unmodelled)?]));
+        }
+        match name {
+            "fabs" => self.each_lane(call, |this, lane, _| this.float_magnitude(lane[0])),
+            "copysign" => self.each_lane(call, |this, lane, _| this.copy_sign(lane[0], lane[1])),
+            "is.fpclass" => {
+                let classes = call.operand(1).integer().ok_or_else(unmodelled)? as u32;
+                self.each_lane(call, |this, lane, _| this.is_in_classes(lane[0], classes))
+            }
+            "scmp" => self.each_lane(call, |this, lane, ty| this.three_way([Predicate::Sgt, Predicate::Slt], lane, ty)),
+            "ucmp" => self.each_lane(call, |this, lane, ty| this.three_way([Predicate::Ugt, Predicate::Ult], lane, ty)),
+            "ptrmask" => self.each_lane(call, |this, lane, _| this.mask_pointer(lane[0], lane[1])),
+            "vector.reverse" => Ok(self.scalars(call.operand(0))?.into_iter().rev().collect()),
+            "load.relative" => self.load_relative(call),
+            _ => Err(unmodelled()),
+        }
+    }
+
+    /// With several results, as for `{<4 x i32>, <4 x i1>}`, each lane gives one scalar to each of them.
+    fn intrinsic_by_lane(&mut self, call: Value<'m>, intrinsic: Intrinsic, arguments: usize) -> Lowered<Scalars> {
+        let inputs = self.inputs(call)?;
+        let lanes = inputs[0].len();
+        let types: Vec<Type> = self.module.types.scalars_or_none(call.ty()).into_iter().step_by(lanes).collect();
+        let by_lane: Vec<Scalars> =
+            (0..lanes).map(|index| self.intrinsic(intrinsic, &lane(&inputs[..arguments], index), &types)).collect();
+        Ok((0..types.len()).flat_map(|result| by_lane.iter().map(move |results| results[result])).collect())
+    }
+
+    fn reduce(&mut self, operation: &str, sum: Operand, lane: Operand) -> Option<Operand> {
+        let signed = operation.starts_with('s');
+        Some(match operation {
+            "add" => self.binary(BinaryOp::Add, sum, lane),
+            "mul" => self.binary(BinaryOp::Mul, sum, lane),
+            "and" => self.binary(BinaryOp::And, sum, lane),
+            "or" => self.binary(BinaryOp::Or, sum, lane),
+            "xor" => self.binary(BinaryOp::Xor, sum, lane),
+            "smin" | "umin" => self.combine(Intrinsic::Min { signed }, sum, lane),
+            "smax" | "umax" => self.combine(Intrinsic::Max { signed }, sum, lane),
+            "fadd" => self.float_binary(FloatBinaryOp::Add, sum, lane),
+            "fmul" => self.float_binary(FloatBinaryOp::Mul, sum, lane),
+            "fmin" => self.combine(Intrinsic::Math("fmin"), sum, lane),
+            "fmax" => self.combine(Intrinsic::Math("fmax"), sum, lane),
+            "fminimum" | "fmaximum" => self.combine(Intrinsic::Arbitrary, sum, lane),
+            _ => return None,
+        })
+    }
+
+    fn three_way(&mut self, greater_and_less: [Predicate; 2], operands: &[Operand], ty: Type) -> Operand {
+        let [greater, less] = greater_and_less.map(|predicate| self.compare(predicate, operands[0], operands[1]));
+        let [one, zero, minus_one] = [1, 0, u128::MAX].map(|bits| self.bits(ty, bits));
+        let unless_less = self.select(greater, one, zero);
+        self.select(less, minus_one, unless_less)
+    }
+
+    /// A mask narrower than the pointer leaves the upper bits alone.
+    fn mask_pointer(&mut self, pointer: Operand, mask: Operand) -> Operand {
+        let address = self.reinterpret_as_integer(pointer);
+        let mut wide_mask = self.resize(mask, self.type_of(address));
+        if self.width_of(mask) < self.width_of(address) {
+            wide_mask = self.binary_with(BinaryOp::Or, wide_mask, u128::MAX << self.width_of(mask));
+        }
+        let masked = self.binary(BinaryOp::And, address, wide_mask);
+        self.resize(masked, Type::Pointer)
+    }
+}

@@ -1,0 +1,144 @@
+//! Lowers a verified module to [`ir`](crate::ir).
+//!
+//! An LLVM value becomes the list of its scalars, in memory order. An instruction that cannot be expressed, or that
+//! touches a type that cannot, becomes `Unsupported`; nothing here fails and nothing is dropped.
+
+mod addresses;
+mod atomics;
+mod builder;
+mod calls;
+mod constants;
+mod control;
+mod float_bits;
+mod function;
+mod globals;
+mod intrinsics;
+mod memory;
+mod operations;
+mod sources;
+mod subscripts;
+mod types;
+mod vectors;
+
+use llvm_sys::LLVMLinkage;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use self::function::FunctionLowering;
+use self::sources::Sources;
+use self::subscripts::Subscripts;
+use self::types::Types;
+use super::ffi::{BasicBlock, Layout, ModuleView, Place, Value};
+use super::link::Origin;
+use crate::ir::{
+    BlockId, ConstantKind, ConstantPool, Function, FunctionId, Global, GlobalId, Operand, Program, Symbol, Target,
+};
+
+type Scalars = SmallVec<[Operand; 2]>;
+
+/// Completes "… is not modelled".
+struct Unmodelled(String);
+
+type Lowered<T> = Result<T, Unmodelled>;
+
+struct ModuleLowering<'m> {
+    view: ModuleView<'m>,
+    layout: Layout<'m>,
+    target: Target,
+    types: Types<'m>,
+    subscripts: Subscripts<'m>,
+    sources: Sources<'m>,
+    constants: ConstantPool,
+    symbols: FxHashMap<Value<'m>, Symbol>,
+    globals: Vec<Global>,
+    /// The id of each block in the draft of its function.
+    draft_ids: FxHashMap<BasicBlock<'m>, BlockId>,
+    /// For each table of relative addresses, its copy with absolute ones.
+    absolute_tables: FxHashMap<Value<'m>, GlobalId>,
+}
+
+pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
+    let variables: Vec<Value<'_>> = view.variables().filter(|variable| !variable.is_reserved()).collect();
+    let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
+    let mut module = ModuleLowering::new(view, &variables, &functions);
+    module.globals = variables.iter().map(|&variable| module.global(variable)).collect();
+    let (functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
+        functions.iter().map(|&function| module.function(function, Origin::of(function, origins))).unzip();
+    let (constructors, destructors) = (module.constructors(), module.destructors());
+
+    let mut constants = module.constants.into_constants();
+    for constant in &mut constants {
+        if let ConstantKind::Label { function, block } = &mut constant.kind {
+            *block = final_ids[function.index()][block.index()];
+        }
+    }
+    Program {
+        target: module.target,
+        globals: module.globals,
+        functions,
+        constants,
+        files: module.sources.into_files(),
+        constructors,
+        destructors,
+        has_debug_info: origins.iter().all(|origin| !origin.lacks_debug_info),
+    }
+}
+
+impl<'m> ModuleLowering<'m> {
+    fn new(view: ModuleView<'m>, variables: &[Value<'m>], functions: &[Value<'m>]) -> Self {
+        let layout = view.layout();
+        let variable_symbols = variables.iter().copied().zip((0..).map(GlobalId).map(Symbol::Global));
+        let function_symbols = functions.iter().copied().zip((0..).map(FunctionId).map(Symbol::Function));
+        Self {
+            view,
+            layout,
+            target: Target {
+                triple: view.triple(),
+                pointer_width: layout.pointer_width(0) as u8,
+                big_endian: layout.is_big_endian(),
+            },
+            types: Types::new(layout),
+            subscripts: Subscripts::new(view),
+            sources: Sources::new(view),
+            constants: ConstantPool::default(),
+            symbols: variable_symbols.chain(function_symbols).collect(),
+            globals: Vec::new(),
+            draft_ids: functions.iter().flat_map(|function| function.blocks().zip((0..).map(BlockId))).collect(),
+            absolute_tables: FxHashMap::default(),
+        }
+    }
+
+    /// Also returns the final id of each block of the draft.
+    fn function(&mut self, function: Value<'m>, origin: &Origin) -> (Function, Vec<BlockId>) {
+        let position = match function.function_location() {
+            Some(location) => self.sources.position(location),
+            None => self.sources.whole_input(&origin.path),
+        };
+        let mut body =
+            (!function.is_declaration()).then(|| FunctionLowering::draft(self, function, position, origin.optimized));
+        let final_ids = body.as_mut().map(|body| body.finish(&self.target, &mut self.constants));
+        let lowered = Function {
+            name: source_name(function),
+            signature: self.types.signature(function.value_type()),
+            position,
+            exported: !function.is_local(),
+            may_be_null: function.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
+            never_returns: function.has_attribute(Place::Function, "noreturn"),
+            body,
+        };
+        (lowered, final_ids.unwrap_or_default())
+    }
+}
+
+/// Without the mark of an `asm` label, or the `.1` by which a linker tells clashing statics apart.
+fn source_name(symbol: Value<'_>) -> String {
+    let whole = symbol.name();
+    let mut name = whole.trim_start_matches('\u{1}');
+    while let Some((stem, suffix)) = name.rsplit_once('.')
+        && symbol.is_local()
+        && suffix.parse::<u64>().is_ok()
+    {
+        name = stem;
+    }
+    name.to_owned()
+}

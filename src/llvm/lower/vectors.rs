@@ -1,0 +1,111 @@
+//! Operations that move scalars between the lanes of vectors and the members of aggregates.
+
+use super::function::FunctionLowering;
+use super::{Lowered, Scalars};
+use crate::ir::{BinaryOp, ConstantKind, Operand, Predicate, Type};
+use crate::llvm::ffi::Value;
+
+impl<'m> FunctionLowering<'_, 'm> {
+    pub fn extract_member(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let whole = self.scalars(value.operand(0))?;
+        Ok(whole[self.module.types.member(value.operand(0).ty(), value.member_path())?].into())
+    }
+
+    pub fn insert_member(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let (mut whole, member) = (self.scalars(value.operand(0))?, self.scalars(value.operand(1))?);
+        whole[self.module.types.member(value.ty(), value.member_path())?].copy_from_slice(&member);
+        Ok(whole)
+    }
+
+    /// An index past the last lane gives poison.
+    pub fn extract_lane(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let (lanes, index) = (self.scalars(value.operand(0))?, self.scalar(value.operand(1))?);
+        let mut result = self.poison_like(lanes[0]);
+        for (number, lane) in (0..).zip(lanes) {
+            result = self.select_if_equal(index, number, lane, result);
+        }
+        Ok(Scalars::from_slice(&[result]))
+    }
+
+    /// An index past the last lane gives poison.
+    pub fn insert_lane(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let lanes = self.scalars(value.operand(0))?;
+        let (new, index) = (self.scalar(value.operand(1))?, self.scalar(value.operand(2))?);
+        let (count, poison) = (lanes.len() as u128, self.poison_like(new));
+        let updated: Scalars =
+            (0..).zip(lanes).map(|(number, old)| self.select_if_equal(index, number, new, old)).collect();
+        if self.known_bits(index).is_some_and(|known| known < count) || !self.can_hold(index, count) {
+            return Ok(updated);
+        }
+        let in_range = self.compare_with(Predicate::Ult, index, count);
+        Ok(updated.into_iter().map(|lane| self.select(in_range, lane, poison)).collect())
+    }
+
+    pub fn shuffle(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let lanes = self.concatenation(value.operands())?;
+        let poison = self.poison_like(lanes[0]);
+        Ok(value.shuffle_mask().map(|source| source.map_or(poison, |source| lanes[source])).collect())
+    }
+
+    pub fn bit_cast(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        let lanes = self.scalars(value.operand(0))?;
+        let parts = self.module.types.parts(value.ty())?;
+        Ok(self.regroup(&lanes, parts[0].ty))
+    }
+
+    /// The same bits as lanes of another type, as if stored and loaded again. On a big-endian target the first lane
+    /// is the most significant.
+    pub fn regroup(&mut self, lanes: &[Operand], ty: Type) -> Scalars {
+        let (old, new) = (usize::from(self.width_of(lanes[0])), usize::from(self.module.target.width(ty)));
+        if old == new {
+            return lanes.iter().map(|&lane| self.resize(lane, ty)).collect();
+        }
+        let mut sources: Scalars = lanes.iter().map(|&lane| self.reinterpret_as_integer(lane)).collect();
+        if self.module.target.big_endian {
+            sources.reverse();
+        }
+        let mut results = Scalars::new();
+        for start in (0..old * lanes.len()).step_by(new) {
+            let mut gathered = None;
+            for index in start / old..(start + new).div_ceil(old) {
+                let piece = self.shift(BinaryOp::LShr, sources[index], start.saturating_sub(index * old));
+                let piece = self.resize(piece, Type::Int(new as u8));
+                let piece = self.shift(BinaryOp::Shl, piece, (index * old).saturating_sub(start));
+                gathered = Some(gathered.map_or(piece, |lower| self.binary(BinaryOp::Or, lower, piece)));
+            }
+            results.extend(gathered.map(|bits| self.resize(bits, ty)));
+        }
+        if self.module.target.big_endian {
+            results.reverse();
+        }
+        results
+    }
+
+    fn shift(&mut self, op: BinaryOp, value: Operand, by: usize) -> Operand {
+        if by == 0 { value } else { self.binary_with(op, value, by as u128) }
+    }
+
+    fn poison_like(&mut self, operand: Operand) -> Operand {
+        self.constant(self.type_of(operand), ConstantKind::Uninitialized)
+    }
+
+    fn known_bits(&self, operand: Operand) -> Option<u128> {
+        let Operand::Constant(constant) = operand else { return None };
+        if let ConstantKind::Bits(bits) = self.module.constants[constant].kind { Some(bits) } else { None }
+    }
+
+    fn can_hold(&self, index: Operand, number: u128) -> bool {
+        number.unbounded_shr(self.width_of(index).into()) == 0
+    }
+
+    fn select_if_equal(&mut self, index: Operand, number: u128, then: Operand, otherwise: Operand) -> Operand {
+        match self.known_bits(index) {
+            Some(known) if known == number => then,
+            None if self.can_hold(index, number) => {
+                let equal = self.compare_with(Predicate::Eq, index, number);
+                self.select(equal, then, otherwise)
+            }
+            _ => otherwise,
+        }
+    }
+}
