@@ -5,7 +5,7 @@ use llvm_sys::LLVMOpcode;
 use super::function::FunctionLowering;
 use super::operations::lane;
 use super::{Lowered, Scalars, Unmodelled};
-use crate::ir::{BinaryOp, FloatBinaryOp, Intrinsic, Operand, Predicate, Type};
+use crate::ir::{BinaryOp, Cast, FloatBinaryOp, Intrinsic, Operand, Predicate, Type};
 use crate::llvm::ffi::{Kind, Value};
 
 /// Hints, barriers and breakpoints, which change no value and no memory.
@@ -141,6 +141,15 @@ impl<'m> FunctionLowering<'_, 'm> {
             "scmp" => self.each_lane(call, |this, lane, ty| this.three_way([Predicate::Sgt, Predicate::Slt], lane, ty)),
             "ucmp" => self.each_lane(call, |this, lane, ty| this.three_way([Predicate::Ugt, Predicate::Ult], lane, ty)),
             "ptrmask" => self.each_lane(call, |this, lane, _| this.mask_pointer(lane[0], lane[1])),
+            "convert.from.fp16" => self.each_lane(call, |this, lane, ty| {
+                let half = this.resize(lane[0], Type::Float(16));
+                this.cast(Cast::FloatResize, half, ty)
+            }),
+            "convert.to.fp16" => self.each_lane(call, |this, lane, ty| {
+                let half = this.cast(Cast::FloatResize, lane[0], Type::Float(16));
+                this.resize(half, ty)
+            }),
+            "experimental.cttz.elts" => self.first_nonzero_lane(call),
             "vector.reverse" => Ok(self.scalars(call.operand(0))?.into_iter().rev().collect()),
             "load.relative" => self.load_relative(call),
             _ => Err(unmodelled()),

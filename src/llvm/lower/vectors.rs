@@ -47,6 +47,18 @@ impl<'m> FunctionLowering<'_, 'm> {
         Ok(value.shuffle_mask().map(|source| source.map_or(poison, |source| lanes[source])).collect())
     }
 
+    /// `llvm.experimental.cttz.elts`: the number of lanes if all are zero.
+    pub fn first_nonzero_lane(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        let lanes = self.scalars(call.operand(0))?;
+        let ty = self.module.types.parts(call.ty())?[0].ty;
+        let mut first = self.bits(ty, lanes.len() as u128);
+        for (number, lane) in lanes.into_iter().enumerate().rev() {
+            let number = self.bits(ty, number as u128);
+            first = self.select_if_equal(lane, 0, first, number);
+        }
+        Ok(Scalars::from_slice(&[first]))
+    }
+
     pub fn bit_cast(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         let lanes = self.scalars(value.operand(0))?;
         let parts = self.module.types.parts(value.ty())?;
