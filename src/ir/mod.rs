@@ -8,6 +8,8 @@ mod instruction;
 mod lookup;
 mod passes;
 mod program;
+#[cfg(test)]
+pub mod validate;
 mod visit;
 
 pub use function::*;

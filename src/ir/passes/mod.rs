@@ -5,6 +5,8 @@ mod liveness;
 mod order;
 mod promote;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use bitvec::vec::BitVec;
 pub use search::DepthFirstSearch;
