@@ -7,6 +7,8 @@ mod input;
 mod link;
 mod lower;
 mod optimization;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 
