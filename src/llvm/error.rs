@@ -26,7 +26,8 @@ pub enum Problem {
     #[error("is empty; check the step that should have written it")]
     Empty,
     #[error(
-        "is a native object or executable, not LLVM bitcode; pass the C source, or compile it with `clang -c -emit-llvm -g`"
+        "is a native object or executable, not LLVM bitcode; \
+         pass the C source, or compile it with `clang -c -emit-llvm -g`"
     )]
     Native,
     #[error("is an archive; unpack it with `llvm-ar x` and pass the bitcode files")]
@@ -45,16 +46,19 @@ pub enum Problem {
         "LLVM crashed on this file, so it is corrupt or nested too deeply; build it again with clang-{MAJOR} or older"
     )]
     Crash,
-    #[error("duplicate symbol `{symbol}`, which {} defines too; leave one of them out, or make one `static`", other.display())]
+    #[error("duplicate symbol `{symbol}`, which {} defines too; \
+        leave one of them out, or make one `static`", other.display())]
     Duplicate { symbol: String, other: PathBuf },
-    #[error("its target is {target}, but that of {} is {other_target}; build all inputs for one target", other.display())]
+    #[error("its target is {target}, but that of {} is {other_target}; \
+        build all inputs for one target", other.display())]
     OtherTarget { target: String, other: PathBuf, other_target: String },
     #[error("its pointers have {0} bits; build it for a target with 8 to 64")]
     PointerWidth(u32),
     #[error("cannot be linked with the inputs before it ({0}); build all inputs with the same flags")]
     Unlinkable(String),
     #[error(
-        "compiling it needs clang, which was not found; install it (`sudo apt-get install clang-{MAJOR}`) or pass bitcode"
+        "compiling it needs clang, which was not found; \
+         install it (`sudo apt-get install clang-{MAJOR}`) or pass bitcode"
     )]
     NoClang,
     #[error("{} could not be started ({error}); install it again or pass bitcode", clang.display())]
