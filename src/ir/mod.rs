@@ -5,9 +5,12 @@
 
 mod function;
 mod instruction;
+#[cfg(test)]
+pub mod interpreter;
 mod lookup;
 mod passes;
 mod program;
+mod site;
 #[cfg(test)]
 pub mod validate;
 mod visit;
@@ -17,3 +20,4 @@ pub use instruction::*;
 pub use lookup::ConstantPool;
 pub use passes::DepthFirstSearch;
 pub use program::*;
+pub use site::Site;

@@ -1,0 +1,99 @@
+//! The dispatch on instructions, and address arithmetic.
+
+use smallvec::smallvec;
+
+use super::Source;
+use super::ending::{Step, require, unsupported};
+use super::machine::{Machine, Scalars};
+use super::scalar::{Origin, Scalar};
+use super::{floats, integers};
+use crate::ir::{Assembly, Index, InstructionKind};
+use crate::report::Kind;
+
+impl Machine<'_> {
+    /// Gives the results, or `None` if control has gone elsewhere.
+    pub fn execute(&mut self, instruction: &InstructionKind) -> Step<Option<Scalars>> {
+        let result = match *instruction {
+            InstructionKind::Copy { from, .. } => self.value(from),
+            InstructionKind::Freeze { from, .. } => self.freeze(self.value(from)),
+            InstructionKind::Binary { op, left, right, claims, .. } => {
+                self.binary(op, self.value(left), self.value(right), claims)?
+            }
+            InstructionKind::Compare { predicate, left, right, .. } => {
+                let (left, right) = (self.value(left), self.value(right));
+                Scalar::boolean(integers::compare(predicate, left.width, left.unsigned()?, right.unsigned()?))
+            }
+            InstructionKind::FloatBinary { op, left, right, .. } => {
+                let (left, right) = (self.value(left), self.value(right));
+                Scalar::number(left.width, floats::binary(op, left.width, left.unsigned()?, right.unsigned()?))
+            }
+            InstructionKind::FloatCompare { predicate, left, right, .. } => {
+                let (left, right) = (self.value(left), self.value(right));
+                Scalar::boolean(match floats::order(left.width, left.unsigned()?, right.unsigned()?) {
+                    Some(std::cmp::Ordering::Less) => predicate.less,
+                    Some(std::cmp::Ordering::Equal) => predicate.equal,
+                    Some(std::cmp::Ordering::Greater) => predicate.greater,
+                    None => predicate.unordered,
+                })
+            }
+            InstructionKind::Cast { to, cast, from } => self.cast(cast, self.value(from), self.width_of(to))?,
+            InstructionKind::Select { condition, then, otherwise, .. } => {
+                self.value(if self.value(condition).is_true()? { then } else { otherwise })
+            }
+            InstructionKind::Offset { base, bytes, ref indices, .. } => {
+                self.offset(self.value(base), bytes, indices)?
+            }
+            InstructionKind::Alloca { size, count, align, .. } => {
+                let count = count.map_or(Ok(1), |count| self.value(count).size())?;
+                self.allocate_local(size.saturating_mul(count), align)?
+            }
+            InstructionKind::Load { to, address, access } => {
+                self.load(self.value(address), self.width_of(to), access.align)?
+            }
+            InstructionKind::Store { value, address, access } => {
+                self.store(self.value(address), self.value(value), access.align)?;
+                return Ok(Some(Scalars::new()));
+            }
+            InstructionKind::Call(ref call) => return self.call(call),
+            InstructionKind::Intrinsic { ref results, intrinsic, ref arguments } => {
+                return self.intrinsic(intrinsic, &self.values(arguments), results).map(Some);
+            }
+            InstructionKind::Assembly(ref assembly) => return self.assembly(assembly).map(Some),
+            InstructionKind::Unsupported { ref what, .. } => return unsupported(what),
+        };
+        Ok(Some(smallvec![result]))
+    }
+
+    fn freeze(&mut self, value: Scalar) -> Scalar {
+        if value.unset == 0 {
+            return value;
+        }
+        let chosen = self.supply(Source::Unspecified, value.width).bits & value.unset;
+        Scalar::new(value.width, value.bits | chosen, 0, value.origin)
+    }
+
+    fn offset(&self, base: Scalar, bytes: i64, indices: &[Index]) -> Step<Scalar> {
+        let (mut address, mut origin) = (base.unsigned()?.wrapping_add(bytes as u128), base.origin);
+        for index in indices {
+            let value = self.value(index.value);
+            let position = integers::sign_extend(base.width, value.signed()? as u128);
+            if let Some(subscript) = index.subscript {
+                let end = i128::from(subscript.length) + i128::from(!subscript.accessed);
+                require((0..end).contains(&position), Kind::OutOfBounds)?;
+            }
+            address = address.wrapping_add((position as u128).wrapping_mul(index.scale.into()));
+            // `(char *)0 + address` is how some code turns an integer back into a pointer.
+            if origin == Origin::Number && index.scale == 1 {
+                origin = value.origin;
+            }
+        }
+        Ok(Scalar::new(base.width, address, 0, origin))
+    }
+
+    fn assembly(&mut self, assembly: &Assembly) -> Step<Scalars> {
+        for &(address, size) in &assembly.written {
+            self.scramble(self.value(address), size, Source::Unspecified)?;
+        }
+        Ok(self.supply_results(Source::Unspecified, &assembly.results))
+    }
+}

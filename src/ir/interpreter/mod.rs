@@ -1,0 +1,105 @@
+//! Runs a program on concrete values, and stops at its first fault.
+//!
+//! This is the oracle that the analysis is tested against, so it shares no arithmetic with `laf` or `values`. A run is
+//! a function of the program and of what the [`Supplier`] answers: every choice that C leaves open is put to it.
+//!
+//! Uninitialised bits pass through copies, casts between widths, shifts, `And` and `Or`. Any other use is a fault.
+
+mod access;
+mod arithmetic;
+mod calls;
+mod ending;
+mod floats;
+mod instructions;
+mod integers;
+mod intrinsics;
+mod library;
+mod machine;
+mod memory;
+mod scalar;
+mod startup;
+#[cfg(test)]
+mod tests;
+mod variadic;
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+pub use ending::{Ending, Fault};
+pub use scalar::Scalar;
+
+use super::{FunctionId, Program, Site, Type};
+
+pub struct Settings {
+    /// How many instructions may run. A library function also pays for the bytes that it goes through.
+    pub steps: u64,
+    /// The addresses of devices.
+    pub mmio: Vec<RangeInclusive<u64>>,
+}
+
+/// Why a value is not decided by the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The result of a function that has no body.
+    Call(FunctionId),
+    Device,
+    /// One bit: whether an allocation fails.
+    AllocationFails,
+    /// What is settled before the entry starts: its arguments, undefined symbols and link-time constants.
+    Environment,
+    /// What the compiler or the machine chooses, such as a frozen value or whether a product is rounded.
+    Unspecified,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    pub site: Site,
+    pub source: Source,
+    pub width: u8,
+}
+
+pub trait Supplier {
+    /// Only the low `request.width` bits count.
+    fn supply(&mut self, request: Request) -> u128;
+}
+
+impl<F: FnMut(Request) -> u128> Supplier for F {
+    fn supply(&mut self, request: Request) -> u128 {
+        self(request)
+    }
+}
+
+pub trait Observer {
+    /// The instruction or terminator at `site` is about to run.
+    fn reach(&mut self, _site: Site) {}
+
+    /// The instruction at `site` has an integer or a float as its first result.
+    fn result(&mut self, _site: Site, _ty: Type, _value: Scalar) {}
+}
+
+impl Observer for () {}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub ending: Ending,
+    /// The faults in optimised code that only gave poison, after which the run went on.
+    pub poisoned: BTreeSet<Fault>,
+    /// What the program printed, on any stream.
+    pub output: Vec<u8>,
+}
+
+/// Runs the constructors, then `entry`, then the destructors.
+pub fn run(
+    program: &Program,
+    entry: FunctionId,
+    settings: &Settings,
+    supplier: &mut dyn Supplier,
+    observer: &mut dyn Observer,
+) -> Outcome {
+    let mut machine = machine::Machine::new(program, entry, settings, supplier, observer);
+    let ending = match machine.run_program(entry) {
+        Ok(status) => Ending::Exit(status),
+        Err(stop) => stop.at(machine.site),
+    };
+    Outcome { ending, poisoned: machine.poisoned, output: machine.output }
+}

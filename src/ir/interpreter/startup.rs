@@ -1,0 +1,117 @@
+//! What the loader and the C runtime do around the entry.
+
+use super::Source;
+use super::calls::Passed;
+use super::ending::{Step, Stop, unsupported};
+use super::machine::Machine;
+use super::memory::{Byte, Storage};
+use super::scalar::Scalar;
+use crate::ir::{ConstantKind, FunctionId, Global, Symbol, Type};
+
+impl Machine<'_> {
+    /// Gives the exit status.
+    pub fn run_program(&mut self, entry: FunctionId) -> Step<i32> {
+        // Loading is free.
+        let budget = std::mem::replace(&mut self.steps_left, u64::MAX);
+        self.load_image()?;
+        self.steps_left = budget;
+        let status = match self.run_entry(entry) {
+            Err(Stop::Exit { status, runs_destructors: true }) => status,
+            other => other?,
+        };
+        while let Some(handler) = self.library.exit_handlers.pop() {
+            self.run_function(handler, &[])?;
+        }
+        for &destructor in &self.program.destructors {
+            self.run_function(destructor, &[])?;
+        }
+        Ok(status)
+    }
+
+    fn run_entry(&mut self, entry: FunctionId) -> Step<i32> {
+        for &constructor in &self.program.constructors {
+            self.run_function(constructor, &[])?;
+        }
+        let arguments = self.entry_arguments(entry)?;
+        let results = self.run_function(entry, &arguments)?;
+        let results = results.iter().map(|result| result.signed()).collect::<Step<Vec<_>>>()?;
+        Ok(results.first().map_or(0, |&status| status as i32))
+    }
+
+    fn entry_arguments(&mut self, entry: FunctionId) -> Step<Vec<Passed>> {
+        let function = &self.program[entry];
+        match function.signature.parameters[..] {
+            [count @ Type::Int(width), Type::Pointer] if function.name == "main" => {
+                let name = self.allocate_zeroed(Storage::Static, 1, 1)?;
+                let vector = self.allocate_zeroed(Storage::Static, 2 * self.pointer_size(), self.pointer_size())?;
+                self.store(vector, name, 1)?;
+                Ok(vec![Passed::direct(Scalar::number(width, 1), count), Passed::direct(vector, Type::Pointer)])
+            }
+            ref types if types.contains(&Type::Pointer) => unsupported("an entry that takes a pointer"),
+            ref types => {
+                let supply = |&ty| Passed::direct(self.supply(Source::Environment, self.program.target.width(ty)), ty);
+                Ok(types.iter().map(supply).collect())
+            }
+        }
+    }
+
+    pub fn allocate_zeroed(&mut self, storage: Storage, size: u64, align: u64) -> Step<Scalar> {
+        let pointer = self.allocate(storage, size, align)?;
+        self.write_with((pointer, 1), size, |_| Byte::known(0))?;
+        Ok(pointer)
+    }
+
+    fn load_image(&mut self) -> Step {
+        let program = self.program;
+        let mut globals = Vec::new();
+        for global in &program.globals {
+            let storage = if global.size.is_some() { Storage::Static } else { Storage::Unsized };
+            globals.push(self.place_symbol(storage, global.size.unwrap_or(0), global.align, global.may_be_null)?);
+        }
+        let mut functions = Vec::new();
+        for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
+            functions.push(self.place_symbol(Storage::Function(id), 0, 4, function.may_be_null)?);
+        }
+        for constant in &program.constants {
+            let width = program.target.width(constant.ty);
+            let value = match constant.kind {
+                ConstantKind::Bits(bits) => Scalar::number(width, bits),
+                ConstantKind::Address { symbol: Symbol::Global(id), offset } => {
+                    globals[id.index()].advanced(offset as u64)
+                }
+                ConstantKind::Address { symbol: Symbol::Function(id), offset } => {
+                    functions[id.index()].advanced(offset as u64)
+                }
+                ConstantKind::Label { function, block } => self.allocate(Storage::Label(function, block), 0, 2)?,
+                ConstantKind::Uninitialized => Scalar::uninitialized(width),
+                ConstantKind::Unknown => self.supply(Source::Environment, width),
+            };
+            self.constants.push(value);
+        }
+        let mut present = program.globals.iter().zip(globals).filter(|(_, address)| address.bits != 0);
+        present.try_for_each(|(global, address)| self.initialize(global, address))
+    }
+
+    fn place_symbol(&mut self, storage: Storage, size: u64, align: u64, may_be_null: bool) -> Step<Scalar> {
+        if may_be_null && self.supply(Source::Environment, 1).bits == 0 {
+            return Ok(Scalar::number(self.pointer_width(), 0));
+        }
+        self.allocate_zeroed(storage, size, align)
+    }
+
+    fn initialize(&mut self, global: &Global, address: Scalar) -> Step {
+        let Some(size) = global.size else { return Ok(()) };
+        match &global.initializer {
+            Some(pieces) => {
+                for &(offset, constant) in pieces {
+                    self.store(address.advanced(offset), self.constants[constant.index()], 1)?;
+                }
+            }
+            None => self.scramble(address, size, Source::Environment)?,
+        }
+        if global.read_only {
+            self.make_read_only(address);
+        }
+        Ok(())
+    }
+}
