@@ -1,5 +1,7 @@
 //! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
 
+#[cfg(test)]
+mod differential;
 mod ir;
 mod laf;
 mod llvm;

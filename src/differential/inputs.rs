@@ -1,0 +1,54 @@
+//! Random inputs that favour the edges of types and the constants of the program.
+
+use fastrand::Rng;
+
+use crate::ir::interpreter::{Request, Source, Supplier};
+use crate::ir::{ConstantKind, Program, Type};
+
+pub struct Inputs {
+    random: Rng,
+    constants: Vec<u128>,
+    /// Out of 16. Runs on small numbers pass more guards, and the others meet more overflows.
+    share_of_small: u32,
+    /// Every answer so far.
+    pub given: Vec<(Request, u128)>,
+}
+
+impl Inputs {
+    pub fn new(program: &Program, seed: u64) -> Inputs {
+        let integers = program.constants.iter().filter_map(|constant| match (constant.ty, constant.kind) {
+            (Type::Int(_), ConstantKind::Bits(bits)) => Some(bits),
+            _ => None,
+        });
+        let mut random = Rng::with_seed(seed);
+        let constants = integers.chain([0]).collect();
+        Inputs { share_of_small: random.u32(2..16), random, constants, given: Vec::new() }
+    }
+
+    fn number(&mut self, width: u8) -> u128 {
+        let random = &mut self.random;
+        if random.u32(..16) < self.share_of_small {
+            return random.i128(-1..10) as u128;
+        }
+        let nearby = random.i128(-1..=1);
+        match random.u32(..8) {
+            0..3 => self.constants[random.usize(..self.constants.len())].wrapping_add_signed(nearby),
+            3 => (1u128 << (width - 1)).wrapping_add_signed(nearby),
+            4 => (1u128 << random.u8(..width)).wrapping_add_signed(nearby),
+            5 => random.i128(-300..300) as u128,
+            6 => self.given.last().map_or(0, |&(_, earlier)| earlier).wrapping_add_signed(nearby),
+            _ => random.u128(..),
+        }
+    }
+}
+
+impl Supplier for Inputs {
+    fn supply(&mut self, request: Request) -> u128 {
+        let bits = match request.source {
+            Source::AllocationFails => (self.random.u32(..8) == 0).into(),
+            _ => self.number(request.width) & u128::MAX >> (128 - request.width),
+        };
+        self.given.push((request, bits));
+        bits
+    }
+}

@@ -1,0 +1,26 @@
+//! A compiled program under test.
+
+use std::path::Path;
+
+use crate::ir::interpreter::{self, Observer, Outcome, Settings, Supplier};
+use crate::ir::{FunctionId, Program};
+use crate::llvm;
+
+const STEPS: u64 = 100_000;
+
+pub struct Subject {
+    pub program: Program,
+    main: FunctionId,
+}
+
+impl Subject {
+    pub fn compile(source: &Path, flags: &[String]) -> Result<Subject, String> {
+        let program = llvm::load(&[source.to_owned()], flags).map_err(|error| error.to_string())?;
+        let main = program.functions.iter().position(|function| function.name == "main").ok_or("it has no `main`")?;
+        Ok(Subject { program, main: FunctionId(main as u32) })
+    }
+
+    pub fn run(&self, supplier: &mut dyn Supplier, observer: &mut dyn Observer) -> Outcome {
+        interpreter::run(&self.program, self.main, &Settings { steps: STEPS, mmio: Vec::new() }, supplier, observer)
+    }
+}
