@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod differential;
+mod domains;
 mod ir;
 mod laf;
 mod llvm;

@@ -1,0 +1,127 @@
+//! Hints for widening, read from the terms of a loop's body. They bear on precision only.
+
+use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Arena, Body, ValueId};
+use crate::laf::{Condition, Constant, FloatOp, Node, Op, Sort, Term, Terms, Word};
+
+/// How many terms one search may visit.
+const SEARCH: usize = 200;
+
+/// For each state, the numbers that the body compares it with.
+pub struct Thresholds {
+    by_state: FxHashMap<Term, Vec<i128>>,
+    has_floats: bool,
+}
+
+impl Thresholds {
+    pub fn find(
+        arena: &mut Arena,
+        body: &Body,
+        value: &mut impl FnMut(&mut Arena, Condition, Term) -> ValueId,
+    ) -> Self {
+        let mut by_state: FxHashMap<Term, Vec<i128>> =
+            body.members.iter().filter_map(|member| Some((member.state?, Vec::new()))).collect();
+        let operations = || arena.terms.since(body.first_term).filter_map(|(term, _)| arena.terms.operation(term));
+        let has_floats = operations().any(|(op, ..)| matches!(op, Op::Float(_)));
+        let comparisons: Vec<_> = operations()
+            .filter(|(op, ..)| matches!(op, Op::Eq | Op::Ult | Op::Slt | Op::Float(FloatOp::Lt | FloatOp::Le)))
+            .flat_map(|(_, left, right)| [(left, right), (right, left)])
+            .collect();
+        for (subject, limit) in comparisons {
+            let sources = sources(&arena.terms, subject, body.first_term, |term| by_state.contains_key(&term));
+            if sources.is_empty() {
+                continue;
+            }
+            let at = body.again.map_or(body.entry, |(again, _)| again);
+            let limit = value(arena, at, limit);
+            let ends = match (arena[limit].as_bits(), arena[limit].as_constant()) {
+                (Some(bits), _) => vec![bits.signed_min(), bits.signed_max()],
+                (_, Some(Constant::Int(integer))) => integer.to_i128().into_iter().collect(),
+                _ => Vec::new(),
+            };
+            for (state, offset) in sources {
+                by_state.entry(state).or_default().extend(ends.iter().map(|end| end.wrapping_sub(offset)));
+            }
+        }
+        Thresholds { by_state, has_floats }
+    }
+
+    /// Widens `old` to include `grown`. If the state has more than `keep` limits, only the outermost are used.
+    pub fn widen(&self, arena: &mut Arena, state: Term, old: ValueId, grown: ValueId, keep: usize) -> ValueId {
+        let mut limits = self.by_state[&state].clone();
+        limits.sort_unstable();
+        limits.dedup();
+        if limits.len() > keep {
+            limits.drain(keep / 2..limits.len() - keep / 2);
+        }
+        // A strict and a loose comparison stop a counter one apart.
+        let near = limits.iter().flat_map(|limit| [limit.wrapping_sub(1), *limit, limit.wrapping_add(1)]);
+        let thresholds: Vec<Constant> = match arena.terms.sort(state) {
+            Sort::Bits(width) => near.map(|limit| Constant::Bits(Word::from_signed(width, limit))).collect(),
+            Sort::Int => near.map(|limit| Constant::Int(limit.into())).collect(),
+            Sort::Base => Vec::new(),
+        };
+        // Floats have no sort of their own, but an exponent makes their bits a very large number.
+        let float = arena[grown].as_bits().is_some_and(|bits| {
+            let magnitude = bits.signed_max().unsigned_abs().max(bits.signed_min().unsigned_abs());
+            self.has_floats && matches!(bits.width(), 32 | 64) && magnitude >> (bits.width() - 4) != 0
+        });
+        let (old, grown) = (&arena[old], &arena[grown]);
+        arena.intern(if float { old.widen_float(grown, &thresholds) } else { old.widen(grown, &thresholds) })
+    }
+}
+
+/// The states that `term` may be a copy of, give or take a change of width and an offset.
+fn sources(terms: &Terms, term: Term, first_term: usize, is_state: impl Fn(Term) -> bool) -> Vec<(Term, i128)> {
+    let mut found = Vec::new();
+    let mut pending = vec![(term, 0i128)];
+    for _ in 0..SEARCH / 8 {
+        let Some((term, offset)) = pending.pop() else { break };
+        if is_state(term) {
+            found.push((term, offset));
+        } else if term.index().is_some_and(|index| index >= first_term) {
+            match terms.node(term) {
+                Some(Node::Op(Op::Add, left, right)) => {
+                    let step = terms.as_word(right).map_or(0, Word::signed);
+                    pending.push((left, offset.wrapping_add(step)));
+                }
+                Some(Node::Op(Op::SExt { .. } | Op::Extract { low: 0, .. } | Op::Concat, _, narrow)) => {
+                    pending.push((narrow, offset));
+                }
+                Some(Node::Op(Op::Float(FloatOp::Add | FloatOp::Sub), left, _)) => pending.push((left, offset)),
+                Some(Node::Nondet(_, arms)) => pending.extend(arms.map(|arm| (arm, offset))),
+                Some(Node::State(mu, member)) => pending.push((terms.mu(mu).inits[member as usize], offset)),
+                _ => {}
+            }
+        }
+    }
+    found
+}
+
+/// Whether `next` is computed from `state` by some operation, as a counter is.
+pub fn feeds_itself(terms: &Terms, state: Term, next: Term) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![(next, false)];
+    while let Some((term, computed)) = pending.pop() {
+        if term == state && computed {
+            return true;
+        }
+        if term <= state || seen.len() == SEARCH || !seen.insert((term, computed)) {
+            continue;
+        }
+        match terms.node(term) {
+            Some(Node::Op(_, left, right)) => pending.extend([(left, true), (right, true)]),
+            Some(Node::Nondet(_, arms)) => pending.extend(arms.map(|arm| (arm, computed))),
+            Some(Node::State(mu, member)) => {
+                let (inner, member) = (terms.mu(mu), member as usize);
+                if let Some((_, nexts)) = &inner.again {
+                    pending.extend([(inner.inits[member], computed), (nexts[member], computed)]);
+                }
+            }
+            _ => {}
+        }
+    }
+    false
+}
