@@ -6,5 +6,6 @@ mod domains;
 mod ir;
 mod laf;
 mod llvm;
+mod memory;
 mod report;
 mod values;

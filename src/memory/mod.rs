@@ -1,0 +1,89 @@
+//! Memory, as translator domains over any [`Domain`]: region separation (`regions`), then separation into slices of
+//! bytes (`slices`). They turn loads and stores into scalar terms, so that no term below mentions memory.
+//!
+//! Nothing here checks an access. Callers first assume that it lies within a live region.
+
+mod blocks;
+mod indexed;
+mod join;
+mod pointers;
+mod regions;
+mod scalar;
+mod shape;
+mod slices;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod trie;
+mod tuple;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use self::blocks::Span;
+pub use self::indexed::Places;
+pub use self::regions::{Contents, Memory, RegionId, RegionInfo, Storage};
+pub use self::scalar::Scalar;
+pub use self::tuple::{LoopTuple, OpenRound};
+use crate::domains::{self, Domain, Evaluator};
+use crate::laf::Term;
+
+pub struct MemoryDomain<D> {
+    pub below: Evaluator<D>,
+    pub pointer_width: u8,
+    big_endian: bool,
+    /// Never rolled back: a region keeps its name from one round of a loop to the next.
+    regions: Vec<RegionInfo>,
+    /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
+    exposed: indexmap::IndexSet<RegionId, FxBuildHasher>,
+    stray_writes: usize,
+    /// The numeric address of each base that has needed one, and the reverse.
+    addresses: IndexMap<Term, Term, FxBuildHasher>,
+    bases: IndexMap<Term, Term, FxBuildHasher>,
+    /// What was read or written at an uncertain offset, so that the same address gives the same term.
+    accesses: FxHashMap<indexed::Access, indexed::Known>,
+    access_log: Vec<indexed::Access>,
+    versions: u64,
+}
+
+pub struct Checkpoint<D: Domain> {
+    below: domains::Checkpoint<D>,
+    addresses: usize,
+    accesses: usize,
+}
+
+impl<D: Domain> MemoryDomain<D> {
+    pub fn new(domain: D, pointer_width: u8, big_endian: bool) -> Self {
+        MemoryDomain {
+            below: Evaluator::new(domain),
+            pointer_width,
+            big_endian,
+            regions: RegionInfo::reserved(),
+            exposed: Default::default(),
+            stray_writes: 0,
+            addresses: IndexMap::default(),
+            bases: IndexMap::default(),
+            accesses: FxHashMap::default(),
+            access_log: Vec::new(),
+            versions: 0,
+        }
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint<D> {
+        Checkpoint { below: self.below.checkpoint(), addresses: self.addresses.len(), accesses: self.access_log.len() }
+    }
+
+    pub fn roll_back(&mut self, to: &Checkpoint<D>) {
+        self.below.roll_back(&to.below);
+        self.addresses.truncate(to.addresses);
+        self.bases.truncate(to.addresses);
+        for access in self.access_log.drain(to.accesses..) {
+            self.accesses.remove(&access);
+        }
+    }
+
+    fn new_version(&mut self) -> u64 {
+        self.versions += 1;
+        self.versions
+    }
+}

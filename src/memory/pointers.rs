@@ -1,0 +1,293 @@
+//! Arithmetic and comparisons on scalars that may be pointers.
+//!
+//! Where objects lie is unknown: each has an unknown, aligned address. The one thing assumed is that no object lies
+//! within `margin` bytes of either end of the address space, so that nearby offsets compare as their addresses do.
+
+use super::{Memory, MemoryDomain, RegionId, Scalar, Storage};
+use crate::domains::Domain;
+use crate::laf::{Condition, Op, Sort, Term, Word};
+use crate::values::Value;
+
+impl<D: Domain> MemoryDomain<D> {
+    /// Addresses below this are null, or a member of null.
+    pub fn margin(&self) -> u64 {
+        if self.pointer_width > 16 { 4096 } else { 256 }
+    }
+
+    fn is_number(&mut self, at: Condition, scalar: Scalar) -> bool {
+        scalar.base == Scalar::NUMBER || self.targets(at, scalar.base).iter().all(|region| region.is_absolute())
+    }
+
+    /// The least alignment among the regions that a base may name.
+    pub fn alignment(&mut self, at: Condition, base: Term) -> u64 {
+        self.targets(at, base).iter().map(|&region| self.info(region).align).min().unwrap_or(1)
+    }
+
+    fn may_be_summary(&mut self, at: Condition, base: Term) -> bool {
+        self.targets(at, base).iter().any(|&region| self.info(region).is_summary)
+    }
+
+    /// The address of whichever region `base` names.
+    pub fn address(&mut self, at: Condition, base: Term) -> Term {
+        let targets = self.targets(at, base);
+        let base = if let [only] = targets[..] { only.term() } else { base };
+        let width = self.pointer_width;
+        let aligned = Value::congruent(width, self.alignment(at, base).min(1 << (width - 1)).into(), 0);
+        let lowest = if targets.iter().any(|region| region.is_absolute()) { 0 } else { 1 };
+        let within = self.below.arena.intern(aligned.meet(&Value::unsigned_range(width, lowest, Word::mask(width))));
+        if self.may_be_summary(at, base) {
+            return self.below.any_of(Sort::Bits(width), within);
+        }
+        let address = self.addresses.get(&base).copied().unwrap_or_else(|| {
+            let address = self.below.unknown(Sort::Bits(width));
+            self.addresses.insert(base, address);
+            self.bases.insert(address, base);
+            address
+        });
+        self.below.restrict(at, address, within);
+        address
+    }
+
+    /// The number that a scalar stands for, for a use from which no pointer can be made.
+    fn observed(&mut self, at: Condition, scalar: Scalar) -> Term {
+        if self.is_number(at, scalar) {
+            return scalar.bits;
+        }
+        let address = self.address(at, scalar.base);
+        self.below.op(at, Op::Add, address, scalar.bits)
+    }
+
+    /// The number that a scalar stands for.
+    #[inline]
+    pub fn numeric(&mut self, at: Condition, scalar: Scalar) -> Term {
+        if scalar.base == Scalar::NUMBER {
+            return scalar.bits;
+        }
+        let targets = self.targets(at, scalar.base);
+        self.expose(targets);
+        self.observed(at, scalar)
+    }
+
+    /// Makes a pointer again of a number that is an address plus something.
+    pub fn recover_base(&mut self, at: Condition, scalar: Scalar) -> Scalar {
+        if scalar.bits.is_constant() || scalar.base != Scalar::NUMBER || self.bases.is_empty() {
+            return scalar;
+        }
+        let mut pending = smallvec::SmallVec::<[Term; 8]>::from_elem(scalar.bits, 1);
+        for _ in 0..8 {
+            let Some(term) = pending.pop() else { break };
+            if let Some(&base) = self.bases.get(&term) {
+                // `NULL` promises a zero offset, which this need not be.
+                let targets = self.targets(at, base);
+                if targets.contains(&RegionId::NULL) {
+                    break;
+                }
+                return Scalar { bits: self.below.op(at, Op::Sub, scalar.bits, term), base, ..scalar };
+            }
+            if let Some((Op::Add, left, right)) = self.below.terms().operation(term) {
+                pending.extend([left, right]);
+            }
+        }
+        scalar
+    }
+
+    /// The same base, with another offset.
+    fn moved_to(&mut self, at: Condition, scalar: Scalar, bits: Term) -> Scalar {
+        let mut base = scalar.base;
+        if bits != scalar.bits && base != Scalar::NUMBER && self.targets(at, base).contains(&RegionId::NULL) {
+            let null = self.below.op(at, Op::Eq, base, Scalar::NULL);
+            base = self.below.select(at, null, Scalar::NUMBER, base);
+        }
+        Scalar { bits, base, ..scalar }
+    }
+
+    pub fn advance(&mut self, at: Condition, pointer: Scalar, bytes: Term) -> Scalar {
+        let bits = self.below.op(at, Op::Add, pointer.bits, bytes);
+        self.moved_to(at, pointer, bits)
+    }
+
+    /// `left op right` on initialised scalars. The result keeps a base where the operation moves or masks a pointer.
+    pub fn arithmetic(&mut self, at: Condition, op: Op, mut left: Scalar, mut right: Scalar) -> Scalar {
+        if left.base == Scalar::NUMBER && right.base == Scalar::NUMBER {
+            return Scalar { bits: self.below.op(at, op, left.bits, right.bits), ..left };
+        }
+        if op.is_commutative() && self.is_number(at, left) {
+            (left, right) = (right, left);
+        }
+        if self.is_number(at, right) {
+            if matches!(op, Op::Add | Op::Sub) {
+                let bits = self.below.op(at, op, left.bits, right.bits);
+                return self.moved_to(at, left, bits);
+            }
+            if let Some(masked) = self.masked(at, op, left, right.bits) {
+                return masked;
+            }
+        }
+        if op == Op::Sub && self.same_object(at, left.base, right.base) {
+            let bits = self.below.op(at, op, left.bits, right.bits);
+            return self.number(bits);
+        }
+        let numbers = (self.numeric(at, left), self.numeric(at, right));
+        let bits = self.below.op(at, op, numbers.0, numbers.1);
+        let result = self.number(bits);
+        if op == Op::Add { self.recover_base(at, result) } else { result }
+    }
+
+    /// Tests, sets or clears low bits of a pointer.
+    fn masked(&mut self, at: Condition, op: Op, pointer: Scalar, mask: Term) -> Option<Scalar> {
+        let align = u128::from(self.alignment(at, pointer.base));
+        let bits = self.below.bits(at, mask)?;
+        let cleared = Word::mask(bits.width()) - bits.known_ones();
+        let offset = |this: &mut Self| this.below.op(at, op, pointer.bits, mask);
+        let moved = match op {
+            Op::And if bits.unsigned_max() < align => {
+                let low = offset(self);
+                return Some(self.number(low));
+            }
+            Op::URem if mask.is_constant() && align.checked_rem(bits.unsigned_max()) == Some(0) => {
+                let low = offset(self);
+                return Some(self.number(low));
+            }
+            Op::And if cleared < align => offset(self),
+            Op::Or | Op::Xor if bits.unsigned_max() < align => offset(self),
+            // Rounding down past the known alignment takes off the address's low bits.
+            Op::And if cleared < self.margin().into() => {
+                let (number, inverse) = (self.observed(at, pointer), self.below.not(at, mask));
+                let low = self.below.op(at, Op::And, number, inverse);
+                let moved = self.below.op(at, Op::Sub, pointer.bits, low);
+                return Some(self.moved_to(at, pointer, moved));
+            }
+            _ => return None,
+        };
+        Some(self.moved_to(at, pointer, moved))
+    }
+
+    fn same_object(&mut self, at: Condition, first: Term, second: Term) -> bool {
+        let same = self.below.op(at, Op::Eq, first, second);
+        self.below.decide(at, same) == Some(true) && !self.may_be_summary(at, first)
+    }
+
+    /// Whether the offset is within `slack` bytes of the object. False where that is not known.
+    fn is_near(&mut self, at: Condition, memory: &Memory, pointer: Scalar, slack: i128) -> Term {
+        let mut smallest = i128::from(self.largest_object());
+        let targets = self.targets(at, pointer.base);
+        for &region in targets.iter().filter(|region| !region.is_absolute()) {
+            let size = match memory.region(region) {
+                Some(&super::regions::Region { size, alive, .. }) => {
+                    // A dead object's address may be given to another.
+                    if slack == 0 && self.below.decide(at, alive) != Some(true) {
+                        return Term::FALSE;
+                    }
+                    if let [_] = targets[..]
+                        && !size.is_constant()
+                        && !self.info(region).is_summary
+                    {
+                        let end = self.below.op_constant(at, Op::Add, size, 2 * slack);
+                        let shifted = self.below.op_constant(at, Op::Add, pointer.bits, slack);
+                        return self.below.op(at, Op::Ult, shifted, end);
+                    }
+                    self.below.bits(at, size).map_or(0, |size| size.unsigned_min() as i128)
+                }
+                None => i128::from(self.info(region).storage == Storage::Code),
+            };
+            smallest = smallest.min(size);
+        }
+        if smallest + slack == 0 {
+            Term::FALSE
+        } else {
+            self.below.between(at, pointer.bits, -slack, smallest + slack - 1)
+        }
+    }
+
+    /// `exact` where `usual` holds, and anything elsewhere.
+    fn usually(&mut self, at: Condition, usual: Term, exact: Term) -> Term {
+        if self.below.decide(at, usual) == Some(true) || self.below.prove(at, usual).is_some() {
+            return exact;
+        }
+        let anything = self.below.unknown(Sort::BOOL);
+        self.below.select(at, usual, exact, anything)
+    }
+
+    fn has_base(&mut self, at: Condition, scalar: Scalar, base: Term) -> Term {
+        self.below.op(at, Op::Eq, scalar.base, base)
+    }
+
+    fn is_absolute(&mut self, at: Condition, scalar: Scalar) -> Term {
+        let (number, null) = (self.has_base(at, scalar, Scalar::NUMBER), self.has_base(at, scalar, Scalar::NULL));
+        self.any_true(at, [number, null])
+    }
+
+    /// A disjunction, without the members that are false.
+    fn any_true<const N: usize>(&mut self, at: Condition, booleans: [Term; N]) -> Term {
+        booleans.into_iter().fold(Term::FALSE, |any, boolean| match self.below.decide(at, boolean) {
+            Some(known) => self.below.op(at, Op::Or, any, Term::from_bool(known)),
+            None => self.below.op(at, Op::Or, any, boolean),
+        })
+    }
+
+    pub fn is_null(&mut self, at: Condition, memory: &Memory, pointer: Scalar) -> Term {
+        let zero_offset = self.below.is_zero(at, pointer.bits);
+        if pointer.base == Scalar::NUMBER {
+            return zero_offset;
+        }
+        let (null, number) = (self.has_base(at, pointer, Scalar::NULL), self.has_base(at, pointer, Scalar::NUMBER));
+        let zero = self.below.op(at, Op::And, number, zero_offset);
+        let near = self.is_near(at, memory, pointer, self.margin() as i128 - 1);
+        let mut wrapped = Term::FALSE;
+        if self.below.prove(at, near).is_none() {
+            let (absolute, anything) = (self.is_absolute(at, pointer), self.below.unknown(Sort::BOOL));
+            let usual = self.any_true(at, [absolute, near]);
+            let far = self.below.not(at, usual);
+            wrapped = self.below.op(at, Op::And, far, anything);
+        }
+        self.any_true(at, [null, zero, wrapped])
+    }
+
+    pub fn equal(&mut self, at: Condition, memory: &Memory, left: Scalar, right: Scalar) -> Term {
+        let is_zero = |this: &Self, scalar: Scalar| this.tag_null(scalar).base == Scalar::NULL;
+        if left.base == Scalar::NUMBER && right.base == Scalar::NUMBER {
+            return self.below.op(at, Op::Eq, left.bits, right.bits);
+        } else if is_zero(self, left) || is_zero(self, right) {
+            return self.is_null(at, memory, if is_zero(self, left) { right } else { left });
+        } else if self.same_object(at, left.base, right.base) {
+            return self.below.op(at, Op::Eq, left.bits, right.bits);
+        }
+        let sides = [left, right].map(|side| self.targets(at, side.base));
+        let any =
+            |test: &dyn Fn(RegionId) -> bool| sides.each_ref().map(|side| side.iter().any(|&region| test(region)));
+        let numbers = any(&|region| region == RegionId::NUMBER).contains(&true);
+        let ambiguous = any(&|region| self.info(region).may_merge) == [true, true]
+            || sides[0].iter().any(|region| self.info(*region).is_summary && sides[1].contains(region));
+        if numbers || ambiguous {
+            let numbers = (self.observed(at, left), self.observed(at, right));
+            return self.below.op(at, Op::Eq, numbers.0, numbers.1);
+        }
+        // Pointers into different objects differ, but one past the end of an object may be the start of the next.
+        let (same_base, same_offset) =
+            (self.has_base(at, left, right.base), self.below.op(at, Op::Eq, left.bits, right.bits));
+        let exact = self.below.op(at, Op::And, same_base, same_offset);
+        let inside = [left, right].map(|side| self.is_near(at, memory, side, 0));
+        let inside = self.below.op(at, Op::And, inside[0], inside[1]);
+        let usual = self.any_true(at, [same_base, inside]);
+        self.usually(at, usual, exact)
+    }
+
+    /// `left < right`, where `less` is `Ult` or `Slt`.
+    pub fn less(&mut self, at: Condition, memory: &Memory, less: Op, left: Scalar, right: Scalar) -> Term {
+        let plain = left.base == Scalar::NUMBER && right.base == Scalar::NUMBER;
+        let objects = |this: &mut Self, side: Scalar| {
+            this.targets(at, side.base).iter().all(|&region| !region.is_absolute() && !this.info(region).is_summary)
+        };
+        if plain || less == Op::Slt || !objects(self, left) || !objects(self, right) {
+            let numbers = (self.observed(at, left), self.observed(at, right));
+            return self.below.op(at, less, numbers.0, numbers.1);
+        }
+        let exact = self.below.op(at, Op::Slt, left.bits, right.bits);
+        let mut usual = self.has_base(at, left, right.base);
+        for side in [left, right] {
+            let near = self.is_near(at, memory, side, self.margin() as i128 - 1);
+            usual = self.below.op(at, Op::And, usual, near);
+        }
+        self.usually(at, usual, exact)
+    }
+}

@@ -1,0 +1,237 @@
+//! Region separation: memory is a map from regions to their contents, and regions never overlap.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::slices::Slices;
+use super::trie::Trie;
+use super::{MemoryDomain, Scalar};
+use crate::domains::Domain;
+use crate::laf::{Condition, Term};
+
+/// Names one object, or with [`RegionInfo::is_summary`] any number of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RegionId(pub(super) u32);
+
+impl RegionId {
+    pub const NUMBER: RegionId = RegionId(0);
+    pub const NULL: RegionId = RegionId(1);
+    pub(super) const VACANT: RegionId = RegionId(2);
+    /// Stands for the objects that died in earlier rounds of a loop.
+    pub const DEAD: RegionId = RegionId(3);
+
+    pub const fn term(self) -> Term {
+        Term::base(self.0)
+    }
+
+    pub fn of_constant(base: Term) -> Option<RegionId> {
+        base.as_base().map(RegionId)
+    }
+
+    /// Whether it is the base of numbers rather than of an object.
+    pub fn is_absolute(self) -> bool {
+        self <= RegionId::VACANT
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Static,
+    ReadOnly,
+    Stack,
+    Heap,
+    /// A function or its labels: an address with no bytes behind it.
+    Code,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RegionInfo {
+    pub storage: Storage,
+    pub align: u64,
+    /// Its slices cover this many bytes.
+    pub capacity: u64,
+    /// Whether it stands for several objects. Its terms then only bound theirs, and every update is weak.
+    pub is_summary: bool,
+    /// Whether it may share its address with another region, as equal string literals do.
+    pub may_merge: bool,
+    /// What the caller knows it by. Blocks of one origin share a summary.
+    pub origin: u32,
+}
+
+impl RegionInfo {
+    pub fn new(storage: Storage, align: u64, capacity: u64) -> RegionInfo {
+        RegionInfo { storage, align, capacity, is_summary: false, may_merge: false, origin: 0 }
+    }
+
+    pub(super) fn reserved() -> Vec<RegionInfo> {
+        let absolute = RegionInfo::new(Storage::Code, 1 << 63, 0);
+        vec![absolute, absolute, absolute, RegionInfo { is_summary: true, ..RegionInfo::new(Storage::Stack, 1, 0) }]
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Region {
+    pub slices: Slices,
+    pub size: Term,
+    pub alive: Term,
+    /// Two states of a region with the same version hold the same bytes.
+    pub version: u64,
+}
+
+impl PartialEq for Region {
+    fn eq(&self, other: &Region) -> bool {
+        (self.size, self.alive, self.version) == (other.size, other.alive, other.version)
+            && self.slices.is_same(&other.slices)
+    }
+}
+
+/// The memory at one program point. Cloning it is free.
+#[derive(Clone, Default)]
+pub struct Memory(pub(super) Trie<Region>);
+
+#[derive(Clone, Copy)]
+pub enum Contents {
+    Zero,
+    Unknown,
+    Uninitialized,
+}
+
+impl Memory {
+    pub(super) fn region(&self, id: RegionId) -> Option<&Region> {
+        self.0.get(id.0.into())
+    }
+
+    pub(super) fn region_mut(&mut self, id: RegionId) -> Option<&mut Region> {
+        self.0.get_mut(id.0.into())
+    }
+
+    pub(super) fn set(&mut self, id: RegionId, region: Region) {
+        self.0.insert(id.0.into(), region);
+    }
+
+    /// Forgets a region. It must then be gone on every path that this one is later joined with.
+    pub fn discard(&mut self, id: RegionId) {
+        self.0.remove(id.0.into(), id.0.into());
+    }
+
+    pub(super) fn differences(&self, other: &Memory) -> impl Iterator<Item = RegionId> + use<> {
+        self.0.differences(&other.0).into_iter().map(|key| RegionId(key as u32))
+    }
+}
+
+impl<D: Domain> MemoryDomain<D> {
+    /// No object is larger than this, so a valid offset is never negative.
+    pub fn largest_object(&self) -> u64 {
+        (1 << (self.pointer_width.min(48) - 1)) - 1
+    }
+
+    pub fn declare(&mut self, info: RegionInfo) -> RegionId {
+        self.regions.push(info);
+        RegionId(self.regions.len() as u32 - 1)
+    }
+
+    pub fn info(&self, id: RegionId) -> &RegionInfo {
+        &self.regions[id.0 as usize]
+    }
+
+    /// Brings a region to life. Its size must not exceed its capacity.
+    pub fn allocate(&mut self, at: Condition, memory: &mut Memory, id: RegionId, size: Term, contents: Contents) {
+        let capacity = self.info(id).capacity;
+        let used = self.below.bits(at, size).map_or(0, |size| size.unsigned_max().min(capacity.into()) as u64);
+        let mut region = self.vacant_region(id, size);
+        let byte = self.byte_of(contents);
+        self.fill_exactly(at, &mut region.slices, 0..used, byte);
+        memory.set(id, region);
+    }
+
+    /// A live region that no execution can reach.
+    pub(super) fn vacant_region(&mut self, id: RegionId, size: Term) -> Region {
+        let byte = Scalar { base: Scalar::VACANT, ..self.constant(8, 0) };
+        Region {
+            slices: Slices::repeat(byte, self.info(id).capacity),
+            size,
+            alive: Term::TRUE,
+            version: self.new_version(),
+        }
+    }
+
+    /// A byte that represents each byte of such contents.
+    pub(super) fn byte_of(&mut self, contents: Contents) -> Scalar {
+        match contents {
+            Contents::Zero => self.constant(8, 0),
+            Contents::Unknown => self.unknown(8),
+            Contents::Uninitialized => self.uninitialized(8),
+        }
+    }
+
+    /// Whether the object is alive, and its size. `None` if it is certainly gone.
+    pub fn extent(&mut self, at: Condition, memory: &Memory, id: RegionId) -> Option<(Term, Term)> {
+        let &Region { alive, size, .. } = memory.region(id)?;
+        Some(if self.info(id).is_summary { (self.instance(at, alive), self.instance(at, size)) } else { (alive, size) })
+    }
+
+    /// Ends the life of an object.
+    pub fn release(&mut self, memory: &mut Memory, id: RegionId) {
+        let alive = if self.info(id).is_summary { self.below.unknown(crate::laf::Sort::BOOL) } else { Term::FALSE };
+        if let Some(region) = memory.region_mut(id) {
+            region.alive = alive;
+        }
+    }
+
+    /// The regions that a base may name, ascending. None only if `at` cannot hold.
+    pub fn targets(&mut self, at: Condition, base: Term) -> smallvec::SmallVec<[RegionId; 4]> {
+        if let Some(region) = RegionId::of_constant(base) {
+            return smallvec::smallvec![region];
+        }
+        let count = self.regions.len() as u32;
+        match self.below.value(at, base) {
+            value if value.is_empty() => smallvec::SmallVec::new(),
+            value => match value.as_bases() {
+                Some(bases) => bases.iter().copied().map(RegionId).collect(),
+                None => (0..count).map(RegionId).collect(),
+            },
+        }
+    }
+
+    /// The objects that can be reached from some scalars by following pointers.
+    pub fn reachable(&mut self, at: Condition, memory: &Memory, roots: &[Scalar]) -> Vec<RegionId> {
+        let mut found = IndexSet::<RegionId, FxBuildHasher>::default();
+        let mut bases: Vec<Term> = roots.iter().map(|root| root.base).collect();
+        let mut visited = 0;
+        loop {
+            bases.dedup();
+            for base in bases.drain(..) {
+                found.extend(self.targets(at, base).into_iter().filter(|region| !region.is_absolute()));
+            }
+            let Some(&next) = found.get_index(visited) else { return found.into_iter().collect() };
+            bases.extend(memory.region(next).into_iter().flat_map(|region| region.slices.bases()));
+            visited += 1;
+        }
+    }
+
+    pub fn expose(&mut self, regions: impl IntoIterator<Item = RegionId>) {
+        self.exposed.extend(regions.into_iter().filter(|region| !region.is_absolute()));
+    }
+
+    /// Pointers to all that a pointer of unknown origin may reach.
+    pub fn stray_targets(&mut self) -> Vec<Scalar> {
+        self.stray_writes += 1;
+        self.exposed.clone().into_iter().map(|region| self.pointer(region, 0)).collect()
+    }
+
+    /// Gives a writable region unknown contents, which count as initialised. The pointers that it held become numbers.
+    pub fn clobber(&mut self, at: Condition, memory: &mut Memory, id: RegionId) {
+        if self.info(id).storage == Storage::ReadOnly {
+            return;
+        }
+        let Some(held) = memory.region(id).map(|region| region.slices.bases()) else { return };
+        for base in held {
+            let targets = self.targets(at, base);
+            self.expose(targets);
+        }
+        let (slices, version) = (Slices::repeat(self.unknown(8), self.info(id).capacity), self.new_version());
+        if let Some(region) = memory.region_mut(id) {
+            (region.slices, region.version) = (slices, version);
+        }
+    }
+}

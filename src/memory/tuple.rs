@@ -1,0 +1,389 @@
+//! The tuple of a loop's `mu`: the variables and pieces of memory that its body changes, found by running it.
+//!
+//! A round starts from the state on entry, with a loop state in place of each member. It is stable only if all else came
+//! back as the very same terms. Otherwise what differs becomes a member, and the caller rolls back and runs another round.
+//!
+//! An object allocated in one round is not the one that the next round allocates under the same name. So on the way back
+//! the live ones are folded into a summary region, and pointers to them are renamed to that summary or to `DEAD`.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::regions::Region;
+use super::shape::{Grid, Piece};
+use super::summary::Hull;
+use super::{Memory, MemoryDomain, RegionId, RegionInfo, Scalar};
+use crate::domains::{Domain, Fixpoint, MemberKey, Round, Stability};
+use crate::laf::{Condition, Sort, Term};
+use crate::values::Value;
+
+/// How often the pieces of one region may be cut anew. After that they stay, which makes the search end.
+const RESHAPES: u8 = 12;
+
+/// Which parts of a scalar are members.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    members: [Option<MemberKey>; 3],
+    /// Constants to use on entry, where the value there does not matter.
+    stand_in: Option<Scalar>,
+}
+
+#[derive(Default)]
+struct RegionTuple {
+    /// For its size and whether it is alive.
+    extent: [Slot; 2],
+    pieces: BTreeMap<u64, (Piece, SmallVec<[Slot; 1]>)>,
+    reshapes: u8,
+    /// For a summary that only exists after a round: the size that stands in for it on entry.
+    unborn_size: Option<Term>,
+}
+
+/// What is known of a loop between rounds. It holds constants but no other terms, so it survives a roll-back.
+pub struct LoopTuple<D: Domain> {
+    variables: BTreeMap<usize, Slot>,
+    regions: BTreeMap<RegionId, RegionTuple>,
+    summaries: BTreeMap<u32, RegionId>,
+    keys: MemberKey,
+    fixpoint: Fixpoint<D>,
+}
+
+impl<D: Domain> Default for LoopTuple<D> {
+    fn default() -> Self {
+        let (variables, regions, summaries) = Default::default();
+        LoopTuple { variables, regions, summaries, keys: 0, fixpoint: Fixpoint::default() }
+    }
+}
+
+impl<D: Domain> LoopTuple<D> {
+    pub fn forget_invariant(&mut self) {
+        self.fixpoint = Fixpoint::default();
+    }
+
+    /// The regions that stand for what earlier rounds allocated.
+    pub fn summaries(&self) -> impl Iterator<Item = RegionId> + '_ {
+        self.summaries.values().copied()
+    }
+
+    fn slots(&self) -> impl Iterator<Item = &Slot> {
+        let regions = self.regions.values();
+        let slots =
+            regions.flat_map(|region| region.extent.iter().chain(region.pieces.values().flat_map(|piece| &piece.1)));
+        self.variables.values().chain(slots)
+    }
+}
+
+/// A round that is under way, and the state with which it started.
+pub struct OpenRound {
+    round: Round,
+    entry: Condition,
+    pub variables: Vec<Scalar>,
+    pub memory: Memory,
+    /// The scalar of each slot at the start, in the tuple's order.
+    heads: Vec<Scalar>,
+    exposed: usize,
+    stray_writes: usize,
+}
+
+/// The members and their next values, as the end of a round is compared with its start.
+struct Comparison<'a> {
+    open: &'a mut OpenRound,
+    again: Condition,
+    renaming: BTreeMap<RegionId, SmallVec<[RegionId; 2]>>,
+    nexts: Vec<Term>,
+    discovered: Vec<Term>,
+    keys: &'a mut MemberKey,
+}
+
+impl<D: Domain> MemoryDomain<D> {
+    /// Starts a round from the state on entry to the loop.
+    pub fn enter_round(
+        &mut self,
+        tuple: &mut LoopTuple<D>,
+        at: Condition,
+        variables: &[Scalar],
+        memory: &Memory,
+    ) -> OpenRound {
+        let (mut variables, mut memory) = (variables.to_vec(), memory.clone());
+        tuple.regions.retain(|&id, region| region.unborn_size.is_some() || memory.region(id).is_some());
+        let mut heads: Vec<Scalar> = tuple.variables.keys().map(|&index| variables[index]).collect();
+        let mut regions = Vec::new();
+        for (&id, members) in &tuple.regions {
+            let unborn =
+                members.unborn_size.filter(|_| memory.region(id).is_none()).map(|size| self.vacant_region(id, size));
+            let region = unborn.or_else(|| memory.region(id).cloned()).expect("absent regions were dropped");
+            heads.extend([region.size, region.alive].map(|term| self.number(term)));
+            for (piece, _) in members.pieces.values() {
+                heads.extend(self.read_piece(at, &region.slices, piece));
+            }
+            regions.push(region);
+        }
+        let mut inits = Vec::new();
+        for (slot, head) in tuple.slots().zip(&mut heads) {
+            *head = self.as_member(slot, *head);
+            inits.extend(slot.members.iter().zip(head.parts()).filter_map(|(&key, init)| Some((key?, init))));
+        }
+        let round = self.below.enter_mu(at, &inits, &mut tuple.fixpoint);
+        let mut states = round.states();
+        for (slot, head) in tuple.slots().zip(&mut heads) {
+            let state = |part: usize| slot.members[part].and_then(|_| states.next()).unwrap_or(head.parts()[part]);
+            *head = Scalar::from_parts([0, 1, 2].map(state));
+        }
+        drop(states);
+        let (of_variables, mut rest) = heads.split_at(tuple.variables.len());
+        for (&index, &head) in tuple.variables.keys().zip(of_variables) {
+            variables[index] = head;
+        }
+        for ((&id, members), mut region) in tuple.regions.iter().zip(regions) {
+            (region.size, region.alive, rest) = (rest[0].bits, rest[1].bits, &rest[2..]);
+            for (piece, _) in members.pieces.values() {
+                let (values, later) = rest.split_at(piece.sizes.len());
+                self.clear(at, &mut region.slices, piece.range());
+                self.place_piece(at, &mut region.slices, piece, values);
+                rest = later;
+            }
+            memory.set(id, Region { version: self.new_version(), ..region });
+        }
+        OpenRound {
+            round,
+            entry: at,
+            variables,
+            memory,
+            heads,
+            exposed: self.exposed.len(),
+            stray_writes: self.stray_writes,
+        }
+    }
+
+    /// The form in which a scalar enters a slot.
+    fn as_member(&self, slot: &Slot, scalar: Scalar) -> Scalar {
+        match slot.stand_in {
+            Some(stand_in) if scalar.base == Scalar::VACANT => stand_in,
+            Some(stand_in) if self.is_wholly_uninitialized(scalar) => {
+                Scalar { undefined: scalar.undefined, ..stand_in }
+            }
+            _ if slot.members[1].is_some() => self.tag_null(scalar),
+            _ => scalar,
+        }
+    }
+
+    /// Ends a round. `again` is the state that comes back to the head, in which the `live` variables matter.
+    pub fn leave_round(
+        &mut self,
+        tuple: &mut LoopTuple<D>,
+        mut open: OpenRound,
+        again: Option<(Condition, &[Scalar], Memory)>,
+        live: impl Iterator<Item = usize>,
+    ) -> Stability {
+        let Some((again, variables, mut memory)) = again else {
+            return self.below.leave_mu(open.round, None, &mut tuple.fixpoint);
+        };
+        let regions_before = tuple.regions.len();
+        let renaming = self.fold_new_regions(tuple, &mut open, again, &mut memory);
+        let head = open.memory.clone();
+        let mut heads = std::mem::take(&mut open.heads).into_iter();
+        let mut comparison = Comparison {
+            open: &mut open,
+            again,
+            renaming,
+            nexts: Vec::new(),
+            discovered: Vec::new(),
+            keys: &mut tuple.keys,
+        };
+
+        // First the members that the round started with, in their order.
+        for (&index, slot) in &mut tuple.variables {
+            self.compare(&mut comparison, slot, heads.next(), variables[index]);
+        }
+        for (&id, members) in tuple.regions.iter_mut().filter(|(id, _)| head.region(**id).is_some()) {
+            let region = memory.region(id).expect("a region outlives the loops that it is older than");
+            for (slot, term) in members.extent.iter_mut().zip([region.size, region.alive]) {
+                let next = self.number(term);
+                self.compare(&mut comparison, slot, heads.next(), next);
+            }
+            for (piece, slots) in members.pieces.values_mut() {
+                for (slot, next) in slots.iter_mut().zip(self.read_piece(again, &region.slices, piece)) {
+                    self.compare(&mut comparison, slot, heads.next(), next);
+                }
+            }
+        }
+
+        for index in live {
+            let head = comparison.open.variables[index];
+            if variables[index] != head && !tuple.variables.contains_key(&index) {
+                self.compare(&mut comparison, tuple.variables.entry(index).or_default(), Some(head), variables[index]);
+            }
+        }
+        let mut reshaped = false;
+        for id in head.differences(&memory) {
+            let Some(next) = memory.region(id) else { continue };
+            let is_new = !tuple.regions.contains_key(&id) || head.region(id).is_none();
+            let members = tuple.regions.entry(id).or_default();
+            let unborn =
+                members.unborn_size.filter(|_| head.region(id).is_none()).map(|size| self.vacant_region(id, size));
+            let Some(old) = unborn.as_ref().or(head.region(id)) else { continue };
+            for (slot, pair) in members.extent.iter_mut().zip([[old.size, next.size], [old.alive, next.alive]]) {
+                let [old, next] = pair.map(|term| self.number(term));
+                if is_new {
+                    self.compare(&mut comparison, slot, Some(old), next);
+                }
+            }
+            reshaped |= self.add_pieces(&mut comparison, members, old, next);
+        }
+
+        let Comparison { mut nexts, discovered, .. } = comparison;
+        nexts.extend(discovered);
+        // A write through a stray pointer may have missed an object that was exposed later in the round.
+        let missed = self.exposed.len() > open.exposed && self.stray_writes > open.stray_writes;
+        if missed || reshaped || tuple.regions.len() > regions_before {
+            open.round.invalidate();
+        }
+        self.below.leave_mu(open.round, Some((again, &nexts)), &mut tuple.fixpoint)
+    }
+
+    /// Notes the next value of each member of a slot, and makes a member of each other part that changed.
+    fn compare(&mut self, comparison: &mut Comparison, slot: &mut Slot, head: Option<Scalar>, next: Scalar) {
+        let mut head = head.expect("the round started with each slot");
+        let next = self.renamed(comparison, next);
+        let mut next = self.harmonize(next, comparison.open.entry, head);
+        let changed = |head: Scalar, next: Scalar, part: usize| head.parts()[part] != next.parts()[part];
+        let new = [0, 1, 2].map(|part| slot.members[part].is_none() && changed(head, next, part));
+        if new.contains(&true) {
+            comparison.open.round.invalidate();
+            let dont_care = head.base == Scalar::VACANT || self.is_wholly_uninitialized(head);
+            if dont_care {
+                let vacant = Scalar { base: Scalar::VACANT, ..head };
+                slot.stand_in = Some(self.harmonize(vacant, comparison.again, next));
+            }
+            head = self.harmonize(head, comparison.again, next);
+        }
+        if slot.members[1].is_some() {
+            next = self.tag_null(next);
+        }
+        for (part, member) in slot.members.iter_mut().enumerate() {
+            if member.is_some() {
+                comparison.nexts.push(next.parts()[part]);
+            } else if new[part] {
+                *member = Some(*comparison.keys);
+                comparison.open.round.discover(*comparison.keys, head.parts()[part]);
+                comparison.discovered.push(next.parts()[part]);
+                *comparison.keys += 1;
+            }
+        }
+    }
+
+    /// Makes pieces of the bytes that changed. Returns whether there are any new ones.
+    fn add_pieces(
+        &mut self,
+        comparison: &mut Comparison,
+        members: &mut RegionTuple,
+        head: &Region,
+        next: &Region,
+    ) -> bool {
+        let grid = Grid { sides: &[&head.slices, &next.slices], granule: None };
+        let (mut wanted, mut reshaped) = (Vec::new(), false);
+        for range in head.slices.differences(&next.slices) {
+            let overlapping = |members: &RegionTuple, range: &Range<u64>| -> Vec<Range<u64>> {
+                let earlier = members.pieces.range(..range.end).rev().map(|(_, (piece, _))| piece.range());
+                earlier.take_while(|found| found.end > range.start).collect()
+            };
+            if members.reshapes == RESHAPES {
+                let mut end = range.end;
+                for taken in overlapping(members, &range) {
+                    wanted.extend(grid.pieces(taken.end..end));
+                    end = taken.start;
+                }
+                wanted.extend(grid.pieces(range.start..end));
+                continue;
+            }
+            for piece in grid.pieces(range) {
+                if members.pieces.get(&piece.start).is_none_or(|(found, _)| *found != piece) {
+                    for taken in overlapping(members, &piece.range()) {
+                        members.pieces.remove(&taken.start);
+                        reshaped = true;
+                    }
+                    wanted.push(piece);
+                }
+            }
+        }
+        members.reshapes += u8::from(reshaped);
+        let olds: Vec<_> =
+            wanted.iter().map(|piece| self.read_piece(comparison.open.entry, &head.slices, piece)).collect();
+        let any = !wanted.is_empty();
+        for (piece, olds) in wanted.into_iter().zip(olds) {
+            let mut slots: SmallVec<[Slot; 1]> = smallvec![Slot::default(); olds.len()];
+            for ((slot, old), new) in
+                slots.iter_mut().zip(olds).zip(self.read_piece(comparison.again, &next.slices, &piece))
+            {
+                self.compare(comparison, slot, Some(old), new);
+            }
+            members.pieces.insert(piece.start, (piece, slots));
+        }
+        any
+    }
+
+    /// A scalar that names no region of the round that is ending.
+    fn renamed(&mut self, comparison: &Comparison, scalar: Scalar) -> Scalar {
+        if scalar.base == Scalar::NUMBER {
+            return scalar;
+        }
+        let targets = self.targets(comparison.again, scalar.base);
+        let rename = |&region: &RegionId| match comparison.renaming.get(&region) {
+            Some(names) => names.clone(),
+            None if self.info(region).storage == super::Storage::Code
+                || comparison.open.memory.region(region).is_some() =>
+            {
+                smallvec![region]
+            }
+            None => smallvec![RegionId::DEAD],
+        };
+        let names: SmallVec<[RegionId; 4]> = targets.iter().flat_map(rename).collect();
+        if names == targets {
+            return scalar;
+        }
+        let names = self.below.arena.intern(Value::bases(names.iter().map(|region| region.0)));
+        Scalar { base: self.below.any_of(Sort::Base, names), ..scalar }
+    }
+
+    /// Moves what the round allocated and did not release into summaries. Returns the new names of those regions.
+    fn fold_new_regions(
+        &mut self,
+        tuple: &mut LoopTuple<D>,
+        open: &mut OpenRound,
+        at: Condition,
+        memory: &mut Memory,
+    ) -> BTreeMap<RegionId, SmallVec<[RegionId; 2]>> {
+        let mut renaming = BTreeMap::new();
+        for id in open.memory.differences(memory).filter(|&id| open.memory.region(id).is_none()) {
+            let Some(block) = memory.region(id).cloned() else { continue };
+            memory.discard(id);
+            let alive = self.below.decide(at, block.alive);
+            if alive == Some(false) {
+                continue;
+            }
+            let info = RegionInfo { is_summary: true, ..*self.info(id) };
+            let summary = *tuple.summaries.entry(info.origin).or_insert_with(|| self.declare(info));
+            if self.exposed.contains(&id) {
+                self.expose([summary]);
+            }
+            let size = self.below.stand_in(at, block.size);
+            let mut region = memory.region(summary).cloned().unwrap_or_else(|| {
+                tuple.regions.insert(summary, RegionTuple { unborn_size: Some(size), ..RegionTuple::default() });
+                open.round.invalidate();
+                self.vacant_region(summary, size)
+            });
+            let mut sizes = Hull::empty(self.pointer_width / 8);
+            for size in [region.size, block.size] {
+                let size = self.number(size);
+                self.include(at, &mut sizes, size);
+            }
+            region.size = self.any_in(at, sizes).bits;
+            self.blend(at, &mut region.slices, &block.slices, 0..info.capacity, None);
+            memory.set(summary, region);
+            renaming.insert(summary, smallvec![summary]);
+            renaming.insert(id, if alive.is_some() { smallvec![summary] } else { smallvec![summary, RegionId::DEAD] });
+        }
+        renaming
+    }
+}
