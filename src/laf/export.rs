@@ -19,13 +19,13 @@ enum Item {
 struct Exporter<'a> {
     terms: &'a Terms,
     builder: ProgramBuilder,
-    /// The variables of each open block, outermost first.
-    scopes: Vec<FxHashMap<Item, Var>>,
+    /// The variables that the innermost open block may use.
+    scope: FxHashMap<Item, Var>,
 }
 
 /// A program that defines each name as its term, or as ⊥ where its condition is false.
 pub fn export(terms: &Terms, named: &[(String, Condition, Term)]) -> Result<Program, SortError> {
-    let mut exporter = Exporter { terms, builder: ProgramBuilder::new(), scopes: vec![FxHashMap::default()] };
+    let mut exporter = Exporter { terms, builder: ProgramBuilder::new(), scope: FxHashMap::default() };
     let mut result = exporter.require(Item::Term(Term::TRUE))?;
     for (name, condition, term) in named {
         let (condition, value) = (exporter.require(Item::Condition(*condition))?, exporter.require(Item::Term(*term))?);
@@ -36,12 +36,7 @@ pub fn export(terms: &Terms, named: &[(String, Condition, Term)]) -> Result<Prog
 
 impl Exporter<'_> {
     fn find(&self, item: Item) -> Option<Var> {
-        self.scopes.iter().rev().find_map(|scope| scope.get(&item).copied())
-    }
-
-    fn bind(&mut self, item: Item, var: Var) {
-        let innermost = self.scopes.len() - 1;
-        self.scopes[innermost].insert(item, var);
+        self.scope.get(&item).copied()
     }
 
     fn require(&mut self, root: Item) -> Result<Var, SortError> {
@@ -52,7 +47,7 @@ impl Exporter<'_> {
             }
             if ready {
                 let var = self.define(item)?;
-                self.bind(item, var);
+                self.scope.insert(item, var);
             } else {
                 pending.push((item, true));
                 let needs = if let Item::Mu(mu) = item { self.captured(mu) } else { self.uses(item) };
@@ -176,9 +171,12 @@ impl Exporter<'_> {
             return Ok(init);
         }
         let state = self.builder.begin_mu("state", init);
-        self.scopes.push(FxHashMap::from_iter([(Item::Mu(mu), state)]));
+        // The body sees only what it captures. A choice of its own that exists outside is the last round's.
+        let captured = self.captured(mu).into_iter().filter_map(|item| Some((item, self.find(item)?)));
+        let inner = captured.chain([(Item::Mu(mu), state)]).collect();
+        let outer = std::mem::replace(&mut self.scope, inner);
         let next = self.define_tuple(next)?;
-        self.scopes.pop();
+        self.scope = outer;
         self.builder.end_mu("loop", next)
     }
 }
