@@ -14,7 +14,7 @@ mod propagation;
 mod rewriting;
 mod syntactic;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod thresholds;
 mod walk;
 
