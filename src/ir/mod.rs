@@ -13,6 +13,7 @@ mod program;
 mod site;
 #[cfg(test)]
 pub mod validate;
+pub mod variadic;
 mod visit;
 
 pub use function::*;

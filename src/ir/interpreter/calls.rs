@@ -98,7 +98,7 @@ impl<'r> Machine<'r> {
             next: Site { function, block: BlockId(0), instruction: 0 },
             registers: body.registers.iter().map(|register| Scalar::uninitialized(target.width(register.ty))).collect(),
             locals: Vec::new(),
-            variadic: None,
+            variadic: Vec::new(),
             serial: self.library.next_serial(),
         });
         for (parameter, argument) in body.parameters.iter().zip(arguments) {

@@ -10,7 +10,6 @@ use super::ending::{Fault, Step, Stop, require};
 use super::library::LibraryState;
 use super::memory::{Memory, Storage};
 use super::scalar::Scalar;
-use super::variadic::Variadic;
 use super::{Observer, Request, Settings, Source, Supplier};
 use crate::ir::{BlockId, Body, FunctionId, Operand, Program, Register, Site, Terminator, Type};
 use crate::report::Kind;
@@ -27,7 +26,7 @@ pub struct Frame<'r> {
     pub registers: Vec<Scalar>,
     /// Its objects, oldest first, each with the top of the stack from before it.
     pub locals: Vec<(Scalar, u64)>,
-    pub variadic: Option<Variadic>,
+    pub variadic: Vec<Scalar>,
     /// Tells this activation from every other.
     pub serial: u64,
 }
