@@ -22,8 +22,8 @@ pub use arena::{Arena, ValueId};
 pub use evaluator::{Checkpoint, Evaluator, Fixpoint, Round};
 pub use non_relational::NonRelational;
 pub use product::Product;
-pub use propagation::{Limit, Propagation};
-pub use rewriting::Rewriting;
+pub use propagation::{Limit, NAME as PROPAGATION, Propagation};
+pub use rewriting::{NAME as REWRITING, Rewriting};
 pub use syntactic::Syntactic;
 pub use walk::{Binding, walk};
 

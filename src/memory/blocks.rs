@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use super::shape::Grid;
+use super::shape::{Grid, Piece};
 use super::slices::{Slice, Slices};
 use super::summary::Hull;
 use super::{Memory, MemoryDomain, Places, RegionId, Scalar};
@@ -63,6 +63,22 @@ impl<D: Domain> MemoryDomain<D> {
         Some(())
     }
 
+    /// Makes a whole region an array of cells that `value` represents.
+    pub fn fill_with_cells(
+        &mut self,
+        at: Condition,
+        memory: &mut Memory,
+        region: RegionId,
+        value: Scalar,
+    ) -> Option<()> {
+        let size = self.below.width(value.bits) / 8;
+        let piece = Piece { count: self.info(region).capacity / u64::from(size), ..Piece::cell(0, size) };
+        let slices = self.slices_to_write(memory, region)?;
+        self.clear(at, slices, piece.range());
+        self.place_piece(at, slices, &piece, &[value]);
+        Some(())
+    }
+
     /// Copies `length` bytes, which may overlap. `None` if no execution can.
     pub fn copy(&mut self, at: Condition, memory: &mut Memory, to: Span, from: Span, length: Term) -> Option<()> {
         let (target, source) = (*self.info(to.region), *self.info(from.region));
@@ -97,7 +113,7 @@ impl<D: Domain> MemoryDomain<D> {
             let slices = self.slices_to_write(memory, to.region)?;
             let certain = writes.last()..writes.first + lengths.first;
             if !certain.is_empty() && !target.is_summary {
-                let vacant = Scalar { base: Scalar::VACANT, ..self.constant(8, 0) };
+                let vacant = self.vacant(8);
                 self.fill_exactly(at, slices, certain, vacant);
             }
             self.write_weakly(at, slices, written, hull);

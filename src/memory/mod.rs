@@ -3,6 +3,7 @@
 //!
 //! Nothing here checks an access. Callers first assume that it lies within a live region.
 
+mod activations;
 mod blocks;
 mod indexed;
 mod join;

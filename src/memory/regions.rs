@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::slices::Slices;
+use super::summary::Hull;
 use super::trie::Trie;
 use super::{MemoryDomain, Scalar};
 use crate::domains::Domain;
@@ -144,9 +145,34 @@ impl<D: Domain> MemoryDomain<D> {
         memory.set(id, region);
     }
 
+    /// Makes a summary that stands for no object yet. `size` is a constant that one of them will have.
+    pub fn allocate_summary(&mut self, memory: &mut Memory, summary: RegionId, size: Term) {
+        let region = self.vacant_region(summary, size);
+        memory.set(summary, region);
+    }
+
+    /// Replaces a region with one more member of a summary.
+    pub fn absorb(&mut self, at: Condition, memory: &mut Memory, id: RegionId, summary: RegionId) {
+        let (Some(block), Some(mut region)) = (memory.region(id).cloned(), memory.region(summary).cloned()) else {
+            return;
+        };
+        if self.exposed.contains(&id) {
+            self.expose([summary]);
+        }
+        let mut sizes = Hull::empty(self.pointer_width / 8);
+        for size in [region.size, block.size] {
+            let size = self.number(size);
+            self.include(at, &mut sizes, size);
+        }
+        (region.size, region.version) = (self.any_in(at, sizes).bits, self.new_version());
+        self.blend(at, &mut region.slices, &block.slices, 0..self.info(id).capacity, None);
+        memory.discard(id);
+        memory.set(summary, region);
+    }
+
     /// A live region that no execution can reach.
     pub(super) fn vacant_region(&mut self, id: RegionId, size: Term) -> Region {
-        let byte = Scalar { base: Scalar::VACANT, ..self.constant(8, 0) };
+        let byte = self.vacant(8);
         Region {
             slices: Slices::repeat(byte, self.info(id).capacity),
             size,

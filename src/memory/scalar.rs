@@ -36,6 +36,10 @@ impl Scalar {
         Scalar { bits, base, undefined }
     }
 
+    pub fn is_vacant(self) -> bool {
+        self.base == Scalar::VACANT
+    }
+
     pub fn is_constant(self) -> bool {
         self.parts().iter().all(|part| part.is_constant())
     }
@@ -59,6 +63,11 @@ impl<D: Domain> MemoryDomain<D> {
 
     pub fn uninitialized(&mut self, width: u8) -> Scalar {
         Scalar { undefined: self.below.word(width, u128::MAX), ..self.constant(width, 0) }
+    }
+
+    /// A scalar that no execution reads.
+    pub fn vacant(&mut self, width: u8) -> Scalar {
+        Scalar { base: Scalar::VACANT, ..self.constant(width, 0) }
     }
 
     pub fn pointer(&mut self, region: RegionId, offset: i128) -> Scalar {

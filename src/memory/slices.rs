@@ -112,7 +112,7 @@ impl<D: Domain> MemoryDomain<D> {
         self.below.any_of(sort, value)
     }
 
-    pub(super) fn instance_of(&mut self, at: Condition, representative: Scalar) -> Scalar {
+    pub fn instance_of(&mut self, at: Condition, representative: Scalar) -> Scalar {
         Scalar::from_parts(representative.parts().map(|part| self.instance(at, part)))
     }
 

@@ -13,7 +13,6 @@ use smallvec::{SmallVec, smallvec};
 
 use super::regions::Region;
 use super::shape::{Grid, Piece};
-use super::summary::Hull;
 use super::{Memory, MemoryDomain, RegionId, RegionInfo, Scalar};
 use crate::domains::{Domain, Fixpoint, MemberKey, Round, Stability};
 use crate::laf::{Condition, Sort, Term};
@@ -356,31 +355,21 @@ impl<D: Domain> MemoryDomain<D> {
     ) -> BTreeMap<RegionId, SmallVec<[RegionId; 2]>> {
         let mut renaming = BTreeMap::new();
         for id in open.memory.differences(memory).filter(|&id| open.memory.region(id).is_none()) {
-            let Some(block) = memory.region(id).cloned() else { continue };
-            memory.discard(id);
-            let alive = self.below.decide(at, block.alive);
+            let Some(&Region { alive, size, .. }) = memory.region(id) else { continue };
+            let alive = self.below.decide(at, alive);
             if alive == Some(false) {
+                memory.discard(id);
                 continue;
             }
             let info = RegionInfo { is_summary: true, ..*self.info(id) };
             let summary = *tuple.summaries.entry(info.origin).or_insert_with(|| self.declare(info));
-            if self.exposed.contains(&id) {
-                self.expose([summary]);
-            }
-            let size = self.below.stand_in(at, block.size);
-            let mut region = memory.region(summary).cloned().unwrap_or_else(|| {
+            if memory.region(summary).is_none() {
+                let size = self.below.stand_in(at, size);
                 tuple.regions.insert(summary, RegionTuple { unborn_size: Some(size), ..RegionTuple::default() });
                 open.round.invalidate();
-                self.vacant_region(summary, size)
-            });
-            let mut sizes = Hull::empty(self.pointer_width / 8);
-            for size in [region.size, block.size] {
-                let size = self.number(size);
-                self.include(at, &mut sizes, size);
+                self.allocate_summary(memory, summary, size);
             }
-            region.size = self.any_in(at, sizes).bits;
-            self.blend(at, &mut region.slices, &block.slices, 0..info.capacity, None);
-            memory.set(summary, region);
+            self.absorb(at, memory, id, summary);
             renaming.insert(summary, smallvec![summary]);
             renaming.insert(id, if alive.is_some() { smallvec![summary] } else { smallvec![summary, RegionId::DEAD] });
         }

@@ -18,7 +18,7 @@ use super::invariant::Bounds;
 use super::{Arena, Body, Domain, Head, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, JoinId, Mark, Node, Op, Term};
 
-const NAME: &str = "constraint-propagation";
+pub const NAME: &str = "constraint-propagation";
 
 /// The steps that one assumption, and one search by cases, may take.
 const ASSUME_FUEL: u32 = 400;

@@ -13,7 +13,7 @@ use super::{Arena, Body, Domain, Head, Stability, ValueId};
 use crate::laf::{Condition, Constant, JoinId, Mark, Op, Sort, Term, Word};
 use crate::values::Bits;
 
-pub(super) const NAME: &str = "rewriting";
+pub const NAME: &str = "rewriting";
 
 pub struct Rewriting<D>(pub D);
 

@@ -1,0 +1,374 @@
+//! Memory accesses and their checks.
+
+use super::Translator;
+use super::calls::Passed;
+use super::ledger::Kinds;
+use super::state::Path;
+use crate::domains::Domain;
+use crate::ir::{Access, Operand};
+use crate::laf::{Op, Signedness, Term};
+use crate::memory::{RegionId, Scalar, Span, Storage};
+use crate::report::Kind;
+
+/// The checks of every access, and those of a write.
+pub const READ_KINDS: Kinds = Kinds::of(&[
+    Kind::OutOfBounds,
+    Kind::NullDereference,
+    Kind::DanglingPointer,
+    Kind::InvalidPointer,
+    Kind::MisalignedAccess,
+]);
+pub const WRITE_KINDS: Kinds = READ_KINDS.with(Kinds::of(&[Kind::ReadOnlyWrite]));
+
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub pointer: Scalar,
+    /// Where the pointer came from, for messages.
+    pub source: Option<Operand>,
+    /// In bytes, and not zero.
+    pub length: Term,
+    pub align: u64,
+    pub writes: bool,
+}
+
+impl Request {
+    pub fn read(from: Passed, length: Term) -> Request {
+        Request { pointer: from.value, source: from.source, length, align: 1, writes: false }
+    }
+
+    pub fn write(to: Passed, length: Term) -> Request {
+        Request { writes: true, ..Request::read(to, length) }
+    }
+}
+
+/// Where an access that passed its checks goes.
+#[derive(Clone, Copy)]
+pub enum Place {
+    Object(Span),
+    Device,
+    /// Through a pointer of unknown origin: to a device, or to any object whose address has been made a number.
+    Stray,
+}
+
+pub const BYTEWISE: Access = Access { align: 1, volatile: false };
+
+impl<D: Domain> Translator<'_, D> {
+    /// Checks an access, and runs `effect` for each place that it may go to.
+    pub(super) fn access(
+        &mut self,
+        path: &mut Path,
+        request: Request,
+        effect: &mut dyn FnMut(&mut Self, &mut Path, Place) -> Option<Vec<Scalar>>,
+    ) -> Option<Vec<Scalar>> {
+        self.for_each_target(path, request.pointer.base, &mut |this, path, region| {
+            if region.is_absolute() {
+                return this.access_address(path, region, request, effect);
+            }
+            let span = this.check_object(path, region, request)?;
+            effect(this, path, Place::Object(span))
+        })
+    }
+
+    /// The checks of an access at a constant offset in a live object of constant size, if it passes them all.
+    fn plainly_valid(&mut self, path: &Path, request: Request) -> Option<Span> {
+        let region = RegionId::of_constant(request.pointer.base)?;
+        let (info, terms) = (self.domain.info(region), self.domain.below.terms());
+        let (offset, length) =
+            (terms.as_word(request.pointer.bits)?.unsigned(), terms.as_word(request.length)?.unsigned());
+        let aligned = request.align <= info.align && (offset as u64).is_multiple_of(request.align.max(1));
+        let allowed = aligned && !info.is_summary && !(request.writes && info.storage == Storage::ReadOnly);
+        let (alive, size) = allowed.then(|| self.domain.extent(path.at, &path.memory, region))??;
+        (alive == Term::TRUE && offset + length <= self.domain.below.terms().as_word(size)?.unsigned()).then(|| {
+            self.pass(if request.writes { WRITE_KINDS } else { READ_KINDS });
+            Span { region, offset: request.pointer.bits }
+        })
+    }
+
+    fn check_object(&mut self, path: &mut Path, region: RegionId, request: Request) -> Option<Span> {
+        let (info, offset) = (*self.domain.info(region), request.pointer.bits);
+        let kinds = if request.writes { WRITE_KINDS } else { READ_KINDS };
+        if info.storage == Storage::Code {
+            self.pass(kinds.without(Kinds::of(&[Kind::InvalidPointer])));
+            return self.fail(path, Kind::InvalidPointer, |this: &mut Self, _, _| {
+                format!("access to the code of {}", this.object(region))
+            });
+        }
+        self.pass(Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer]));
+        let (alive, size) = self.domain.extent(path.at, &path.memory, region).unwrap_or((Term::FALSE, offset));
+        self.check(path, Kind::DanglingPointer, alive, |this: &mut Self, _, certain| {
+            let ended = if info.storage == Storage::Heap { "it was freed" } else { "its lifetime ended" };
+            format!("{} to {} after {ended}", if certain { "access" } else { "possible access" }, this.object(region))
+        })?;
+
+        // `length <= size && offset <= size - length`, with whichever is a constant on one side.
+        let below = &mut self.domain.below;
+        let (first, second) =
+            if request.length.is_constant() { (request.length, offset) } else { (offset, request.length) };
+        let room = below.op(path.at, Op::Sub, size, first);
+        let goals = [below.at_most(path.at, Op::Ult, first, size), below.at_most(path.at, Op::Ult, second, room)];
+        let goal = below.op(path.at, Op::And, goals[0], goals[1]);
+        self.check(path, Kind::OutOfBounds, goal, |this: &mut Self, at, _| {
+            this.out_of_bounds(at, region, request, size)
+        })?;
+
+        if request.writes {
+            let writable = Term::from_bool(info.storage != Storage::ReadOnly);
+            self.check(path, Kind::ReadOnlyWrite, writable, |this: &mut Self, _, _| {
+                format!("write to {}, which is read-only", this.object(region))
+            })?;
+        }
+        let address = if request.align <= info.align {
+            offset
+        } else {
+            let base = self.domain.address(path.at, region.term());
+            self.domain.below.op(path.at, Op::Add, base, offset)
+        };
+        self.check_alignment(path, address, request.align);
+        Some(Span { region, offset })
+    }
+
+    /// Many processors carry on after a misaligned access, so the analysis does too.
+    fn check_alignment(&mut self, path: &Path, address: Term, align: u64) {
+        let low = self.domain.below.op_constant(path.at, Op::And, address, i128::from(align.max(1)) - 1);
+        let aligned = self.domain.below.is_zero(path.at, low);
+        self.observe(path.at, Kind::MisalignedAccess, aligned, |_: &mut Self, _, certain| {
+            format!("the address {} aligned to {align} bytes", if certain { "is not" } else { "may not be" })
+        });
+    }
+
+    fn access_address(
+        &mut self,
+        path: &mut Path,
+        region: RegionId,
+        request: Request,
+        effect: &mut dyn FnMut(&mut Self, &mut Path, Place) -> Option<Vec<Scalar>>,
+    ) -> Option<Vec<Scalar>> {
+        let address = if region == RegionId::NULL { self.size(0) } else { request.pointer.bits };
+        let own = Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer, Kind::MisalignedAccess]);
+        let others = if request.writes { WRITE_KINDS } else { READ_KINDS }.without(own);
+        let in_device = self.is_in_device(path, address, request.length);
+        self.split(path, in_device, |this, path, in_device| {
+            let mut place = Place::Device;
+            if in_device {
+                this.pass(Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer]));
+            } else {
+                let null = this.domain.below.op_constant(path.at, Op::Ult, address, this.domain.margin().into());
+                let not_null = this.domain.below.not(path.at, null);
+                this.check(path, Kind::NullDereference, not_null, |this: &mut Self, _, certain| {
+                    format!(
+                        "{} {} null",
+                        this.name_or(request.source, "the pointer"),
+                        if certain { "is" } else { "may be" }
+                    )
+                })?;
+                this.warn(path.at, Kind::InvalidPointer, |this: &mut Self, at, _| {
+                    this.invalid_pointer(at, request.source, address)
+                });
+                place = if address.is_constant() { Place::Device } else { Place::Stray };
+            }
+            this.pass(others);
+            match place {
+                Place::Stray => this.pass(Kinds::of(&[Kind::MisalignedAccess])),
+                _ => this.check_alignment(path, address, request.align),
+            }
+            effect(this, path, place)
+        })
+    }
+
+    fn is_in_device(&mut self, path: &Path, address: Term, length: Term) -> Term {
+        let (below, at) = (&mut self.domain.below, path.at);
+        let highest = u64::MAX >> (64 - below.width(address).min(64));
+        let last_byte = below.op_constant(at, Op::Sub, length, 1);
+        let mut inside = Term::FALSE;
+        for range in self.options.mmio.iter().filter(|range| *range.start() <= highest) {
+            let (first, last) = (i128::from(*range.start()), i128::from(highest.min(*range.end())));
+            let span = below.word_like(address, last - first);
+            let (fits, room) = (below.at_most(at, Op::Ult, last_byte, span), below.op(at, Op::Sub, span, last_byte));
+            let distance = below.op_constant(at, Op::Sub, address, first);
+            let starts_inside = below.at_most(at, Op::Ult, distance, room);
+            let in_range = below.op(at, Op::And, fits, starts_inside);
+            if below.decide(at, in_range) != Some(false) {
+                inside = below.op(at, Op::Or, inside, in_range);
+            }
+        }
+        inside
+    }
+
+    pub(super) fn load(
+        &mut self,
+        path: &mut Path,
+        pointer: Scalar,
+        source: Option<Operand>,
+        width: u8,
+        access: Access,
+    ) -> Option<Scalar> {
+        let size = width.div_ceil(8);
+        let request = Request { pointer, source, length: self.size(size.into()), align: access.align, writes: false };
+        let read = |this: &mut Self, path: &mut Path, span: Span| {
+            let value = this.domain.load(path.at, &mut path.memory, span.region, span.offset, size)?;
+            if !access.volatile {
+                return Some(value);
+            }
+            this.domain.numeric(path.at, value);
+            Some(Scalar { undefined: value.undefined, ..this.domain.unknown(8 * size) })
+        };
+        let value = match self.plainly_valid(path, request) {
+            Some(span) => read(self, path, span)?,
+            None => self.access(path, request, &mut |this, path, place| match place {
+                Place::Object(span) => Some(vec![read(this, path, span)?]),
+                Place::Device | Place::Stray => Some(vec![this.domain.unknown(8 * size)]),
+            })?[0],
+        };
+        Some(self.resize(path.at, value, width, Signedness::Unsigned))
+    }
+
+    pub(super) fn store(
+        &mut self,
+        path: &mut Path,
+        pointer: Scalar,
+        source: Option<Operand>,
+        value: Scalar,
+        access: Access,
+    ) -> Option<()> {
+        let value = self.whole_bytes(path.at, value);
+        let length = self.size((self.domain.below.width(value.bits) / 8).into());
+        let request = Request { pointer, source, length, align: access.align, writes: true };
+        if let Some(span) = self.plainly_valid(path, request) {
+            return self.domain.store(path.at, &mut path.memory, span.region, span.offset, value);
+        }
+        let mut write = |this: &mut Self, path: &mut Path, place| {
+            match place {
+                Place::Object(span) => this.domain.store(path.at, &mut path.memory, span.region, span.offset, value)?,
+                Place::Device | Place::Stray => this.write_outside(path, place, value)?,
+            }
+            Some(Vec::new())
+        };
+        self.access(path, request, &mut write).map(drop)
+    }
+
+    /// A write that goes to no known object.
+    fn write_outside(&mut self, path: &mut Path, place: Place, value: Scalar) -> Option<()> {
+        let value = if matches!(place, Place::Device) { self.initialized(path, value, None)? } else { value };
+        self.domain.numeric(path.at, value);
+        self.clobber_if_stray(path, place);
+        Some(())
+    }
+
+    fn clobber_if_stray(&mut self, path: &mut Path, place: Place) {
+        if matches!(place, Place::Stray) {
+            let roots = self.domain.stray_targets();
+            for region in self.domain.reachable(path.at, &path.memory, &roots) {
+                self.domain.clobber(path.at, &mut path.memory, region);
+            }
+        }
+    }
+
+    /// Runs `effect` unless the length is zero, for which any pointer will do.
+    pub(super) fn unless_empty(
+        &mut self,
+        path: &mut Path,
+        length: Term,
+        effect: &mut dyn FnMut(&mut Self, &mut Path) -> Option<()>,
+    ) -> Option<()> {
+        let empty = self.domain.below.is_zero(path.at, length);
+        let mut case = |this: &mut Self, path: &mut Path, empty| match empty {
+            true => {
+                this.pass(WRITE_KINDS);
+                Some(Vec::new())
+            }
+            false => effect(this, path).map(|()| Vec::new()),
+        };
+        self.split(path, empty, &mut case).map(drop)
+    }
+
+    /// Sets the bytes of a request to ones that `byte` represents.
+    pub(super) fn fill(&mut self, path: &mut Path, request: Request, byte: Scalar) -> Option<()> {
+        self.unless_empty(path, request.length, &mut |this, path| {
+            let mut write = |this: &mut Self, path: &mut Path, place| {
+                match place {
+                    Place::Object(span) => this.domain.fill(path.at, &mut path.memory, span, byte, request.length)?,
+                    _ => this.clobber_if_stray(path, place),
+                }
+                Some(Vec::new())
+            };
+            this.access(path, request, &mut write).map(drop)
+        })
+    }
+
+    /// Gives `size` bytes unknown values.
+    pub(super) fn scramble(&mut self, path: &mut Path, to: Passed, size: u64) -> Option<()> {
+        let (request, byte) = (Request::write(to, self.size(size)), self.domain.unknown(8));
+        self.fill(path, request, byte)
+    }
+
+    pub(super) fn copy_bytes(&mut self, path: &mut Path, to: Passed, from: Passed, size: u64) -> Option<()> {
+        let length = self.size(size);
+        self.copy(path, Request::write(to, length), Request::read(from, length), true, false)
+    }
+
+    pub(super) fn displaced(&mut self, path: &Path, pointer: Scalar, bytes: u64) -> Scalar {
+        let bytes = self.size(bytes);
+        self.domain.advance(path.at, pointer, bytes)
+    }
+
+    /// `memmove`, or `memcpy` unless it `may_overlap`. A volatile source gives unknown bytes.
+    pub(super) fn copy(
+        &mut self,
+        path: &mut Path,
+        to: Request,
+        from: Request,
+        may_overlap: bool,
+        volatile: bool,
+    ) -> Option<()> {
+        self.unless_empty(path, to.length, &mut |this, path| {
+            let mut from_place = |this: &mut Self, path: &mut Path, source| {
+                this.access(path, to, &mut |this, path, target| {
+                    this.copy_between(path, [target, source], to.length, may_overlap, volatile).map(|()| Vec::new())
+                })
+            };
+            this.access(path, from, &mut from_place).map(drop)
+        })
+    }
+
+    fn copy_between(
+        &mut self,
+        path: &mut Path,
+        places: [Place; 2],
+        length: Term,
+        may_overlap: bool,
+        volatile: bool,
+    ) -> Option<()> {
+        if let [Place::Object(to), Place::Object(from)] = places
+            && !volatile
+        {
+            if !may_overlap && to.region == from.region {
+                self.check_disjoint(path, [to.offset, from.offset], length);
+            }
+            return self.domain.copy(path.at, &mut path.memory, to, from, length);
+        }
+        if let Place::Object(from) = places[1] {
+            let root = self.domain.pointer(from.region, 0);
+            let reached = self.domain.reachable(path.at, &path.memory, &[root]);
+            self.domain.expose(reached.into_iter().skip(1));
+        }
+        let Place::Object(to) = places[0] else {
+            self.clobber_if_stray(path, places[0]);
+            return Some(());
+        };
+        let byte = self.domain.unknown(8);
+        self.domain.fill(path.at, &mut path.memory, to, byte, length)
+    }
+
+    /// Equal ranges pass, since clang copies a struct onto itself with `memcpy`.
+    fn check_disjoint(&mut self, path: &Path, [first, second]: [Term; 2], length: Term) {
+        let (below, at) = (&mut self.domain.below, path.at);
+        let distances = [below.op(at, Op::Sub, first, second), below.op(at, Op::Sub, second, first)];
+        let close = distances.map(|distance| below.op(at, Op::Ult, distance, length));
+        let (close, equal) = (below.op(at, Op::Or, close[0], close[1]), below.is_zero(at, distances[0]));
+        let apart = below.not(at, close);
+        let goal = below.op(at, Op::Or, apart, equal);
+        self.observe(at, Kind::OutOfBounds, goal, |_: &mut Self, _, certain| {
+            format!("the source and the destination of this copy {}", if certain { "overlap" } else { "may overlap" })
+        });
+    }
+}

@@ -1,0 +1,253 @@
+//! Integer and floating-point instructions, and their checks.
+
+use super::Translator;
+use super::state::{Frame, Path, State};
+use crate::domains::Domain;
+use crate::ir::{BinaryOp, Cast, Claims, FloatBinaryOp, FloatPredicate, Operand, Predicate};
+use crate::laf::{Arithmetic, Condition, FloatOp, Op, Signedness, Term, Word};
+use crate::memory::Scalar;
+use crate::report::Kind;
+use crate::values::Value;
+
+pub fn operator(op: BinaryOp) -> (Op, &'static str) {
+    match op {
+        BinaryOp::Add => (Op::Add, "+"),
+        BinaryOp::Sub => (Op::Sub, "-"),
+        BinaryOp::Mul => (Op::Mul, "*"),
+        BinaryOp::SDiv => (Op::SDiv, "/"),
+        BinaryOp::SRem => (Op::SRem, "%"),
+        BinaryOp::UDiv => (Op::UDiv, "/"),
+        BinaryOp::URem => (Op::URem, "%"),
+        BinaryOp::And => (Op::And, "&"),
+        BinaryOp::Or => (Op::Or, "|"),
+        BinaryOp::Xor => (Op::Xor, "^"),
+        BinaryOp::Shl => (Op::Shl, "<<"),
+        BinaryOp::LShr => (Op::LShr, ">>"),
+        BinaryOp::AShr => (Op::AShr, ">>"),
+    }
+}
+
+pub fn arithmetic_of(op: BinaryOp) -> Option<Arithmetic> {
+    match op {
+        BinaryOp::Add => Some(Arithmetic::Add),
+        BinaryOp::Sub => Some(Arithmetic::Sub),
+        BinaryOp::Mul => Some(Arithmetic::Mul),
+        _ => None,
+    }
+}
+
+pub fn signedness(signed: bool) -> Signedness {
+    if signed { Signedness::Signed } else { Signedness::Unsigned }
+}
+
+impl<'p, D: Domain> Translator<'p, D> {
+    pub(super) fn binary(
+        &mut self,
+        frame: &Frame<'p>,
+        state: &mut State,
+        op: BinaryOp,
+        operands: [Operand; 2],
+        claims: Claims,
+    ) -> Option<Scalar> {
+        match op {
+            BinaryOp::And | BinaryOp::Or => {
+                let sides = operands.map(|operand| self.operand(frame, state, operand));
+                return Some(self.mask(state.path.at, operator(op).0, sides));
+            }
+            BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(frame, state, op, operands),
+            _ => {}
+        }
+        let [left, right] = [self.used(frame, state, operands[0])?, self.used(frame, state, operands[1])?];
+        let (path, laf_op) = (&mut state.path, operator(op).0);
+        let overflow = arithmetic_of(op).filter(|_| claims.no_signed_wrap);
+        if !laf_op.divides() && overflow.is_none() {
+            return Some(self.domain.arithmetic(path.at, laf_op, left, right));
+        }
+        let numbers = [left, right].map(|side| self.domain.numeric(path.at, side));
+        let overflow_message = |this: &mut Self, at, certain| this.overflow(at, op, operands, numbers, certain);
+        let Some(arithmetic) = overflow else {
+            let zero = self.domain.below.is_zero(path.at, numbers[1]);
+            let nonzero = self.domain.below.not(path.at, zero);
+            self.check(path, Kind::DivisionByZero, nonzero, |this: &mut Self, at, certain| {
+                let divisor =
+                    this.show(at, Some(operands[1]), numbers[1], matches!(op, BinaryOp::SDiv | BinaryOp::SRem));
+                format!("{} by zero: the divisor is {divisor}", if certain { "division" } else { "possible division" })
+            })?;
+            if matches!(op, BinaryOp::SDiv | BinaryOp::SRem) {
+                let below = &mut self.domain.below;
+                let least = below.op_constant(path.at, Op::Eq, numbers[0], Word::signed_min(below.width(numbers[0])));
+                let minus_one = below.op_constant(path.at, Op::Eq, numbers[1], -1);
+                let both = below.op(path.at, Op::And, least, minus_one);
+                let fits = below.not(path.at, both);
+                self.check_claim(path, Kind::SignedOverflow, fits, overflow_message)?;
+            }
+            return Some(self.domain.arithmetic(path.at, laf_op, left, right));
+        };
+        let overflows =
+            self.domain.below.op(path.at, Op::Overflows(arithmetic, Signedness::Signed), numbers[0], numbers[1]);
+        let (fits, before) = (self.domain.below.not(path.at, overflows), path.at);
+        let may_wrap = self.check_claim(path, Kind::SignedOverflow, fits, overflow_message)?;
+        let result = self.domain.arithmetic(path.at, laf_op, left, right);
+        if !may_wrap
+            && path.at != before
+            && result.base == Scalar::NUMBER
+            && [left.base, right.base] == [Scalar::NUMBER; 2]
+        {
+            self.bound_exact_result(path.at, arithmetic, numbers, result.bits);
+        }
+        Some(result)
+    }
+
+    /// The values of the operands allow an overflow that has just been ruled out, so the result needs telling.
+    fn bound_exact_result(&mut self, at: Condition, arithmetic: Arithmetic, operands: [Term; 2], result: Term) {
+        let below = &mut self.domain.below;
+        let [Some(left), Some(right)] = operands.map(|operand| below.bits(at, operand)) else { return };
+        let corners = [left.signed_min(), left.signed_max()].map(|a| {
+            [right.signed_min(), right.signed_max()].map(|b| match arithmetic {
+                Arithmetic::Add => a.saturating_add(b),
+                Arithmetic::Sub => a.saturating_sub(b),
+                Arithmetic::Mul => a.saturating_mul(b),
+            })
+        });
+        let (width, corners) = (left.width(), corners.as_flattened());
+        let square = arithmetic == Arithmetic::Mul && operands[0] == operands[1];
+        let lowest =
+            corners.iter().fold(i128::MAX, |a, &b| a.min(b)).max(if square { 0 } else { Word::signed_min(width) });
+        let highest = corners.iter().fold(i128::MIN, |a, &b| a.max(b)).min(Word::signed_max(width));
+        if lowest <= highest {
+            let within = below.arena.intern(Value::signed_range(width, lowest, highest));
+            below.restrict(at, result, within);
+        }
+    }
+
+    /// `And` or `Or`. A bit of the result is initialised if both sides' are, or if one that is decides it.
+    fn mask(&mut self, at: Condition, op: Op, [left, right]: [Scalar; 2]) -> Scalar {
+        if self.domain.is_zero(left.undefined) && self.domain.is_zero(right.undefined) {
+            return self.domain.arithmetic(at, op, left, right);
+        }
+        let numbers = [left, right].map(|side| self.domain.numeric(at, side));
+        let below = &mut self.domain.below;
+        let [left_open, right_open] = numbers.map(|number| if op == Op::And { number } else { below.not(at, number) });
+        let right_open = below.op(at, Op::Or, right_open, right.undefined);
+        let from_left = below.op(at, Op::And, left.undefined, right_open);
+        let from_right = below.op(at, Op::And, right.undefined, left_open);
+        let undefined = below.op(at, Op::Or, from_left, from_right);
+        Scalar { bits: below.op(at, op, numbers[0], numbers[1]), base: Scalar::NUMBER, undefined }
+    }
+
+    fn shift(&mut self, frame: &Frame<'p>, state: &mut State, op: BinaryOp, operands: [Operand; 2]) -> Option<Scalar> {
+        let (value, amount) = (self.operand(frame, state, operands[0]), self.used(frame, state, operands[1])?);
+        let amount = self.domain.numeric(state.path.at, amount);
+        let width = self.domain.below.width(amount);
+        let last = self.domain.below.word(width, u128::from(width) - 1);
+        let valid = self.domain.below.at_most(state.path.at, Op::Ult, amount, last);
+        let may_be_invalid =
+            self.check_claim(&mut state.path, Kind::InvalidShift, valid, |this: &mut Self, at, _| {
+                format!("shift of a {width}-bit value by {}", this.show(at, Some(operands[1]), amount, true))
+            })?;
+        let at = state.path.at;
+        let shifted =
+            self.domain.rearrange(at, value, |domain, term| domain.below.op(at, operator(op).0, term, amount));
+        Some(if may_be_invalid { self.unknown_unless(at, valid, shifted) } else { shifted })
+    }
+
+    fn unknown_unless(&mut self, at: Condition, valid: Term, value: Scalar) -> Scalar {
+        let anything = self.domain.unknown(self.domain.below.width(value.bits));
+        self.domain.select(at, valid, value, anything)
+    }
+
+    pub(super) fn compare(&mut self, path: &Path, predicate: Predicate, [left, right]: [Scalar; 2]) -> Scalar {
+        use Predicate::*;
+        let less = if matches!(predicate, Slt | Sle | Sgt | Sge) { Op::Slt } else { Op::Ult };
+        let holds = match predicate {
+            Eq | Ne => self.domain.equal(path.at, &path.memory, left, right),
+            Ult | Slt | Uge | Sge => self.domain.less(path.at, &path.memory, less, left, right),
+            Ugt | Sgt | Ule | Sle => self.domain.less(path.at, &path.memory, less, right, left),
+        };
+        let negated = matches!(predicate, Ne | Uge | Sge | Ule | Sle);
+        Scalar {
+            bits: if negated { self.domain.below.not(path.at, holds) } else { holds },
+            base: Scalar::NUMBER,
+            undefined: Term::FALSE,
+        }
+    }
+
+    pub(super) fn resize(&mut self, at: Condition, value: Scalar, width: u8, signedness: Signedness) -> Scalar {
+        if self.domain.below.width(value.bits) == width {
+            return value;
+        }
+        self.domain.rearrange(at, value, |domain, term| domain.below.resize(at, term, width, signedness))
+    }
+
+    pub(super) fn cast(
+        &mut self,
+        frame: &Frame<'p>,
+        state: &mut State,
+        cast: Cast,
+        from: Operand,
+        width: u8,
+    ) -> Option<Scalar> {
+        let signedness = signedness(matches!(cast, Cast::SignExtend | Cast::SignedToFloat | Cast::FloatToSigned));
+        if matches!(cast, Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend) {
+            let value = self.operand(frame, state, from);
+            return Some(self.resize(state.path.at, value, width, signedness));
+        }
+        let value = self.used(frame, state, from)?;
+        let number = self.domain.numeric(state.path.at, value);
+        let op = match cast {
+            Cast::FloatResize => FloatOp::Resize { width },
+            Cast::SignedToFloat | Cast::UnsignedToFloat => FloatOp::FromInt { signedness, width },
+            _ => {
+                let fits =
+                    self.domain.below.unary(state.path.at, Op::Float(FloatOp::FitsInt { signedness, width }), number);
+                let may_not_fit =
+                    self.check_claim(&mut state.path, Kind::FloatConversion, fits, |this: &mut Self, at, certain| {
+                        let sign = if signedness == Signedness::Signed { "a signed" } else { "an unsigned" };
+                        let verb = if certain { "does" } else { "may" };
+                        format!("{} {verb} not fit {sign} {width}-bit integer", this.show_float(at, from, number))
+                    })?;
+                let converted = self.float(state.path.at, FloatOp::ToInt { signedness, width }, [number; 2]);
+                return Some(if may_not_fit { self.unknown_unless(state.path.at, fits, converted) } else { converted });
+            }
+        };
+        Some(self.float(state.path.at, op, [number; 2]))
+    }
+
+    pub(super) fn float(&mut self, at: Condition, op: FloatOp, [left, right]: [Term; 2]) -> Scalar {
+        let result = self.domain.below.op(at, Op::Float(op), left, right);
+        self.domain.number(result)
+    }
+
+    pub(super) fn float_binary(&mut self, at: Condition, op: FloatBinaryOp, sides: [Scalar; 2]) -> Scalar {
+        let op = match op {
+            FloatBinaryOp::Add => FloatOp::Add,
+            FloatBinaryOp::Sub => FloatOp::Sub,
+            FloatBinaryOp::Mul => FloatOp::Mul,
+            FloatBinaryOp::Div => FloatOp::Div,
+            FloatBinaryOp::Rem => FloatOp::Rem,
+        };
+        let sides = sides.map(|side| self.domain.numeric(at, side));
+        self.float(at, op, sides)
+    }
+
+    pub(super) fn float_compare(&mut self, at: Condition, predicate: FloatPredicate, sides: [Scalar; 2]) -> Scalar {
+        let [a, b] = sides.map(|side| self.domain.numeric(at, side));
+        let below = &mut self.domain.below;
+        let mut test = |op, left, right| below.op(at, Op::Float(op), left, right);
+        // One that holds on NaN is the negation of one that does not.
+        let (either, negated) =
+            match [predicate.less, predicate.equal, predicate.greater].map(|holds| holds != predicate.unordered) {
+                [false, false, false] => ([Term::FALSE; 2], false),
+                [true, false, false] => ([test(FloatOp::Lt, a, b); 2], false),
+                [false, false, true] => ([test(FloatOp::Lt, b, a); 2], false),
+                [true, true, false] => ([test(FloatOp::Le, a, b); 2], false),
+                [false, true, true] => ([test(FloatOp::Le, b, a); 2], false),
+                [true, false, true] => ([test(FloatOp::Lt, a, b), test(FloatOp::Lt, b, a)], false),
+                [false, true, false] if a != b => ([test(FloatOp::Eq, a, b); 2], false),
+                [_, true, _] => ([test(FloatOp::IsNan, a, a), test(FloatOp::IsNan, b, b)], true),
+            };
+        let holds = below.op(at, Op::Or, either[0], either[1]);
+        let holds = if negated != predicate.unordered { below.not(at, holds) } else { holds };
+        self.domain.number(holds)
+    }
+}

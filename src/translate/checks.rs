@@ -1,0 +1,166 @@
+//! How a check is decided and recorded, and how the analysis goes on after it.
+
+use super::Translator;
+use super::ledger::{Finding, Kinds, Obligation};
+use super::state::Path;
+use crate::domains::Domain;
+use crate::ir::{Operand, Site};
+use crate::laf::{Condition, Op, Sort, Term};
+use crate::memory::Scalar;
+use crate::report::Kind;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Holds,
+    MayFail,
+    Fails,
+}
+
+/// Says what went wrong, given a condition under which it did, and whether it certainly does.
+pub trait Message<T>: FnOnce(&mut T, Condition, bool) -> String {}
+impl<T, F: FnOnce(&mut T, Condition, bool) -> String> Message<T> for F {}
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn is_enabled(&self, kind: Kind) -> bool {
+        self.options.checks.contains(&kind)
+    }
+
+    pub(super) fn is_optimized(&self) -> bool {
+        self.program[self.site.function].body.as_ref().is_some_and(|body| body.optimized)
+    }
+
+    pub(super) fn pass(&mut self, kinds: Kinds) {
+        self.ledger.pass(self.site, kinds);
+    }
+
+    /// Checks that `goal` is true, and goes on with the executions in which it is.
+    #[inline]
+    pub(super) fn check(&mut self, path: &mut Path, kind: Kind, goal: Term, message: impl Message<Self>) -> Option<()> {
+        if goal == Term::TRUE {
+            self.pass(Kinds::of(&[kind]));
+            return Some(());
+        }
+        path.at = self.decide_check(self.site, path.at, kind, goal, true, message).1?;
+        Some(())
+    }
+
+    /// Checks that `goal` is true, and goes on with every execution.
+    pub(super) fn observe(&mut self, at: Condition, kind: Kind, goal: Term, message: impl Message<Self>) -> Outcome {
+        self.decide_check(self.site, at, kind, goal, false, message).0
+    }
+
+    /// Reports that every execution that gets here fails.
+    pub(super) fn fail<T>(&mut self, path: &Path, kind: Kind, message: impl Message<Self>) -> Option<T> {
+        self.decide_check(self.site, path.at, kind, Term::FALSE, true, message);
+        None
+    }
+
+    /// Reports what cannot be proved, but need not be a fault.
+    pub(super) fn warn(&mut self, at: Condition, kind: Kind, message: impl Message<Self>) {
+        let goal = self.domain.below.unknown(Sort::BOOL);
+        self.observe(at, kind, goal, message);
+    }
+
+    /// `what` completes "… is not modelled".
+    pub(super) fn incomplete(&mut self, at: Condition, what: &str) {
+        self.warn(at, Kind::Incomplete, |_, _, _| format!("{what} is not modelled, so what follows may be wrong"));
+    }
+
+    /// Returns the outcome, and the condition of the executions that pass. A check that `stops` the others is fatal if
+    /// there are none.
+    pub(super) fn decide_check(
+        &mut self,
+        site: Site,
+        at: Condition,
+        kind: Kind,
+        goal: Term,
+        stops: bool,
+        message: impl Message<Self>,
+    ) -> (Outcome, Option<Condition>) {
+        if goal == Term::TRUE {
+            self.ledger.pass(site, Kinds::of(&[kind]));
+            return (Outcome::Holds, Some(at));
+        }
+        if self.options.record_term {
+            self.ledger.oblige(Obligation { site, kind, at, goal });
+        }
+        let enabled = self.is_enabled(kind);
+        let below = &mut self.domain.below;
+        let proved = below.decide(at, goal) == Some(true) || (enabled && below.prove(at, goal).is_some());
+        let passing = below.assume(at, goal, true);
+        if proved || passing.is_some() {
+            self.ledger.pass_by_values(site, kind);
+        }
+        if proved {
+            return (Outcome::Holds, passing);
+        }
+        let certain = passing.is_none() && self.open_cases == 0 && self.loops.is_inevitable(at);
+        if enabled && self.ledger.is_news(site, kind, certain) {
+            let current = std::mem::replace(&mut self.site, site);
+            let message = message(self, at, certain);
+            self.site = current;
+            let finding =
+                Finding { certain, fatal: stops && passing.is_none(), message, callers: self.callers.clone() };
+            self.ledger.find(site, kind, finding);
+        }
+        (if passing.is_some() { Outcome::MayFail } else { Outcome::Fails }, passing)
+    }
+
+    /// Checks a claim that optimised code may have made for an instruction that it runs speculatively. There, and where
+    /// the check is switched off, the executions that break it go on too. Returns whether any such are left.
+    pub(super) fn check_claim(
+        &mut self,
+        path: &mut Path,
+        kind: Kind,
+        goal: Term,
+        message: impl Message<Self>,
+    ) -> Option<bool> {
+        if goal == Term::TRUE || (self.is_enabled(kind) && !self.is_optimized()) {
+            return self.check(path, kind, goal, message).map(|()| false);
+        }
+        // A speculated fault is not a certain one.
+        self.open_cases += 1;
+        let outcome = self.observe(path.at, kind, goal, message);
+        self.open_cases -= 1;
+        self.pass(Kinds::of(&[kind]));
+        Some(outcome != Outcome::Holds)
+    }
+
+    /// Checks that a value is initialised. `source` names it in the message.
+    #[inline]
+    pub(super) fn initialized(&mut self, path: &mut Path, value: Scalar, source: Option<Operand>) -> Option<Scalar> {
+        if self.domain.is_zero(value.undefined) {
+            self.pass(Kinds::of(&[Kind::Uninitialized]));
+            return Some(value);
+        }
+        self.check_initialized(path, value, source)
+    }
+
+    fn check_initialized(&mut self, path: &mut Path, value: Scalar, source: Option<Operand>) -> Option<Scalar> {
+        let defined = self.domain.below.is_zero(path.at, value.undefined);
+        let survivors = self.check_claim(path, Kind::Uninitialized, defined, |this: &mut Self, _, certain| {
+            let name = source
+                .and_then(|source| this.expression(source))
+                .map_or("a value".to_owned(), |name| format!("`{name}`"));
+            format!("{name} {} used before it is initialised", if certain { "is" } else { "may be" })
+        })?;
+        let undefined = self.domain.below.zero_like(value.undefined);
+        Some(if survivors { self.freeze(path.at, value) } else { Scalar { undefined, ..value } })
+    }
+
+    /// Gives the uninitialised bits some value.
+    pub(super) fn freeze(&mut self, at: Condition, value: Scalar) -> Scalar {
+        let defined = self.domain.below.is_zero(at, value.undefined);
+        let initialized = Scalar { undefined: self.domain.below.zero_like(value.undefined), ..value };
+        if self.domain.below.decide(at, defined) == Some(true) {
+            return initialized;
+        }
+        let number = self.domain.numeric(at, value);
+        let below = &mut self.domain.below;
+        let noise = below.unknown(Sort::Bits(below.width(number)));
+        let flipped = below.op(at, Op::And, noise, value.undefined);
+        let scrambled = below.op(at, Op::Xor, number, flipped);
+        let scrambled = self.domain.number(scrambled);
+        self.domain.select(at, defined, initialized, scrambled)
+    }
+}

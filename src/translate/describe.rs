@@ -1,0 +1,189 @@
+//! The messages of findings.
+
+use super::Translator;
+use super::access::Request;
+use super::arithmetic::operator;
+use super::names::{Names, location};
+use super::objects::Origin;
+use super::state::{Frame, State};
+use crate::domains::Domain;
+use crate::ir::{BinaryOp, InstructionKind, Operand, Site, Terminator, Type};
+use crate::laf::{Condition, Term, Word};
+use crate::memory::{RegionId, Scalar, Storage};
+use crate::report::Kind;
+use crate::values::{Bits, float_range};
+
+fn range<T: PartialEq + std::fmt::Display>(least: T, most: T) -> String {
+    if least == most { least.to_string() } else { format!("{least}..={most}") }
+}
+
+fn integers(bits: &Bits, signed: bool) -> String {
+    if signed { range(bits.signed_min(), bits.signed_max()) } else { range(bits.unsigned_min(), bits.unsigned_max()) }
+}
+
+pub fn floats(bits: &Bits) -> String {
+    let found = float_range(bits);
+    let show = |bound: f64| if bits.width() == 32 { format!("{:?}", bound as f32) } else { format!("{bound:?}") };
+    let numbers = found.bounds.map(|(least, most)| range(show(least), show(most)));
+    numbers.into_iter().chain(found.may_be_nan.then(|| "NaN".to_owned())).collect::<Vec<_>>().join(" or ")
+}
+
+fn bytes(count: &str) -> String {
+    format!("{count} byte{}", if count == "1" { "" } else { "s" })
+}
+
+impl<'p, D: Domain> Translator<'p, D> {
+    fn names(&self) -> Names<'p> {
+        Names::new(self.program, self.site)
+    }
+
+    /// The source's name for an operand, unless that is just a number.
+    pub(super) fn expression(&self, operand: Operand) -> Option<String> {
+        self.names().expression(operand).filter(|text| text.parse::<i128>().is_err())
+    }
+
+    /// The name of the pointer that an address comes from, in backquotes.
+    pub(super) fn name_or(&self, address: Option<Operand>, otherwise: &str) -> String {
+        let name = address.and_then(|address| self.expression(self.names().root(address)));
+        name.map_or(otherwise.to_owned(), |name| format!("`{name}`"))
+    }
+
+    pub(super) fn object(&self, region: RegionId) -> String {
+        match self.origin(region) {
+            Some(Origin::Global(global)) if self.program[global].name.is_empty() => "a literal".to_owned(),
+            Some(Origin::Global(global)) => format!("`{}`", self.program[global].name),
+            Some(Origin::Function(function) | Origin::Labels(function)) => format!("`{}`", self.program[function].name),
+            Some(Origin::Library(name)) => name.to_owned(),
+            Some(Origin::Allocation(site, _)) if self.domain.info(region).storage == Storage::Heap => {
+                let place = location(self.program, site);
+                format!("the block allocated at {}", crate::report::Location { column: 0, ..place })
+            }
+            Some(Origin::Allocation(site, _)) => {
+                self.local_name(site).map_or("a local object".to_owned(), |name| format!("`{name}`"))
+            }
+            None => "an object".to_owned(),
+        }
+    }
+
+    fn local_name(&self, site: Site) -> Option<&'p String> {
+        let body = self.program[site.function].body.as_ref()?;
+        match body[site.block].instructions.get(site.instruction as usize)?.kind {
+            InstructionKind::Alloca { to, .. } => body[to].name.as_ref(),
+            _ => None,
+        }
+    }
+
+    fn shown(&mut self, at: Condition, term: Term, show: impl Fn(&Bits) -> String) -> String {
+        self.domain.below.value(at, term).as_bits().map_or("no value".to_owned(), show)
+    }
+
+    fn named(&self, source: Option<Operand>, values: String) -> String {
+        source.and_then(|source| self.expression(source)).map_or(values.clone(), |name| format!("`{name}` ({values})"))
+    }
+
+    /// The values of an integer, after its name if it has one.
+    pub(super) fn show(&mut self, at: Condition, source: Option<Operand>, term: Term, signed: bool) -> String {
+        let values = self.shown(at, term, |bits| integers(bits, signed));
+        self.named(source, values)
+    }
+
+    pub(super) fn show_float(&mut self, at: Condition, source: Operand, term: Term) -> String {
+        let values = self.shown(at, term, floats);
+        self.named(Some(source), values)
+    }
+
+    pub(super) fn overflow(
+        &mut self,
+        at: Condition,
+        op: BinaryOp,
+        operands: [Operand; 2],
+        numbers: [Term; 2],
+        certain: bool,
+    ) -> String {
+        let [left, right] = [0, 1].map(|side| self.show(at, Some(operands[side]), numbers[side], true));
+        let (verb, width) = (if certain { "overflows" } else { "may overflow" }, self.domain.below.width(numbers[0]));
+        format!("{left} {} {right} {verb} a signed {width}-bit integer", operator(op).1)
+    }
+
+    pub(super) fn bad_subscript(
+        &mut self,
+        at: Condition,
+        base: Operand,
+        index: Operand,
+        value: Term,
+        length: u64,
+    ) -> String {
+        let array = self.names().place(base).map_or("an array".to_owned(), |name| format!("`{name}`"));
+        let plural = if length == 1 { "" } else { "s" };
+        format!("index {} into {array}, which has {length} element{plural}", self.show(at, Some(index), value, true))
+    }
+
+    pub(super) fn out_of_bounds(&mut self, at: Condition, region: RegionId, request: Request, size: Term) -> String {
+        format!(
+            "{} of {} at offset {} in {}, which has {}",
+            if request.writes { "write" } else { "read" },
+            bytes(&self.show(at, None, request.length, false)),
+            self.show(at, None, request.pointer.bits, true),
+            self.object(region),
+            bytes(&self.show(at, None, size, false)),
+        )
+    }
+
+    pub(super) fn invalid_pointer(&mut self, at: Condition, source: Option<Operand>, address: Term) -> String {
+        match self.domain.below.bits(at, address).filter(|bits| bits.unsigned_max() < Word::mask(bits.width()) - 15) {
+            Some(bits) => format!(
+                "no known object has the address {}; if it is a device register, give its range with --mmio",
+                range(format!("{:#x}", bits.unsigned_min()), format!("{:#x}", bits.unsigned_max()))
+            ),
+            None => format!("{} is not known to point to an object", self.name_or(source, "the pointer")),
+        }
+    }
+
+    /// The operands of the comparison that the current branch tests.
+    pub(super) fn compared(&mut self, frame: &Frame<'p>, state: &State) -> Vec<(Operand, Scalar)> {
+        let Terminator::Branch { condition: Operand::Register(test), .. } = frame.body[self.site.block].terminator
+        else {
+            return Vec::new();
+        };
+        match self.names().definition(test) {
+            Some(
+                &(InstructionKind::Compare { left, right, .. } | InstructionKind::FloatCompare { left, right, .. }),
+            ) => [left, right].map(|side| (side, self.operand(frame, state, side))).to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn failed_assertion(
+        &mut self,
+        at: Condition,
+        kind: Kind,
+        certain: bool,
+        compared: &[(Operand, Scalar)],
+    ) -> String {
+        let mut message = match (kind, certain) {
+            (Kind::Assertion, true) => "the assertion fails",
+            (Kind::Assertion, false) => "the assertion may fail",
+            (_, true) => "control reaches a place that is declared unreachable",
+            (_, false) => "control may reach a place that is declared unreachable",
+        }
+        .to_owned();
+        let mut separator = ":";
+        for &(operand, value) in compared.iter().filter(|(_, value)| value.base == Scalar::NUMBER) {
+            let (Some(name), Some(body)) = (self.expression(operand), &self.program[self.site.function].body) else {
+                continue;
+            };
+            let values = match self.program.type_of(body, operand) {
+                Type::Float(_) => self.shown(at, value.bits, floats),
+                // The IR has no signedness, and the shorter range is the likelier meant.
+                _ => self.shown(at, value.bits, |bits| {
+                    integers(
+                        bits,
+                        bits.signed_max().abs_diff(bits.signed_min()) <= bits.unsigned_max() - bits.unsigned_min(),
+                    )
+                }),
+            };
+            message += &format!("{} `{name}` is {values}", std::mem::replace(&mut separator, " and"));
+        }
+        message
+    }
+}

@@ -1,0 +1,203 @@
+//! Loops. One is unrolled if constants decide its exit test and the budget allows; otherwise it becomes a `mu`.
+//!
+//! The round of a `mu` that turns out stable is its final one: its checks count and its exits go on, and every other round
+//! is rolled back. A loop's tuple and invariant are remembered by context, so that an inner loop that is reached again
+//! mostly needs one round.
+
+use rustc_hash::FxHashMap;
+
+use super::Translator;
+use super::names::location;
+use super::state::{Context, Edges, Frame, Path, State, Step};
+use super::unrolling::{Test, Unrolling};
+use crate::domains::{Domain, Stability};
+use crate::ir::{BlockId, LoopId, Site};
+use crate::laf::Condition;
+use crate::memory::{self, LoopTuple, OpenRound, Scalar, Storage};
+
+/// The number of the round that enters an irreducible loop in the middle.
+const SIDE_ENTRY: u32 = u32::MAX;
+
+pub struct Loops<D: Domain> {
+    /// With the generation in which each invariant was found.
+    remembered: FxHashMap<(Context, Site), (LoopTuple<D>, u32)>,
+    /// Goes up when an outer loop narrows, as inner invariants then rest on values that are too wide.
+    generation: u32,
+    pub open_mus: u32,
+    /// The condition on entry to the outermost open loop that is being unrolled.
+    unrolling_from: Option<Condition>,
+}
+
+impl<D: Domain> Default for Loops<D> {
+    fn default() -> Self {
+        Loops { remembered: FxHashMap::default(), generation: 0, open_mus: 0, unrolling_from: None }
+    }
+}
+
+impl<D: Domain> Loops<D> {
+    /// Whether a failure under this condition is more than one round's: an unrolled loop cannot avoid it.
+    pub fn is_inevitable(&self, at: Condition) -> bool {
+        self.unrolling_from.is_none_or(|entry| entry == at)
+    }
+}
+
+pub struct Checkpoint<D: Domain> {
+    domain: memory::Checkpoint<D>,
+    ledger: usize,
+    jumps: usize,
+    recursive_calls: Vec<usize>,
+}
+
+impl<'p, D: Domain> Translator<'p, D> {
+    pub(super) fn checkpoint(&self) -> Checkpoint<D> {
+        Checkpoint {
+            domain: self.domain.checkpoint(),
+            ledger: self.ledger.checkpoint(),
+            jumps: self.jumps.len(),
+            recursive_calls: self.recursions.iter().map(|recursion| recursion.calls.len()).collect(),
+        }
+    }
+
+    pub(super) fn roll_back(&mut self, to: &Checkpoint<D>) {
+        self.domain.roll_back(&to.domain);
+        self.ledger.roll_back(to.ledger);
+        self.jumps.truncate(to.jumps);
+        for (recursion, &calls) in self.recursions.iter_mut().zip(&to.recursive_calls) {
+            recursion.calls.truncate(calls);
+        }
+    }
+
+    /// Takes the states that wait within the loop, and puts those that leave it in their place.
+    pub(super) fn run_loop(&mut self, frame: &mut Frame<'p>, id: LoopId, edges: &mut Edges) {
+        let (head, end) = (frame.body[id].head, frame.body[id].end);
+        let site = Site { function: frame.function, block: head, instruction: 0 };
+        let outer_tests = std::mem::take(&mut frame.tests);
+        if edges.range(BlockId(head.0 + 1)..end).next().is_some() {
+            self.contexts.enter(Step::Round(site, SIDE_ENTRY));
+            self.run_blocks(frame, Some(id), edges);
+            self.contexts.leave();
+        }
+        if let Some(entry) = self.gather(frame, head, edges) {
+            let key = (self.contexts.current(), site);
+            let unrolled =
+                (!self.loops.remembered.contains_key(&key)).then(|| self.unroll(frame, id, site, &entry)).flatten();
+            let exits = unrolled.unwrap_or_else(|| {
+                let live: Vec<usize> = frame.body[head].live_in.iter_ones().collect();
+                let (exits, summaries) = self.fixpoint(site, &entry, &live, &mut |this, open| {
+                    let state = State { path: entry.path.with(&open.memory), variables: open.variables.clone() };
+                    this.run_round(frame, id, state)
+                });
+                frame.locals.extend(summaries);
+                exits
+            });
+            for (target, states) in exits {
+                edges.entry(target).or_default().extend(states);
+            }
+        }
+        frame.tests = outer_tests;
+    }
+
+    /// Returns the state that comes back to the head, and those that leave.
+    fn run_round(&mut self, frame: &mut Frame<'p>, id: LoopId, state: State) -> (Option<State>, Edges) {
+        let (head, mut edges) = (frame.body[id].head, Edges::new());
+        frame.tests.clear();
+        self.run_from(frame, Some(id), (head, 0), state, &mut edges);
+        self.run_blocks(frame, Some(id), &mut edges);
+        (self.gather(frame, head, &mut edges), edges)
+    }
+
+    /// Runs the loop round by round to its end, or else leaves no trace.
+    fn unroll(&mut self, frame: &mut Frame<'p>, id: LoopId, site: Site, entry: &State) -> Option<Edges> {
+        if frame.body[id].exit_tests.is_empty() {
+            return None;
+        }
+        let (checkpoint, locals) = (self.checkpoint(), frame.locals.len());
+        let outer = self.loops.unrolling_from;
+        self.loops.unrolling_from = outer.or(Some(entry.path.at));
+        let mut unrolling = Unrolling::new(self.work(), self.unrolling_budget(frame.function, id));
+        let (mut state, mut exits) = (entry.clone(), Edges::new());
+        let finished = loop {
+            let before = state.variables.clone();
+            // Round 0 shares its context with the `mu` that may replace it, which then finds its inner loops known.
+            self.contexts.enter(Step::Round(site, unrolling.rounds));
+            let (again, left) = self.run_round(frame, id, state);
+            self.contexts.leave();
+            for (target, states) in left {
+                exits.entry(target).or_default().extend(states);
+            }
+            let Some(again) = again else { break true };
+            let tests: Vec<Test> = std::mem::take(&mut frame.tests);
+            if !self.keep_unrolling(&mut unrolling, tests, &before, &again.variables) {
+                break false;
+            }
+            state = again;
+        };
+        self.loops.unrolling_from = outer;
+        if !finished {
+            self.note_abandoned(frame.function, id, &unrolling);
+            self.roll_back(&checkpoint);
+            frame.locals.truncate(locals);
+        }
+        finished.then_some(exits)
+    }
+
+    /// Runs rounds until one is stable. `round` returns the state that comes back, and what else it found; the stable
+    /// round's is returned, with the summaries of stack objects that the loop made.
+    pub(super) fn fixpoint<T>(
+        &mut self,
+        site: Site,
+        entry: &State,
+        live: &[usize],
+        round: &mut dyn FnMut(&mut Self, &mut OpenRound) -> (Option<State>, T),
+    ) -> (T, Vec<memory::RegionId>) {
+        let key = (self.contexts.current(), site);
+        let (mut tuple, generation) = self.loops.remembered.remove(&key).unwrap_or_default();
+        if generation != self.loops.generation {
+            tuple.forget_invariant();
+        }
+        let checkpoint = self.checkpoint();
+        self.loops.open_mus += 1;
+        self.contexts.enter(Step::Round(site, 0));
+        let mut rounds = 0;
+        let found = loop {
+            let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
+            let (again, found) = round(self, &mut open);
+            let again = again.as_ref().map(|state| (state.path.at, &state.variables[..], state.path.memory.clone()));
+            rounds += 1;
+            match self.domain.leave_round(&mut tuple, open, again, live.iter().copied()) {
+                Stability::Stable => break found,
+                Stability::Narrowed if self.loops.open_mus <= 2 => self.loops.generation += 1,
+                Stability::Narrowed | Stability::Widened => {}
+            }
+            self.roll_back(&checkpoint);
+        };
+        self.contexts.leave();
+        self.loops.open_mus -= 1;
+        log::debug!("{}: stable after {rounds} rounds, at work {}", location(self.program, site), self.work());
+        let summaries =
+            tuple.summaries().filter(|&region| self.domain.info(region).storage == Storage::Stack).collect();
+        if self.loops.open_mus > 0 || self.loops.unrolling_from.is_some() {
+            self.loops.remembered.insert(key, (tuple, self.loops.generation));
+        } else {
+            self.loops.remembered.clear();
+        }
+        (found, summaries)
+    }
+
+    /// Runs `body` any number of times, none included.
+    pub(super) fn repeat(&mut self, path: &mut Path, body: &mut dyn FnMut(&mut Self, &mut Path) -> Option<()>) {
+        let (site, entry) = (self.site, State { path: path.clone(), variables: Vec::<Scalar>::new() });
+        self.open_cases += 1;
+        (*path, _) = self.fixpoint(site, &entry, &[], &mut |this, open| {
+            // Paths that are joined later must be disjoint, and the body may set some aside.
+            let once_more = this.domain.unknown(1).bits;
+            let [mut inside, mut after] = [(); 2].map(|()| entry.path.with(&open.memory));
+            this.site = site;
+            this.assume(&mut after, once_more, false);
+            let again = this.assume(&mut inside, once_more, true).and_then(|()| body(this, &mut inside));
+            (again.map(|()| State { path: inside, variables: Vec::new() }), after)
+        });
+        self.open_cases -= 1;
+        self.site = site;
+    }
+}

@@ -1,0 +1,104 @@
+//! Translates `ir` to LAF and checks it. The translation calls the domains directly, so the inlined program is never
+//! built: a branch is an `assume`, a meeting of paths a `nondet`, a loop a `mu`.
+//!
+//! Throughout, `None` means that no execution goes on from here.
+
+mod access;
+mod arithmetic;
+mod calls;
+mod checks;
+mod describe;
+mod externals;
+mod flow;
+mod intrinsics;
+mod inventory;
+mod ledger;
+mod library;
+mod long_jumps;
+mod loops;
+mod names;
+mod objects;
+mod plan;
+mod recursion;
+mod results;
+mod start;
+mod state;
+mod step;
+mod unrolling;
+mod variadic;
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+#[cfg(test)]
+pub use self::results::Analysis;
+pub use self::start::analyse;
+use self::state::Contexts;
+use crate::domains::{Domain, Limit};
+use crate::ir::{FunctionId, LoopId, Program, Site};
+use crate::memory::{MemoryDomain, Scalar};
+use crate::report::Kind;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub entries: Vec<String>,
+    pub propagation: Limit,
+    /// The addresses of device registers.
+    pub mmio: Vec<RangeInclusive<u64>>,
+    pub checks: BTreeSet<Kind>,
+    /// Whether to keep the values of each instruction's result.
+    pub record_values: bool,
+    /// Whether to keep the LAF term of the checks.
+    pub record_term: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            entries: vec!["main".to_owned()],
+            propagation: Limit::UNLIMITED,
+            mmio: Vec::new(),
+            checks: Kind::ALL.into_iter().collect(),
+            record_values: false,
+            record_term: false,
+        }
+    }
+}
+
+struct Translator<'p, D: Domain> {
+    program: &'p Program,
+    options: &'p Options,
+    domain: MemoryDomain<D>,
+    plans: Vec<Option<Rc<plan::Plan>>>,
+    objects: objects::Objects,
+    /// The program's constants as scalars, where they are the same at every use.
+    constants: Vec<Option<Scalar>>,
+    ledger: ledger::Ledger,
+
+    /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
+    site: Site,
+    callers: Vec<Site>,
+    contexts: Contexts,
+    /// How many splits on the target of a pointer are open. A failure in one case is not a certain one.
+    open_cases: u32,
+
+    loops: loops::Loops<D>,
+    abandoned: FxHashMap<(FunctionId, LoopId), u32>,
+    recursions: Vec<recursion::Recursion>,
+    /// For each function, its inlined calls that are open.
+    activations: Vec<Vec<recursion::Activation>>,
+    /// Paths that have left by `longjmp`.
+    jumps: Vec<long_jumps::Jump>,
+    /// Instructions translated, rolled-back ones included.
+    steps: u64,
+}
+
+impl<D: Domain> Translator<'_, D> {
+    /// A measure of time that is the same on every machine: about one unit for a concrete instruction.
+    fn work(&self) -> u64 {
+        self.steps + 16 * self.domain.below.terms().ever_defined()
+    }
+}

@@ -1,0 +1,179 @@
+//! The program's objects as regions: globals, functions, and what is allocated as it runs.
+
+use rustc_hash::FxHashMap;
+
+use super::Translator;
+use super::state::{Context, Path};
+use crate::domains::Domain;
+use crate::ir::{BlockId, ConstantId, ConstantKind, FunctionId, GlobalId, Site, Symbol};
+use crate::laf::{Condition, Signedness, Term};
+use crate::memory::{Contents, Memory, RegionId, RegionInfo, Scalar, Storage};
+use crate::values::Value;
+
+/// What a region is to the program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Global(GlobalId),
+    Function(FunctionId),
+    Labels(FunctionId),
+    /// The `.1`th allocation that an instruction makes.
+    Allocation(Site, u32),
+    /// An object of the C library or of the environment.
+    Library(&'static str),
+}
+
+#[derive(Default)]
+pub struct Objects {
+    origins: indexmap::IndexSet<Origin, rustc_hash::FxBuildHasher>,
+    regions: FxHashMap<(Context, usize), RegionId>,
+    /// For each weak symbol, whether it is missing.
+    missing: FxHashMap<Symbol, Term>,
+}
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn origin(&self, region: RegionId) -> Option<Origin> {
+        let reserved = region <= RegionId::DEAD;
+        (!reserved).then(|| self.objects.origins[self.domain.info(region).origin as usize])
+    }
+
+    /// The region for an origin. An allocation has one for each context, and others have one in all.
+    pub(super) fn region(&mut self, origin: Origin, info: RegionInfo) -> RegionId {
+        let context =
+            if matches!(origin, Origin::Allocation(..)) { self.contexts.current() } else { Context::default() };
+        let (index, _) = self.objects.origins.insert_full(origin);
+        let domain = &mut self.domain;
+        *self
+            .objects
+            .regions
+            .entry((context, index))
+            .or_insert_with(|| domain.declare(RegionInfo { origin: index as u32, ..info }))
+    }
+
+    pub(super) fn known_region(&self, origin: Origin) -> Option<RegionId> {
+        self.objects.regions.get(&(Context::default(), self.objects.origins.get_index_of(&origin)?)).copied()
+    }
+
+    /// Allocates the `part`th object of the current instruction. `size` must be at most the largest object's.
+    pub(super) fn allocate(
+        &mut self,
+        path: &mut Path,
+        part: u32,
+        info: RegionInfo,
+        size: Term,
+        contents: Contents,
+    ) -> RegionId {
+        let region = self.region(Origin::Allocation(self.site, part), info);
+        self.domain.allocate(path.at, &mut path.memory, region, size, contents);
+        let Some(summary) = self.shared_summary(region) else { return region };
+        self.domain.absorb(path.at, &mut path.memory, region, summary);
+        summary
+    }
+
+    pub(super) fn allocate_on_stack(&mut self, path: &mut Path, part: u32, size: u64, align: u64) -> RegionId {
+        let size = size.min(self.domain.largest_object());
+        let term = self.size(size);
+        // The same instruction may make objects of other sizes in other contexts, but not in this one.
+        self.allocate(path, part, RegionInfo::new(Storage::Stack, align, size), term, Contents::Uninitialized)
+    }
+
+    pub(super) fn size(&mut self, bytes: u64) -> Term {
+        self.domain.below.word(self.domain.pointer_width, bytes.into())
+    }
+
+    /// Any size from `least` up.
+    pub(super) fn any_size(&mut self, least: u64) -> Term {
+        let width = self.domain.pointer_width;
+        self.domain
+            .below
+            .any_bits(width, Value::unsigned_range(width, least.into(), self.domain.largest_object().into()))
+    }
+
+    fn symbol_region(&mut self, symbol: Symbol) -> RegionId {
+        match symbol {
+            Symbol::Function(function) => self.region(Origin::Function(function), RegionInfo::new(Storage::Code, 1, 0)),
+            Symbol::Global(id) => {
+                let (global, largest) = (&self.program[id], self.domain.largest_object());
+                let storage = if global.read_only { Storage::ReadOnly } else { Storage::Static };
+                let info = RegionInfo::new(
+                    storage,
+                    global.align.max(1),
+                    global.size.map_or(largest, |size| size.min(largest)),
+                );
+                // A linker may put a symbol of unknown size anywhere, even inside another object.
+                self.region(
+                    Origin::Global(id),
+                    RegionInfo { may_merge: global.mergeable || global.size.is_none(), ..info },
+                )
+            }
+        }
+    }
+
+    pub(super) fn label(&mut self, function: FunctionId, block: BlockId) -> Scalar {
+        let region = self.region(Origin::Labels(function), RegionInfo::new(Storage::Code, 1, 0));
+        self.domain.pointer(region, block.0.into())
+    }
+
+    #[inline]
+    pub(super) fn constant(&mut self, at: Condition, id: ConstantId) -> Scalar {
+        self.constants[id.index()].unwrap_or_else(|| {
+            let scalar = self.translate_constant(at, id);
+            self.constants[id.index()] = scalar.is_constant().then_some(scalar);
+            scalar
+        })
+    }
+
+    fn translate_constant(&mut self, at: Condition, id: ConstantId) -> Scalar {
+        let constant = self.program[id];
+        let width = self.program.target.width(constant.ty);
+        match constant.kind {
+            ConstantKind::Bits(bits) => self.domain.constant(width, bits),
+            ConstantKind::Uninitialized => self.domain.uninitialized(width),
+            ConstantKind::Unknown => self.domain.unknown(width),
+            ConstantKind::Label { function, block } => self.label(function, block),
+            ConstantKind::Address { symbol, offset } => {
+                let region = self.symbol_region(symbol);
+                let present = self.domain.pointer(region, offset.into());
+                let Some(&missing) = self.objects.missing.get(&symbol) else { return present };
+                let absent = self.domain.constant(width, offset as u128);
+                self.domain.select(at, missing, absent, present)
+            }
+        }
+    }
+
+    /// The memory when the program starts.
+    pub(super) fn initial_memory(&mut self) -> Memory {
+        let (program, at, mut memory) = (self.program, Condition::TRUE, Memory::default());
+        let functions = (0..)
+            .zip(&program.functions)
+            .map(|(id, function)| (Symbol::Function(FunctionId(id)), function.may_be_null));
+        let globals =
+            (0..).zip(&program.globals).map(|(id, global)| (Symbol::Global(GlobalId(id)), global.may_be_null));
+        for (symbol, _) in functions.chain(globals).filter(|&(_, weak)| weak) {
+            let missing = self.domain.unknown(1).bits;
+            self.objects.missing.insert(symbol, missing);
+        }
+        for (id, global) in (0..).map(GlobalId).zip(&program.globals) {
+            let region = self.symbol_region(Symbol::Global(id));
+            let size =
+                if global.size.is_some() { self.size(self.domain.info(region).capacity) } else { self.any_size(0) };
+            let contents = if global.initializer.is_some() { Contents::Zero } else { Contents::Unknown };
+            self.domain.allocate(at, &mut memory, region, size, contents);
+            for &(offset, constant) in global.initializer.iter().flatten() {
+                let value = self.constant(at, constant);
+                let (value, offset) = (self.whole_bytes(at, value), self.size(offset));
+                self.domain.store(at, &mut memory, region, offset, value);
+            }
+        }
+        memory
+    }
+
+    /// Extends a scalar to the bytes that storing it writes.
+    pub(super) fn whole_bytes(&mut self, at: Condition, value: Scalar) -> Scalar {
+        let width = self.domain.below.width(value.bits);
+        if width.is_multiple_of(8) {
+            value
+        } else {
+            self.resize(at, value, width.next_multiple_of(8), Signedness::Unsigned)
+        }
+    }
+}

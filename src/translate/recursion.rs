@@ -1,0 +1,191 @@
+//! Recursion. It is inlined while constants drive it and the budget allows; the rest becomes one `mu`.
+//!
+//! The state of that `mu` is the parameters, the results and the memory. Its invariant covers every moment at which a call
+//! of the function begins or returns, so a round has both kinds of back edge: the recursive calls and the returns. After
+//! a recursive call, the caller goes on from a fresh instance of the invariant.
+//!
+//! An object that a round allocates stays private to it, and is left alone by the recursive call, unless it escapes.
+//! Then its allocation site is made *shared*, with one summary region for all depths, and the search starts again.
+
+use std::collections::BTreeMap;
+
+use super::Translator;
+use super::state::{Path, State, Step};
+use crate::domains::Domain;
+use crate::ir::FunctionId;
+use crate::laf::{Condition, Term};
+use crate::memory::{Memory, RegionId, RegionInfo, Scalar, Storage};
+
+/// How deep a function is inlined into itself: when the calls so far took no uncertain branch, and when they did.
+const CERTAIN_DEPTH: usize = 1000;
+const UNCERTAIN_DEPTH: usize = 12;
+/// The round in whose context the shared regions are named.
+const SHARED: u32 = u32::MAX - 2;
+
+/// An inlined call that has not returned.
+pub struct Activation {
+    at: Condition,
+    values: Vec<Scalar>,
+    /// The work done when it began.
+    started: u64,
+}
+
+/// The round of a recursion that is under way.
+pub struct Recursion {
+    function: FunctionId,
+    entry: Path,
+    head: Memory,
+    /// The parameters and then the results, at the start of the round.
+    variables: Vec<Scalar>,
+    /// By origin.
+    shared: BTreeMap<u32, RegionId>,
+    /// The objects that escaped, each with a constant that its size may be.
+    escaped: Vec<(RegionId, Term)>,
+    pub calls: Vec<State>,
+}
+
+impl<D: Domain> Translator<'_, D> {
+    /// Calls a function that has a body.
+    pub(super) fn enter(&mut self, path: &mut Path, function: FunctionId, values: Vec<Scalar>) -> Option<Vec<Scalar>> {
+        if let Some(index) = self.recursions.iter().position(|recursion| recursion.function == function) {
+            return self.recurse(path, index, values);
+        }
+        if !self.is_worth_inlining(path.at, function, &values) {
+            return self.summarize(path, function, values);
+        }
+        let started = self.work();
+        self.activations[function.index()].push(Activation { at: path.at, values: values.clone(), started });
+        let results = self.inline(path, function, &values);
+        self.activations[function.index()].pop();
+        results
+    }
+
+    fn is_worth_inlining(&self, at: Condition, function: FunctionId, values: &[Scalar]) -> bool {
+        let open = &self.activations[function.index()];
+        let (Some(first), Some(last)) = (open.first(), open.last()) else { return true };
+        let counts = |(old, new): (&Scalar, &Scalar)| old != new && old.is_constant() && new.is_constant();
+        let (depth, budget) = match at == last.at {
+            true => (CERTAIN_DEPTH, self.work_budget()),
+            false if last.values.iter().zip(values).any(counts) => (UNCERTAIN_DEPTH, self.work_budget() / 8),
+            false => return false,
+        };
+        open.len() < depth && self.work() - first.started < budget
+    }
+
+    /// The summary that stands for the objects of a region's origin, if they escape in an open recursion.
+    pub(super) fn shared_summary(&self, region: RegionId) -> Option<RegionId> {
+        let origin = self.domain.info(region).origin;
+        self.recursions.iter().find_map(|recursion| recursion.shared.get(&origin).copied())
+    }
+
+    pub(super) fn is_shared(&self, region: RegionId) -> bool {
+        self.shared_summary(region) == Some(region)
+    }
+
+    fn summarize(&mut self, path: &mut Path, function: FunctionId, mut variables: Vec<Scalar>) -> Option<Vec<Scalar>> {
+        let (site, parameters, target) = (self.site, variables.len(), &self.program.target);
+        variables
+            .extend(self.program[function].signature.results.iter().map(|&ty| self.domain.vacant(target.width(ty))));
+        let live: Vec<usize> = (0..variables.len()).collect();
+        let (checkpoint, mut shared, mut sizes) = (self.checkpoint(), BTreeMap::new(), Vec::new());
+        self.open_cases += 1;
+        let returned = loop {
+            let mut entry = State { path: path.clone(), variables: variables.clone() };
+            for &(summary, size) in &sizes {
+                self.domain.allocate_summary(&mut entry.path.memory, summary, size);
+            }
+            let mut escaped = Vec::new();
+            let (returned, _) = self.fixpoint(site, &entry, &live, &mut |this, open| {
+                this.site = site;
+                this.recursions.push(Recursion {
+                    function,
+                    entry: entry.path.clone(),
+                    head: open.memory.clone(),
+                    variables: open.variables.clone(),
+                    shared: shared.clone(),
+                    escaped: Vec::new(),
+                    calls: Vec::new(),
+                });
+                let returned = this.run_activation(entry.path.with(&open.memory), parameters);
+                let recursion = this.recursions.pop().expect("it was pushed for this round");
+                escaped.extend(recursion.escaped);
+                (this.join(recursion.calls, |_| true), returned)
+            });
+            if escaped.is_empty() {
+                break returned;
+            }
+            self.roll_back(&checkpoint);
+            self.contexts.enter(Step::Round(site, SHARED));
+            for (region, size) in escaped {
+                let (info, origin) = (*self.domain.info(region), self.origin(region).expect("it was allocated"));
+                shared.entry(info.origin).or_insert_with(|| {
+                    sizes.push((self.region(origin, RegionInfo { is_summary: true, ..info }), size));
+                    sizes[sizes.len() - 1].0
+                });
+            }
+            self.contexts.leave();
+        };
+        self.open_cases -= 1;
+        let returned = returned?;
+        *path = returned.path;
+        for &summary in shared.values().filter(|&&summary| self.domain.info(summary).storage == Storage::Stack) {
+            path.memory.discard(summary);
+        }
+        Some(returned.variables)
+    }
+
+    /// Runs the function of the innermost recursion once, and notes its return as a back edge.
+    fn run_activation(&mut self, mut path: Path, parameters: usize) -> Option<State> {
+        let index = self.recursions.len() - 1;
+        let (function, mut variables) = (self.recursions[index].function, self.recursions[index].variables.clone());
+        variables.truncate(parameters);
+        let results = self.inline(&mut path, function, &variables)?;
+
+        // A pointer to a shared local that outlives this call may be to one of this call's own.
+        let held = self.domain.held_since(path.at, &path.memory, &self.recursions[index].entry.memory, &results);
+        for &summary in self.recursions[index].shared.values().filter(|summary| held.contains(summary)) {
+            if self.domain.info(summary).storage == Storage::Stack {
+                self.domain.release(&mut path.memory, summary);
+            }
+        }
+        variables.extend(&results);
+        self.note_back_edge(&mut path, index, variables)?;
+        Some(State { path, variables: results })
+    }
+
+    /// Splits the path in two, of which one goes back to the head.
+    fn note_back_edge(&mut self, path: &mut Path, index: usize, variables: Vec<Scalar>) -> Option<()> {
+        let head = self.recursions[index].head.clone();
+        let mut roots = self.domain.stray_targets();
+        roots.extend(&variables);
+        for region in self.domain.escaped(path.at, &path.memory, &head, roots) {
+            let (_, size) = self.domain.extent(path.at, &path.memory, region)?;
+            let size = self.domain.below.stand_in(path.at, size);
+            self.recursions[index].escaped.push((region, size));
+        }
+        let (goes_back, mut back) = (self.domain.unknown(1).bits, path.with(&path.memory.without_newer_than(&head)));
+        if self.assume(&mut back, goes_back, true).is_some() {
+            self.recursions[index].calls.push(State { path: back, variables });
+        }
+        self.assume(path, goes_back, false)
+    }
+
+    fn recurse(&mut self, path: &mut Path, index: usize, mut values: Vec<Scalar>) -> Option<Vec<Scalar>> {
+        let recursion = &self.recursions[index];
+        let count = self.program[recursion.function].signature.results.len();
+        let (parameters, results) = recursion.variables.split_at(recursion.variables.len() - count);
+        let (entry, head, results) = (recursion.entry.clone(), recursion.head.clone(), results.to_vec());
+        if parameters.len() != values.len() {
+            self.incomplete(path.at, "this recursive call of a variadic function");
+            return Some(Vec::new());
+        }
+        values.extend(&results);
+        self.note_back_edge(path, index, values)?;
+        // No return has been seen yet. If there is one, another round follows.
+        if results.iter().any(|result| result.is_vacant()) {
+            return None;
+        }
+        self.domain.assume_instance(entry.at, &mut path.memory, &head, &entry.memory);
+        Some(results.into_iter().map(|result| self.domain.instance_of(entry.at, result)).collect())
+    }
+}

@@ -1,0 +1,138 @@
+//! What the loader and the C runtime do around an entry.
+
+use std::thread;
+
+use super::calls::Passed;
+use super::objects::Origin;
+use super::results::Analysis;
+use super::state::{Path, Step};
+use super::{Options, Translator};
+use crate::domains::{Domain, Propagation, Rewriting};
+use crate::ir::{BlockId, FunctionId, Program, Site, Type};
+use crate::laf::{Condition, Op};
+use crate::memory::{Contents, MemoryDomain, RegionInfo, Scalar, Storage};
+use crate::values::Value;
+
+/// Calls are inlined by recursion. Only the pages that are touched cost memory.
+const STACK_SIZE: usize = 1 << 30;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StartError {
+    #[error("no function `{name}` is defined; {}", way_out(.candidates))]
+    NoEntry { name: String, candidates: Vec<String> },
+    #[error("the analysis cannot get its stack ({0}); raise the limit on virtual memory (ulimit -v)")]
+    NoStack(std::io::Error),
+}
+
+fn way_out(candidates: &[String]) -> String {
+    match candidates {
+        [] => "add the file that defines it".to_owned(),
+        _ => format!("add the file that defines it, or choose another with --entry, such as {}", candidates.join(", ")),
+    }
+}
+
+pub fn analyse(program: &Program, options: &Options) -> Result<Analysis, StartError> {
+    let mut entries = options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<Vec<_>, _>>()?;
+    entries.sort_unstable();
+    entries.dedup();
+    let work = || {
+        let mut translator = Translator::new(program, options, Rewriting(Propagation::new(options.propagation)));
+        entries.iter().for_each(|&entry| _ = translator.run_program(entry));
+        translator.finish()
+    };
+    thread::scope(|scope| {
+        let worker =
+            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).map_err(StartError::NoStack)?;
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+fn find_entry(program: &Program, name: &str) -> Result<FunctionId, StartError> {
+    let defined = || (0..).map(FunctionId).zip(&program.functions).filter(|(_, function)| function.body.is_some());
+    let found = defined().filter(|(_, function)| function.name == name).min_by_key(|(_, function)| !function.exported);
+    found.map(|(id, _)| id).ok_or_else(|| {
+        let exported = defined().filter(|(_, function)| function.exported);
+        let candidates = exported.take(5).map(|(_, function)| format!("`{}`", function.name.escape_debug())).collect();
+        StartError::NoEntry { name: name.escape_debug().to_string(), candidates }
+    })
+}
+
+impl<'p, D: Domain> Translator<'p, D> {
+    fn new(program: &'p Program, options: &'p Options, domain: D) -> Self {
+        Translator {
+            program,
+            options,
+            domain: MemoryDomain::new(domain, program.target.pointer_width, program.target.big_endian),
+            plans: vec![None; program.functions.len()],
+            objects: Default::default(),
+            constants: vec![None; program.constants.len()],
+            ledger: super::ledger::Ledger::new(program),
+            site: Site { function: FunctionId(0), block: BlockId(0), instruction: 0 },
+            callers: Vec::new(),
+            contexts: Default::default(),
+            open_cases: 0,
+            loops: Default::default(),
+            abandoned: Default::default(),
+            recursions: Vec::new(),
+            activations: program.functions.iter().map(|_| Vec::new()).collect(),
+            jumps: Vec::new(),
+            steps: 0,
+        }
+    }
+
+    fn run_program(&mut self, entry: FunctionId) -> Option<()> {
+        self.site = Site { function: entry, block: BlockId(0), instruction: 0 };
+        let mut path = Path { at: Condition::TRUE, memory: self.initial_memory() };
+        self.create_library_objects(&mut path);
+        self.run_all(&mut path, &self.program.constructors)?;
+        let arguments = self.entry_arguments(&mut path, entry)?;
+        self.call_function(&mut path, entry, &arguments, &self.program[entry].signature.results)?;
+        self.run_exit_handlers(&mut path)
+    }
+
+    /// Runs constructors or destructors.
+    pub(super) fn run_all(&mut self, path: &mut Path, functions: &[FunctionId]) -> Option<()> {
+        (0..).zip(functions).try_for_each(|(index, &function)| {
+            let signature = &self.program[function].signature;
+            let arguments = self.unknown_arguments(&signature.parameters);
+            self.contexts.enter(Step::Round(self.site, index));
+            let results = self.call_function(path, function, &arguments, &signature.results);
+            self.contexts.leave();
+            results.map(drop)
+        })
+    }
+
+    fn entry_arguments(&mut self, path: &mut Path, entry: FunctionId) -> Option<Vec<Passed>> {
+        let function = &self.program[entry];
+        let mut arguments = self.unknown_arguments(&function.signature.parameters);
+        if let ("main", &[Type::Int(width @ 8..), Type::Pointer, ..]) =
+            (&*function.name, &function.signature.parameters[..])
+        {
+            let pointer_size = u64::from(self.domain.pointer_width / 8);
+            let most = (self.domain.largest_object() / pointer_size - 1).min((1 << (width.min(32) - 1)) - 2);
+            let count = self.domain.below.any_bits(width, Value::unsigned_range(width, 1, most.into()));
+            arguments[0].value = self.domain.number(count);
+            arguments[1].value = self.argument_vector(path, arguments[0].value)?;
+            let message = "`main` gets at least one argument, and each is a string";
+            self.ledger.assume("environment", "main", message);
+        }
+        Some(arguments)
+    }
+
+    /// `count` pointers to strings, and one that is null.
+    fn argument_vector(&mut self, path: &mut Path, count: Scalar) -> Option<Scalar> {
+        let string = self.unknown_string(path, "the arguments of `main`");
+        let (at, size) = (path.at, self.domain.pointer_width / 8);
+        let count = self.length(at, count);
+        let end = self.domain.below.op_constant(at, Op::Mul, count, size.into());
+        let bytes = self.domain.below.op_constant(at, Op::Add, end, size.into());
+        let info = RegionInfo::new(Storage::Static, size.into(), self.domain.largest_object());
+        let region = self.region(Origin::Library("`argv`"), info);
+        self.domain.allocate(at, &mut path.memory, region, bytes, Contents::Zero);
+        self.domain.fill_with_cells(at, &mut path.memory, region, string);
+        let (null, first) = (self.domain.constant(self.domain.pointer_width, 0), self.size(0));
+        self.domain.store(at, &mut path.memory, region, end, null)?;
+        self.domain.store(at, &mut path.memory, region, first, string)?;
+        Some(self.domain.pointer(region, 0))
+    }
+}

@@ -1,0 +1,200 @@
+//! The translation of one instruction.
+
+use super::Translator;
+use super::state::{Frame, State};
+use crate::domains::Domain;
+use crate::ir::{Index, InstructionKind, Operand, Register};
+use crate::laf::{Op, Signedness};
+use crate::memory::{Contents, RegionInfo, Scalar, Storage};
+use crate::report::Kind;
+
+impl<'p, D: Domain> Translator<'p, D> {
+    /// An operand that is only copied.
+    #[inline]
+    pub(super) fn operand(&mut self, frame: &Frame<'p>, state: &State, operand: Operand) -> Scalar {
+        match operand {
+            Operand::Register(register) => frame.get(state, register),
+            Operand::Constant(constant) => self.constant(state.path.at, constant),
+        }
+    }
+
+    /// An operand that is used, and so must be initialised.
+    #[inline]
+    pub(super) fn used(&mut self, frame: &Frame<'p>, state: &mut State, operand: Operand) -> Option<Scalar> {
+        let value = self.operand(frame, state, operand);
+        self.initialized(&mut state.path, value, Some(operand))
+    }
+
+    pub(super) fn width_of(&self, frame: &Frame<'p>, register: Register) -> u8 {
+        self.program.target.width(frame.body[register].ty)
+    }
+
+    pub(super) fn step(
+        &mut self,
+        frame: &mut Frame<'p>,
+        state: &mut State,
+        instruction: &'p InstructionKind,
+    ) -> Option<()> {
+        let (to, value) = match *instruction {
+            InstructionKind::Copy { to, from } => (to, self.operand(frame, state, from)),
+            InstructionKind::Freeze { to, from } => {
+                let value = self.operand(frame, state, from);
+                (to, self.freeze(state.path.at, value))
+            }
+            InstructionKind::Binary { to, op, left, right, claims } => {
+                (to, self.binary(frame, state, op, [left, right], claims)?)
+            }
+            InstructionKind::Compare { to, predicate, left, right } => {
+                let sides = [self.used(frame, state, left)?, self.used(frame, state, right)?];
+                (to, self.compare(&state.path, predicate, sides))
+            }
+            InstructionKind::FloatBinary { to, op, left, right } => {
+                let sides = [self.used(frame, state, left)?, self.used(frame, state, right)?];
+                (to, self.float_binary(state.path.at, op, sides))
+            }
+            InstructionKind::FloatCompare { to, predicate, left, right } => {
+                let sides = [self.used(frame, state, left)?, self.used(frame, state, right)?];
+                (to, self.float_compare(state.path.at, predicate, sides))
+            }
+            InstructionKind::Cast { to, cast, from } => {
+                (to, self.cast(frame, state, cast, from, self.width_of(frame, to))?)
+            }
+            InstructionKind::Select { to, condition, then, otherwise } => {
+                let test = self.used(frame, state, condition)?.bits;
+                let [then, otherwise] = [then, otherwise].map(|side| self.operand(frame, state, side));
+                (to, self.domain.select(state.path.at, test, then, otherwise))
+            }
+            InstructionKind::Offset { to, base, bytes, ref indices } => {
+                (to, self.offset(frame, state, base, bytes, indices)?)
+            }
+            InstructionKind::Alloca { to, size, count, align } => (to, self.alloca(frame, state, size, count, align)?),
+            InstructionKind::Load { to, address, access } => {
+                let pointer = self.used(frame, state, address)?;
+                (to, self.load(&mut state.path, pointer, Some(address), self.width_of(frame, to), access)?)
+            }
+            InstructionKind::Store { value, address, access } => {
+                let (pointer, stored) = (self.used(frame, state, address)?, self.operand(frame, state, value));
+                return self.store(&mut state.path, pointer, Some(address), stored, access);
+            }
+            InstructionKind::Call(ref call) => {
+                let results = self.call(frame, state, call)?;
+                return self.assign(frame, state, &call.results, results);
+            }
+            InstructionKind::Intrinsic { ref results, intrinsic, ref arguments } => {
+                let values = self.intrinsic(frame, state, intrinsic, arguments, results)?;
+                return self.assign(frame, state, results, values);
+            }
+            InstructionKind::Assembly(ref assembly) => {
+                self.assembly(frame, state, assembly)?;
+                return self.assign(frame, state, &assembly.results, Vec::new());
+            }
+            InstructionKind::Unsupported { ref results, ref what } => {
+                self.incomplete(state.path.at, what);
+                return self.assign(frame, state, results, Vec::new());
+            }
+        };
+        frame.set(state, to, value);
+        self.record_value(state, value);
+        Some(())
+    }
+
+    /// Gives the registers their values, and unknown ones to those that are left.
+    pub(super) fn assign(
+        &mut self,
+        frame: &mut Frame<'p>,
+        state: &mut State,
+        registers: &[Register],
+        values: Vec<Scalar>,
+    ) -> Option<()> {
+        let mut values = values.into_iter();
+        for (index, &register) in registers.iter().enumerate() {
+            let width = self.width_of(frame, register);
+            let value = values.next().filter(|value| self.domain.below.width(value.bits) == width);
+            let value = value.unwrap_or_else(|| self.domain.unknown(width));
+            frame.set(state, register, value);
+            if index == 0 {
+                self.record_value(state, value);
+            }
+        }
+        Some(())
+    }
+
+    #[inline]
+    pub(super) fn record_value(&mut self, state: &State, value: Scalar) {
+        if !self.options.record_values {
+            return;
+        }
+        let plain = value.base == Scalar::NUMBER && self.domain.is_zero(value.undefined);
+        let now = plain.then(|| self.domain.below.value_id(state.path.at, value.bits));
+        let hull = match self.ledger.values.get(&self.site) {
+            Some(&earlier) => earlier.zip(now).map(|(earlier, now)| self.domain.below.arena.join(earlier, now)),
+            None => now,
+        };
+        self.ledger.set_value(self.site, hull);
+    }
+
+    fn offset(
+        &mut self,
+        frame: &Frame<'p>,
+        state: &mut State,
+        base: Operand,
+        bytes: i64,
+        indices: &[Index],
+    ) -> Option<Scalar> {
+        let width = self.domain.pointer_width;
+        let mut pointer = self.used(frame, state, base)?;
+        let mut distance = self.domain.below.word(width, bytes as u128);
+        for index in indices {
+            let value = self.used(frame, state, index.value)?;
+            let value = self.resize(state.path.at, value, width, Signedness::Signed);
+            // `(char *)0 + (uintptr_t)p` is a pointer into what `p` points to.
+            if value.base != Scalar::NUMBER && index.scale == 1 {
+                pointer = self.domain.arithmetic(state.path.at, Op::Add, pointer, value);
+                continue;
+            }
+            let value = self.domain.numeric(state.path.at, value);
+            if let Some(subscript) = index.subscript {
+                let limit = i128::from(subscript.length) + i128::from(!subscript.accessed);
+                let within = self.domain.below.op_constant(state.path.at, Op::Ult, value, limit);
+                self.check_claim(&mut state.path, Kind::OutOfBounds, within, |this: &mut Self, at, _| {
+                    this.bad_subscript(at, base, index.value, value, subscript.length)
+                })?;
+            }
+            let scaled = self.domain.below.op_constant(state.path.at, Op::Mul, value, index.scale.into());
+            distance = self.domain.below.op(state.path.at, Op::Add, distance, scaled);
+        }
+        Some(self.domain.advance(state.path.at, pointer, distance))
+    }
+
+    fn alloca(
+        &mut self,
+        frame: &mut Frame<'p>,
+        state: &mut State,
+        size: u64,
+        count: Option<Operand>,
+        align: u64,
+    ) -> Option<Scalar> {
+        let region = match count {
+            None => self.allocate_on_stack(&mut state.path, 0, size, align),
+            Some(operand) => {
+                let count = self.used(frame, state, operand)?;
+                let (at, largest) = (state.path.at, self.domain.largest_object());
+                let count = self.resize(at, count, self.domain.pointer_width, Signedness::Unsigned);
+                let (count, element) = (self.domain.numeric(at, count), self.size(size));
+                let most = self.size(largest / size.max(1));
+                let fits = self.domain.below.at_most(at, Op::Ult, count, most);
+                self.check(&mut state.path, Kind::OutOfBounds, fits, |this: &mut Self, at, _| {
+                    format!(
+                        "the length of this array, {}, may be negative or too large",
+                        this.show(at, Some(operand), count, true)
+                    )
+                })?;
+                let bytes = self.domain.below.op(state.path.at, Op::Mul, count, element);
+                let info = RegionInfo::new(Storage::Stack, align, largest);
+                self.allocate(&mut state.path, 0, info, bytes, Contents::Uninitialized)
+            }
+        };
+        frame.locals.push(region);
+        Some(self.domain.pointer(region, 0))
+    }
+}

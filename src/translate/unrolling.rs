@@ -1,0 +1,115 @@
+//! Whether to go on unrolling a loop. Either answer is sound; this only trades time for precision.
+
+use super::Translator;
+use crate::domains::Domain;
+use crate::ir::{ExitTest, FunctionId, LoopId};
+use crate::laf::{Condition, Term};
+use crate::memory::Scalar;
+
+/// The work that unrolling one loop may take: where it is done once, and inside a `mu`, which repeats it every round.
+const BUDGET: u64 = 4_000_000;
+const BUDGET_IN_MU: u64 = 40_000;
+/// The budgets halve each time that the whole analysis has done this much more work.
+const HALF_LIFE: u64 = 16_000_000;
+/// How many rounds a loop gets whose bound is not a constant, or whose length cannot be foreseen.
+const UNCERTAIN_ROUNDS: u128 = 40;
+/// A round of at most this much work is tried even then.
+const CHEAP_ROUND: u64 = 2_000;
+
+/// One evaluation of an exit test.
+pub struct Test {
+    pub test: ExitTest,
+    pub at: Condition,
+    pub sides: [Term; 2],
+    /// Whether a side that could vary was a constant, as a counter is.
+    pub counted: bool,
+}
+
+pub struct Unrolling {
+    pub rounds: u32,
+    budget: u64,
+    started: u64,
+    round_started: u64,
+    previous: Vec<Test>,
+}
+
+impl Unrolling {
+    pub fn new(work: u64, budget: u64) -> Unrolling {
+        Unrolling { rounds: 0, budget, started: work, round_started: work, previous: Vec::new() }
+    }
+}
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn work_budget(&self) -> u64 {
+        let budget = if self.loops.open_mus > 0 { BUDGET_IN_MU } else { BUDGET };
+        budget >> (self.work() / HALF_LIFE).min(6)
+    }
+
+    pub(super) fn unrolling_budget(&self, function: FunctionId, id: LoopId) -> u64 {
+        self.work_budget() >> self.abandoned.get(&(function, id)).map_or(0, |&times| (2 * times).min(8))
+    }
+
+    /// A loop that wasted much of its budget gets less in other contexts.
+    pub(super) fn note_abandoned(&mut self, function: FunctionId, id: LoopId, unrolling: &Unrolling) {
+        if unrolling.rounds > 1 && self.work() - unrolling.started > unrolling.budget / 2 {
+            *self.abandoned.entry((function, id)).or_default() += 1;
+        }
+    }
+
+    /// Judges a round by its exit tests and by the variables before and after it.
+    pub(super) fn keep_unrolling(
+        &mut self,
+        unrolling: &mut Unrolling,
+        tests: Vec<Test>,
+        before: &[Scalar],
+        after: &[Scalar],
+    ) -> bool {
+        let work = self.work();
+        let (spent, cost) = (work - unrolling.started, work - std::mem::replace(&mut unrolling.round_started, work));
+        let affordable = u128::from(unrolling.budget.saturating_sub(spent) / cost.max(1));
+        let steps = before.iter().zip(after).filter_map(|(before, after)| self.distance(before.bits, after.bits));
+        let largest_step = steps.max().unwrap_or(0);
+        let rounds = u128::from(unrolling.rounds);
+        let promising = tests.iter().filter(|test| test.counted).any(|test| {
+            let decided = test.sides.iter().all(|side| side.is_constant());
+            let step = match unrolling.previous.iter().find(|previous| previous.test == test.test) {
+                Some(previous) => {
+                    [0, 1].iter().filter_map(|&side| self.distance(previous.sides[side], test.sides[side])).max()
+                }
+                None => Some(largest_step.max(1)),
+            };
+            let remaining = step.filter(|&step| step > 0).map(|step| self.widest_gap(test) / step);
+            match remaining {
+                Some(remaining) if remaining <= affordable => decided || rounds + remaining <= UNCERTAIN_ROUNDS,
+                // Such as a walk along a constant string, or a counter that doubles.
+                _ if decided && cost <= CHEAP_ROUND && affordable > 0 => {
+                    let steady =
+                        remaining.is_some_and(|_| step == Some(largest_step) || test.sides[0] == test.sides[1]);
+                    (step != Some(0) || largest_step > 0)
+                        && rounds < if steady { UNCERTAIN_ROUNDS } else { 16 * UNCERTAIN_ROUNDS }
+                }
+                _ => false,
+            }
+        });
+        unrolling.previous = tests;
+        unrolling.rounds += 1;
+        promising
+    }
+
+    fn distance(&self, first: Term, second: Term) -> Option<u128> {
+        let terms = self.domain.below.terms();
+        let (first, second) = (terms.as_word(first)?, terms.as_word(second)?);
+        let unsigned = first.unsigned().abs_diff(second.unsigned());
+        (first.width() == second.width()).then(|| first.signed().abs_diff(second.signed()).min(unsigned))
+    }
+
+    /// How far apart the sides of a test may be.
+    fn widest_gap(&mut self, test: &Test) -> u128 {
+        self.distance(test.sides[0], test.sides[1]).unwrap_or_else(|| {
+            let [Some(first), Some(second)] = test.sides.map(|side| self.domain.below.bits(test.at, side)) else {
+                return 0;
+            };
+            first.signed_max().abs_diff(second.signed_min()).max(second.signed_max().abs_diff(first.signed_min()))
+        })
+    }
+}
