@@ -1,5 +1,6 @@
 //! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
 
+mod cli;
 #[cfg(test)]
 mod differential;
 mod domains;
@@ -8,4 +9,7 @@ mod laf;
 mod llvm;
 mod memory;
 mod report;
+mod translate;
 mod values;
+
+pub use cli::run;

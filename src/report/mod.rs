@@ -15,6 +15,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 pub use kind::Kind;
+pub use terminal::printable;
 
 /// Ordered from best to worst, so that the status over several calling contexts is their maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -16,7 +16,7 @@ use expectation::{Expectations, Language};
 use judge::{Report, judge};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const ANALYSER: Option<&str> = option_env!("CARGO_BIN_EXE_laf-llvm");
+const ANALYSER: &str = env!("CARGO_BIN_EXE_laf-llvm");
 const CLANG: &str = "clang-22";
 /// They emit typed pointers and debug intrinsics, which the core cases must survive too.
 const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
@@ -71,7 +71,7 @@ fn read_expectations(case: &Path, language: Language) -> Result<Expectations, Fa
 }
 
 fn analyse(case: &Path, input: &Path, expectations: &Expectations) -> Result<(), Failed> {
-    let mut command = Command::new(ANALYSER.ok_or("the package has no laf-llvm binary")?);
+    let mut command = Command::new(ANALYSER);
     command.current_dir(ROOT).args(["--format", "json"]).args(&expectations.analyser_flags).arg(input);
     let run = command.output()?;
     let Some(code @ (0 | 1)) = run.status.code() else {

@@ -1,0 +1,54 @@
+//! The command line.
+
+mod analyse;
+mod options;
+mod output;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Nothing was analysed.
+const REFUSED: u8 = 2;
+
+/// Why a command did nothing. It names the file, the cause and the way out.
+type Refusal = Box<dyn std::error::Error>;
+
+/// What a command that ran has found.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Clean = 0,
+    Findings = 1,
+}
+
+#[derive(Parser)]
+#[command(
+    name = "laf-llvm",
+    version,
+    about,
+    arg_required_else_help = true,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    after_help = "Exit code: 0 if every check is proved or unreachable, 1 if there is a finding, 2 if nothing was analysed."
+)]
+struct Arguments {
+    #[command(flatten)]
+    analyse: options::Options,
+}
+
+/// Runs `laf-llvm` with the arguments of this process, and returns its exit code.
+///
+/// It installs a logger and handlers for fatal signals, so it is meant to be all that a `main` does.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", "warn")).try_init();
+    match analyse::run(&arguments.analyse) {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(refusal) => {
+            // With no standard error there is nowhere left to complain.
+            let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
+            ExitCode::from(REFUSED)
+        }
+    }
+}

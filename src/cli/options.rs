@@ -1,0 +1,128 @@
+//! The options of an analysis.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use crate::domains::Limit;
+use crate::report::Kind;
+use crate::translate;
+
+#[derive(Args)]
+pub struct Options {
+    /// Bitcode (.bc), textual IR (.ll) or C (.c, .i) files, which are linked into one program
+    #[arg(value_name = "INPUT", required = true)]
+    pub inputs: Vec<PathBuf>,
+
+    /// Flags for compiling the C inputs
+    #[arg(last = true, value_name = "CLANG_FLAGS")]
+    pub clang_flags: Vec<String>,
+
+    /// The function to start at; may be repeated
+    #[arg(long, value_name = "NAME", default_value = "main")]
+    entry: Vec<String>,
+
+    /// Addresses of device registers, such as 0x40000000-0x400fffff; may be repeated
+    #[arg(long, value_name = "FIRST-LAST", value_parser = address_range)]
+    mmio: Vec<RangeInclusive<u64>>,
+
+    /// Report only these kinds, separated by commas
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    checks: Vec<Kind>,
+
+    /// Do not report these kinds
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    no_checks: Vec<Kind>,
+
+    /// How many definitions back a condition is propagated
+    #[arg(long, value_name = "N|unlimited", default_value_t = Limit::UNLIMITED)]
+    propagation: Limit,
+
+    /// How hard to try
+    #[arg(long, value_enum, default_value_t)]
+    effort: Effort,
+
+    /// The solver for checks that the domains leave open
+    #[arg(long, value_enum, default_value_t)]
+    solver: Solver,
+
+    /// What a volatile read gives
+    #[arg(long, value_enum, default_value_t)]
+    volatile: Volatile,
+
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+
+    /// Print an intermediate form in place of the report
+    #[arg(long, value_enum, value_name = "FORM", conflicts_with = "format")]
+    pub emit: Option<Emit>,
+
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Effort {
+    /// Rewriting and constraint propagation, with no solver
+    #[default]
+    Quick,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Solver {
+    #[default]
+    Off,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Volatile {
+    /// Any value
+    #[default]
+    Unknown,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Emit {
+    /// The memory-free LAF term of the checks that rewriting leaves
+    Laf,
+    /// The values of variables at each place in the source
+    Values,
+}
+
+fn address_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let address = |text: &str| match text.trim().to_ascii_lowercase().replace('_', "") {
+        text if text.starts_with("0x") => u64::from_str_radix(&text[2..], 16).ok(),
+        text => text.parse().ok(),
+    };
+    match text.split_once('-').and_then(|(first, last)| Some(address(first)?..=address(last)?)) {
+        None => Err("expected two addresses, such as 0x40000000-0x400fffff"),
+        Some(range) if range.is_empty() => Err("the first address is above the last"),
+        Some(range) => Ok(range),
+    }
+}
+
+impl Options {
+    pub fn for_analysis(&self) -> translate::Options {
+        let (Effort::Quick, Solver::Off, Volatile::Unknown) = (self.effort, self.solver, self.volatile);
+        // What makes the other verdicts doubtful is reported unless it is switched off by name.
+        let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
+        translate::Options {
+            entries: self.entry.clone(),
+            propagation: self.propagation,
+            mmio: self.mmio.clone(),
+            checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),
+            record_values: self.emit == Some(Emit::Values),
+            record_term: self.emit == Some(Emit::Laf),
+        }
+    }
+}
