@@ -4,7 +4,7 @@ CARGO ?= cargo
 BUILD_PACKAGES := llvm-22-dev clang-22 gcc
 TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev
 
-.PHONY: build demo test setup setup-build
+.PHONY: build demo fuzz test setup setup-build
 
 build: setup-build
 	$(CARGO) build --release
@@ -17,6 +17,11 @@ demo: build
 
 test: setup
 	$(CARGO) test
+
+# Compares the analysis with concrete runs of PROGRAMS random programs from SEED on, or of the one kept in CASE.
+fuzz: setup
+	LAF_FUZZ_PROGRAMS=$(PROGRAMS) LAF_FUZZ_SEED=$(SEED) LAF_FUZZ_CASE=$(CASE) \
+	  $(CARGO) test --lib the_analysis_allows_for_every_run -- --nocapture
 
 setup:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)

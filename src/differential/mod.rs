@@ -1,5 +1,14 @@
 //! Differential testing: what a concrete run of a random program does, the analysis must have allowed for.
+//!
+//! `make fuzz PROGRAMS=10000 SEED=1` tries that many seeds. A program that fails is kept in `target/fuzz/SEED` with its
+//! flags and inputs. `make fuzz CASE=FOLDER` tries such a folder again, and `scripts/reduce FOLDER TEXT` shrinks it.
 
+mod campaign;
+mod csmith;
+mod evidence;
 mod generator;
 mod inputs;
 mod subject;
+#[cfg(test)]
+mod tests;
+mod trial;

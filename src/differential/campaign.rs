@@ -1,0 +1,82 @@
+//! Runs a trial for each seed of a range, on every core, and keeps the programs that fail.
+
+use std::fs;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::thread;
+
+use fastrand::Rng;
+
+use super::trial::{self, Failure, Tally};
+use super::{csmith, generator};
+
+/// One program in this many comes from Csmith, whose programs cost more and show less.
+const CSMITH_SHARE: u64 = 8;
+
+const TARGETS: [&str; 5] =
+    ["x86_64-linux-gnu", "x86_64-linux-gnu", "thumbv7em-none-eabi", "thumbv7em-none-eabi", "thumbebv7em-none-eabi"];
+
+/// The optimiser removes many faults, so it gets the smaller share.
+const LEVELS: [&str; 3] = ["-O0", "-O0", "-O2"];
+
+#[derive(Default)]
+pub struct Findings {
+    pub tally: Tally,
+    pub failed_seeds: Vec<u64>,
+}
+
+pub fn run(seeds: Range<u64>) -> Findings {
+    let (seeds, findings) = (Mutex::new(seeds), Mutex::new(Findings::default()));
+    let next_seed = || seeds.lock().unwrap().next();
+    let work = || {
+        let scratch = tempfile::tempdir().unwrap();
+        while let Some(seed) = next_seed() {
+            match try_seed(seed, scratch.path()) {
+                Ok(tally) => findings.lock().unwrap().tally += tally,
+                Err(failure) => {
+                    findings.lock().unwrap().failed_seeds.push(seed);
+                    // The thread that hangs keeps a core and may fill the memory.
+                    if failure.hangs {
+                        *seeds.lock().unwrap() = 0..0;
+                    }
+                }
+            }
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(work);
+        }
+    });
+    let mut findings = findings.into_inner().unwrap();
+    findings.failed_seeds.sort_unstable();
+    findings
+}
+
+/// The seed alone decides the program, the target and the optimisation level.
+fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
+    let mut random = Rng::with_seed(!seed);
+    let (target, level) = (TARGETS[random.usize(..TARGETS.len())], LEVELS[random.usize(..LEVELS.len())]);
+    let flags = [&format!("--target={target}"), level, "-ffreestanding", "-w", "-idirafter", "/usr/include"];
+    let flags = flags.map(str::to_owned);
+    let program =
+        if seed.is_multiple_of(CSMITH_SHARE) { csmith::generate(seed, scratch) } else { generator::generate(seed) };
+    let source = scratch.join("program.c");
+    fs::write(&source, &program).unwrap();
+    trial::run(&source, &flags).inspect_err(|failure| {
+        let folder = keep(seed, &program, &flags, failure);
+        println!("seed {seed} ({target} {level}, kept in {}): {}", folder.display(), failure.message);
+    })
+}
+
+fn keep(seed: u64, program: &str, flags: &[String], failure: &Failure) -> PathBuf {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("target/fuzz/{seed}"));
+    fs::create_dir_all(&folder).unwrap();
+    let (flags, message) = (flags.join(" ") + "\n", format!("{}\n", failure.message));
+    for (name, text) in [("program.c", program), ("flags", &flags), ("inputs", &failure.inputs), ("failure", &message)]
+    {
+        fs::write(folder.join(name), text).unwrap();
+    }
+    folder
+}

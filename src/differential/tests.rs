@@ -1,0 +1,69 @@
+use std::env;
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::evidence::Evidence;
+use super::subject::Subject;
+use super::{campaign, trial};
+use crate::domains::Limit;
+use crate::laf::Word;
+use crate::report::Status;
+use crate::translate::Analysis;
+use crate::values::Value;
+
+const DEFAULT_PROGRAMS: u64 = 300;
+
+fn setting(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|text| !text.is_empty())
+}
+
+fn number(name: &str, default: u64) -> u64 {
+    setting(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} is not a number: {text}")))
+}
+
+#[test]
+fn the_analysis_allows_for_every_run() {
+    if let Some(folder) = setting("LAF_FUZZ_CASE") {
+        return retry(Path::new(&folder));
+    }
+    let first = number("LAF_FUZZ_SEED", 1);
+    let findings = campaign::run(first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_PROGRAMS));
+    println!("{:#?}", findings.tally);
+    assert!(findings.failed_seeds.is_empty(), "these seeds fail: {:?}", findings.failed_seeds);
+    assert!(findings.tally.incomplete_analyses <= findings.tally.programs, "too few analyses were compared");
+}
+
+/// A case that a campaign kept, perhaps since reduced.
+fn retry(folder: &Path) {
+    let flags: Vec<String> =
+        fs::read_to_string(folder.join("flags")).unwrap().split_whitespace().map(Into::into).collect();
+    if let Err(failure) = trial::run(&folder.join("program.c"), &flags) {
+        panic!("{}\n{}", failure.message, failure.inputs);
+    }
+}
+
+/// What the comparison says of a small program's analysis after `spoil` has changed it.
+fn objection_after(spoil: impl Fn(&mut Analysis)) -> String {
+    let source = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+    fs::write(source.path(), "int input(void); int main(void) { return 12 / (input() & 3); }").unwrap();
+    let subject = Arc::new(Subject::compile(source.path(), &[]).unwrap());
+    let mut analysis =
+        trial::analyse(&subject, Limit::UNLIMITED).unwrap_or_else(|failure| panic!("{}", failure.message));
+    spoil(&mut analysis);
+    let found = Evidence::gather(&subject, 24).contradiction(&subject.program, &analysis);
+    found.map(|found| found.message).unwrap_or_default()
+}
+
+#[test]
+fn each_kind_of_unsound_result_is_caught() {
+    let with_status = |status| objection_after(|analysis| analysis.checks.values_mut().for_each(|v| v.status = status));
+    let zero = Value::word(Word::new(32, 0));
+    assert_eq!(objection_after(|_| {}), "");
+    assert!(with_status(Status::Proved).starts_with("a fault is missed: division-by-zero"));
+    assert!(with_status(Status::Unreachable).contains("division-by-zero"));
+    assert!(objection_after(|analysis| analysis.reached.clear()).starts_with("a block that ran is not reached"));
+    assert!(
+        objection_after(|analysis| analysis.values.values_mut().for_each(|v| *v = zero.clone())).contains("outside")
+    );
+}

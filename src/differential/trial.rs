@@ -1,0 +1,108 @@
+//! Puts one program through the interpreter, and through the analysis at each propagation limit.
+
+use std::ops::AddAssign;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use super::evidence::Evidence;
+use super::subject::Subject;
+use crate::domains::Limit;
+use crate::report::{Kind, Status};
+use crate::translate::{self, Analysis, Options};
+
+const LIMITS: [Limit; 4] = [Limit(0), Limit(1), Limit(2), Limit::UNLIMITED];
+const RUNS: u64 = 24;
+const STACK_SIZE: usize = 256 << 20;
+
+/// Only a guard against waiting for ever: these programs take a thousandth of it.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub struct Failure {
+    pub message: String,
+    pub inputs: String,
+    /// The analysis is still running, and cannot be stopped.
+    pub hangs: bool,
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure { message, inputs: String::new(), hangs: false }
+    }
+}
+
+/// How much the trials that passed have shown.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub programs: usize,
+    /// The distinct sites, values and faults of the runs.
+    pub facts: usize,
+    pub faults: usize,
+    pub proved_checks: usize,
+    /// These promise nothing, so they are not compared.
+    pub incomplete_analyses: usize,
+    pub unsupported_programs: usize,
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.programs += other.programs;
+        self.facts += other.facts;
+        self.faults += other.faults;
+        self.proved_checks += other.proved_checks;
+        self.incomplete_analyses += other.incomplete_analyses;
+        self.unsupported_programs += other.unsupported_programs;
+    }
+}
+
+pub fn run(source: &Path, flags: &[String]) -> Result<Tally, Failure> {
+    let subject = Arc::new(Subject::compile(source, flags).map_err(|error| format!("it does not compile: {error}"))?);
+    let evidence = Evidence::gather(&subject, RUNS);
+    let mut tally = Tally {
+        programs: 1,
+        facts: evidence.facts(),
+        faults: evidence.faults(),
+        unsupported_programs: evidence.has_unsupported_run().into(),
+        ..Tally::default()
+    };
+    for limit in LIMITS {
+        let analysis = analyse(&subject, limit)?;
+        let checks = || analysis.checks.iter().map(|(&(_, kind), verdict)| (kind, verdict.status));
+        if checks().any(|(kind, status)| kind == Kind::Incomplete && status >= Status::Warning) {
+            tally.incomplete_analyses += 1;
+        } else if let Some(found) = evidence.contradiction(&subject.program, &analysis) {
+            return Err(Failure {
+                message: format!("{limit:?}: {}", found.message),
+                inputs: found.inputs,
+                hangs: false,
+            });
+        } else {
+            tally.proved_checks += checks().filter(|&(_, status)| status == Status::Proved).count();
+        }
+    }
+    Ok(tally)
+}
+
+/// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
+pub fn analyse(subject: &Arc<Subject>, propagation: Limit) -> Result<Analysis, Failure> {
+    let (subject, (sender, receiver)) = (Arc::clone(subject), mpsc::channel());
+    let work = move || {
+        let options = Options { propagation, record_values: true, ..Options::default() };
+        // Nobody listens once the patience has run out.
+        sender.send(translate::analyse(&subject.program, &options).map_err(|error| error.to_string())).is_ok()
+    };
+    let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn(work).expect("a thread can be started");
+    match receiver.recv_timeout(PATIENCE) {
+        Ok(result) => Ok(result.map_err(|error| format!("{propagation:?}: the analysis refuses it: {error}"))?),
+        Err(RecvTimeoutError::Timeout) => {
+            Err(Failure { hangs: true, ..format!("{propagation:?}: the analysis hangs").into() })
+        }
+        Err(RecvTimeoutError::Disconnected) => {
+            let panic = worker.join().expect_err("only a panic drops the sender unused");
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(format!("{propagation:?}: the analysis panics: {}", text.unwrap_or_default()).into())
+        }
+    }
+}
