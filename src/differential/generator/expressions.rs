@@ -25,6 +25,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("bound", &["$size", "$size", "40", "($value & 7)", "(i32)((u32)$variable % $size)", "clamp(input(), 0, 20)"]),
     ("object", &["$array", "$array", "$cells", "$union.byte", "$record.item", "grid[1]"]),
     ("any_record", &["$record", "$record", "$records1[$unsigned$value % LENGTH($records1)]", "$records[1]"]),
+    ("literal", &["\"\"", "\"on\"", "\"idle\"", "\"motor\"", "($test ? \"pump\" : \"lamps\")"]),
     ("place", PLACES),
     ("address", ADDRESSES),
     ("good_address", &["&$cell", "&$cell", "$cells", "&$any_record.item[(u32)$value % 3]"]),

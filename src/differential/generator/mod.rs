@@ -26,7 +26,7 @@ pub fn generate(seed: u64) -> String {
 struct Generator {
     random: Rng,
     scope: Scope,
-    /// How often in a hundred a guard is wrong or an unguarded template is admitted.
+    /// How often in a hundred a guard is wrong. Unguarded templates are few, so they are admitted more readily.
     recklessness: u32,
     /// Each program keeps to a few topics, so that their features meet each other often.
     topics: Vec<&'static [&'static str]>,
@@ -132,7 +132,7 @@ impl Generator {
             let template = templates[self.random.usize(..templates.len())];
             match template.strip_prefix('?') {
                 None => return self.expand(template),
-                Some(unguarded) if self.slips() => return self.expand(unguarded),
+                Some(unguarded) if self.random.u32(..100) < 6 * self.recklessness => return self.expand(unguarded),
                 Some(_) => {}
             }
         }

@@ -12,6 +12,13 @@ typedef __SIZE_TYPE__ size;
 int input(void);
 void output(i64), reach_error(void);
 void *malloc(size), *calloc(size, size), *realloc(void *, size), free(void *);
+char *strcpy(char *, const char *), *strncpy(char *, const char *, size), *strcat(char *, const char *);
+char *strchr(const char *, int);
+size strlen(const char *);
+int strcmp(const char *, const char *), memcmp(const void *, const void *, size);
+void *memchr(const void *, int, size);
+__attribute__((returns_twice)) int _setjmp(void *);
+_Noreturn void longjmp(void *, int);
 #define check(condition) ((condition) ? (void)0 : reach_error())
 #define LENGTH(array) ((i32)(sizeof(array) / sizeof(array)[0]))
 
@@ -41,6 +48,8 @@ static int within(i64 value, i32 length) { return value >= 0 && value $below len
 static i32 clamp(i64 value, i32 low, i32 high) { return value < low ? low : value > high ? high : value; }
 static i32 countdown(i32 n) { return n <= 0 ? 0 : $small + countdown(n - 1); }
 static void swap(i32 *a, i32 *b) { i32 kept = *a; *a = *b; *b = kept; }
+static i32 *expired(void) { i32 local = 1, *escaping = &local; return escaping; }
+static void bail_out_if(int wanted, void *recovery) { if (wanted) longjmp(recovery, 1); }
 static struct record tagged(struct record copy, u8 tag) { copy.tag = tag; return copy; }
 static int fetch(i32 *result) { i32 got = input(); if (got < 0 || got > $size) return -1; *result = got; return 0; }
 

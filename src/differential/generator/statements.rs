@@ -1,7 +1,7 @@
 //! Templates of statements, by topic. One that starts with `?` has no guard against its fault.
 
-pub const TOPICS: [&[&str]; 11] =
-    [BRANCHES, BRANCHES, LOOPS, LOOPS, ARRAY_LOOPS, POINTERS, BYTES, CALLS, HEAP, FLOATS, ASSERTIONS];
+pub const TOPICS: [&[&str]; 13] =
+    [BRANCHES, BRANCHES, LOOPS, LOOPS, ARRAY_LOOPS, POINTERS, BYTES, CALLS, HEAP, FLOATS, ASSERTIONS, STRINGS, JUMPS];
 
 pub const DECLARATIONS: &[&str] = &[
     "$type $new_integer = $value;",
@@ -39,6 +39,7 @@ pub const ASSIGNMENTS: &[&str] = &[
     "if ($integer1 < 100) $integer1 += $small;",
     "if ($integer1 > 0) $integer1--;",
     "?$integer++;",
+    "?$cell = (i32)$variable $wrapping (i32)$value;",
     "if ($variable1 >= 0$minus_slip && $variable1 $below LENGTH($array1)) $array1[$variable1] = $value;",
     "if ($test) $integer = $constant;",
     "output($value);",
@@ -131,6 +132,8 @@ const POINTERS: &[&str] = &[
     "{ struct record *chosen = $test ? &$any_record : &$any_record; chosen->half = $value; output(chosen->item[2]); }",
     "swap($good_address, $good_address);",
     "?{ i32 brief = $value; $pointer = &brief; }",
+    "?{ i32 *stale = $test ? $good_address : expired(); $body output(*stale); }",
+    "?{ i32 *stale = $good_address; while (input() & 1) { i32 sized[$variable & 1 | 2]; *stale = 1; stale = sized; } }",
 ];
 
 const BYTES: &[&str] = &[
@@ -189,6 +192,8 @@ const HEAP: &[&str] = &[
      if (grown) block = grown; output(block[0$plus_slip]); free(block); } }",
     "{ i32 *block = calloc(1, 4); if (block) $pointer = block; }",
     "?free($pointer);",
+    "?{ i32 *block = calloc(2, 4); if ($test) free(block); $body \
+     if (block && $test) output(*block); else free(block); }",
     "{ i32 *block = calloc(2, 4), $new_counter1 = $value; if ($new_counter1 > $small1) free(block); $body \
      if (block && $new_counter1 $below $small1 + 1) { *block = $value; free(block); } }",
     "{ struct node *head = 0; for (i32 i = $bound; i > 0; i--) { struct node *added = malloc(sizeof *added); \
@@ -226,4 +231,29 @@ const ASSERTIONS: &[&str] = &[
     "{ i32 $new_counter1 = $value; $cell1 = $new_counter1; check($cell1 == $new_counter1); }",
     "{ i32 up = 0, down = $size1; while (down > 0 && input()) up++, down--; check(up + down == $size1$plus_slip); }",
     "switch ((u32)$value % (2$plus_slip)) { case 0: $body break; case 1: break; default: __builtin_unreachable(); }",
+];
+
+const STRINGS: &[&str] = &[
+    "{ char text[6$minus_slip]; strcpy(text, $literal); $integer = strlen(text); output(text[$value & 1]); }",
+    "{ char text[8] = {$value, $value, $value}; text[$value & 7$plus_slip] = 0; $integer = strlen(text); }",
+    "{ char text[6]; strncpy(text, $literal, $value & 3 | 2); output(text[1]); if ($test) output(text[1$plus_slip]); }",
+    "{ char text[11$minus_slip] = \"\"; strcat(text, $literal); strcat(text, $literal); \
+     output(text[(u32)$value % 10]); }",
+    "{ char text[4] = {$value, 'o'}; if (strcmp(text, $literal) $relation 0) $body }",
+    "if (memcmp($array, $union.byte, (u32)$value % (3$plus_slip)) $relation 0) $body",
+    "{ const char *text = $literal, *found = strchr(text, $value & 3 | 'l'); \
+     if ($unless_forgotten found) $integer = *found + (found - text); }",
+    "{ u8 *found = memchr($array1, $value, sizeof $array1$plus_slip); if (found) *found = $value; }",
+    "for (const char *walk = $literal; *walk; walk++) { $integer = walk[1$plus_slip]; $loop_body }",
+    "?strcpy((char *)$array, $literal);",
+    "?$integer = strlen((char *)$array);",
+];
+
+const JUMPS: &[&str] = &[
+    "{ static i64 $new_private1[64]; if (_setjmp($new_private1) == 0) \
+     { $body bail_out_if($test, $new_private1); $body } else $body }",
+    "{ void *next = $test ? &&$new_private1 : &&$new_private2; goto *next; $new_private1: $body $new_private2: $body }",
+    "{ i32 $new_counter1 = $bound; switch ($value & 1) { case 0: do { $loop_body case 1: $loop_body } \
+     while (--$new_counter1 > 0); } }",
+    "if ($test) { if ($test) $leave $body }",
 ];
