@@ -18,7 +18,7 @@ pub fn has_run(module: ModuleView<'_>) -> bool {
         })
 }
 
-fn is_from_clang(function: Value<'_>) -> bool {
+pub fn is_from_clang(function: Value<'_>) -> bool {
     function.text_attribute("stack-protector-buffer-size").is_some()
 }
 

@@ -1,12 +1,16 @@
 //! Moves locals whose address does not matter from memory to registers.
 //!
 //! Unlike LLVM's `mem2reg` this keeps every read where it was and keeps the uninitialised state. A local is promoted
-//! only if no access to it could fail: all are of one type, inside it, aligned and not volatile.
+//! only if no access to it could fail: all are of one type, inside it, aligned, not volatile and
+//! within its lifetime.
 
 use std::mem;
 
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
 use crate::ir::{
-    Access, Body, ConstantKind, ConstantPool, InstructionKind, Intrinsic, Operand, Register, Target, Type,
+    Access, Body, ConstantKind, ConstantPool, Instruction, InstructionKind, Intrinsic, Operand, Register, Target, Type,
 };
 
 #[derive(Clone, Copy)]
@@ -44,8 +48,13 @@ impl Locals {
     fn promotable(body: &Body, target: &Target, constants: &ConstantPool) -> Self {
         let mut locals = Self(vec![None; body.registers.len()]);
         for instruction in &body.blocks[0].instructions {
-            if let InstructionKind::Alloca { to, size, count: None, align } = instruction.kind {
-                locals.0[to.index()] = Some(Local { size, align, ty: None });
+            match instruction.kind {
+                InstructionKind::Alloca { to, size, count: None, align } => {
+                    locals.0[to.index()] = Some(Local { size, align, ty: None });
+                }
+                // A later local may be released before the function returns.
+                InstructionKind::Intrinsic { intrinsic: Intrinsic::StackSave, .. } => break,
+                _ => {}
             }
         }
         for block in &body.blocks {
@@ -64,7 +73,39 @@ impl Locals {
             }
             block.terminator.operands().iter().for_each(|&operand| locals.reject(operand));
         }
+        locals.reject_accesses_after_the_end(body);
         locals
+    }
+
+    fn reject_accesses_after_the_end(&mut self, body: &Body) {
+        let instructions = body.blocks.iter().flat_map(|block| &block.instructions);
+        let ends = instructions.filter(|instruction| ends_lifetime(&instruction.kind));
+        let mut numbers = FxHashMap::default();
+        for address in ends.filter_map(|end| lifetime_marker(&end.kind)).filter(|&address| self.at(address).is_some()) {
+            let next = numbers.len();
+            numbers.entry(address).or_insert(next);
+        }
+        let mut dead_on_entry: Vec<BitVec> = vec![BitVec::repeat(false, numbers.len()); body.blocks.len()];
+        let mut changed = !numbers.is_empty();
+        while mem::take(&mut changed) {
+            for (index, block) in body.blocks.iter().enumerate() {
+                let mut dead = dead_on_entry[index].clone();
+                for Instruction { kind, .. } in &block.instructions {
+                    if let InstructionKind::Load { address, .. } | InstructionKind::Store { address, .. } = *kind {
+                        if numbers.get(&address).is_some_and(|&number| dead[number]) {
+                            self.reject(address);
+                        }
+                    } else if let Some(&number) = lifetime_marker(kind).and_then(|address| numbers.get(&address)) {
+                        dead.set(number, ends_lifetime(kind));
+                    }
+                }
+                for next in block.terminator.successors() {
+                    let before = dead_on_entry[next.index()].count_ones();
+                    dead_on_entry[next.index()] |= &dead;
+                    changed |= next.index() <= index && dead_on_entry[next.index()].count_ones() != before;
+                }
+            }
+        }
     }
 
     fn at(&self, address: Operand) -> Option<(Register, Local)> {
@@ -109,6 +150,10 @@ impl Locals {
         };
         true
     }
+}
+
+fn ends_lifetime(kind: &InstructionKind) -> bool {
+    matches!(kind, InstructionKind::Intrinsic { intrinsic: Intrinsic::LifetimeEnd, .. })
 }
 
 /// The address whose lifetime this instruction starts or ends.

@@ -49,6 +49,12 @@ impl<'m> Value<'m> {
         self.attribute(Place::Parameter(number), "align").map(|found| unsafe { LLVMGetEnumAttributeValue(found) })
     }
 
+    /// Whether a function is `memory(none)`.
+    pub fn touches_no_memory(self) -> bool {
+        // SAFETY: `memory` is an integer attribute, and the context owns it.
+        self.attribute(Place::Function, "memory").is_some_and(|found| unsafe { LLVMGetEnumAttributeValue(found) } == 0)
+    }
+
     /// The type in `byval`, `sret` or `elementtype`.
     pub fn parameter_type_attribute(self, number: u32, name: &str) -> Option<Ty<'m>> {
         let found = self.attribute(Place::Parameter(number), name)?;

@@ -11,7 +11,7 @@ use llvm_sys::core::*;
 use llvm_sys::debuginfo::*;
 use llvm_sys::prelude::LLVMMetadataRef;
 
-use super::{ModuleView, Value, bytes, take_message};
+use super::{ModuleView, Scope, Value, bytes, take_message};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct DebugFile<'m> {
@@ -35,6 +35,9 @@ pub struct VariableRecord<'m> {
     /// Whether the value is the variable's address rather than its contents.
     pub is_address: bool,
     pub location: Option<Location<'m>>,
+    pub scope: Option<Scope<'m>>,
+    /// The instruction that follows the record.
+    pub before: Value<'m>,
 }
 
 impl<'m> DebugFile<'m> {
@@ -164,8 +167,9 @@ impl<'m> ModuleView<'m> {
                         && let Some(name) = self.name_of(LLVMDbgVariableRecordGetVariable(record))
                     {
                         let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
-                        let location = Location::new(LLVMDbgRecordGetDebugLoc(record));
-                        records.push(VariableRecord { name, value, is_address, location });
+                        let place = LLVMDbgRecordGetDebugLoc(record);
+                        let (location, scope) = (Location::new(place), self.scope_of(place));
+                        records.push(VariableRecord { name, value, is_address, location, scope, before: instruction });
                     }
                     record = LLVMGetNextDbgRecord(record);
                 }

@@ -59,6 +59,12 @@ impl<'m> Value<'m> {
         get!(self, LLVMIsAFunction => LLVMGetIntrinsicID()) != 0
     }
 
+    /// The routine that unwinds through a function.
+    pub fn personality(self) -> Option<Self> {
+        let has_one = get!(self, LLVMIsAFunction => LLVMHasPersonalityFn()) != 0;
+        has_one.then(|| Self::present(get!(self, LLVMIsAFunction => LLVMGetPersonalityFn())))
+    }
+
     pub fn parameters(self) -> impl Iterator<Item = Self> {
         (0..get!(self, LLVMIsAFunction => LLVMCountParams()))
             .map(move |index| Self::present(get!(self, LLVMIsAFunction => LLVMGetParam(index))))

@@ -7,7 +7,7 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMBasicBlockRef;
 use llvm_sys::{LLVMAtomicRMWBinOp, LLVMIntPredicate, LLVMOpcode, LLVMTailCallKind};
 
-use super::{Ty, Value};
+use super::{Ty, Value, bytes};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BasicBlock<'m> {
@@ -74,6 +74,12 @@ impl<'m> Value<'m> {
         self.is(LLVMIsABinaryOperator)
             && matches!(self.opcode(), Some(LLVMAdd | LLVMSub | LLVMMul | LLVMShl))
             && get!(self, LLVMIsABinaryOperator => LLVMGetNSW()) != 0
+    }
+
+    /// `None` unless it is a float operation, which can carry them.
+    pub fn fast_math_flags(self) -> Option<u32> {
+        let can = self.is(LLVMIsAInstruction) && get!(self, LLVMIsAInstruction => LLVMCanValueUseFastMathFlags()) != 0;
+        can.then(|| get!(self, LLVMIsAInstruction => LLVMGetFastMathFlags()))
     }
 
     pub fn integer_predicate(self) -> LLVMIntPredicate {
@@ -151,6 +157,21 @@ impl<'m> Value<'m> {
     pub fn arguments(self) -> impl Iterator<Item = Self> {
         let count = get!(self, LLVMIsACallInst | LLVMIsAInvokeInst | LLVMIsACallBrInst => LLVMGetNumArgOperands());
         self.operands().take(count as usize)
+    }
+
+    /// The values in each operand bundle with this tag.
+    pub fn bundles(self, tag: &str) -> Vec<Vec<Self>> {
+        let count = get!(self, LLVMIsACallInst | LLVMIsAInvokeInst | LLVMIsACallBrInst => LLVMGetNumOperandBundles());
+        // SAFETY: it is a call with that bundle. The bundle is a copy, read within its count and then freed.
+        let read = |index| unsafe {
+            let (bundle, mut length) = (LLVMGetOperandBundleAtIndex(self.raw, index), 0);
+            let is_wanted = bytes(LLVMGetOperandBundleTag(bundle, &mut length), length) == tag.as_bytes();
+            let numbers = 0..LLVMGetNumOperandBundleArgs(bundle);
+            let values = numbers.map(|number| Self::present(LLVMGetOperandBundleArgAtIndex(bundle, number))).collect();
+            LLVMDisposeOperandBundle(bundle);
+            is_wanted.then_some(values)
+        };
+        (0..count).filter_map(read).collect()
     }
 
     pub fn has_metadata(self, kind: u32) -> bool {

@@ -19,6 +19,7 @@ mod debug;
 mod global;
 mod instruction;
 mod module;
+mod scope;
 mod types;
 mod value;
 
@@ -26,9 +27,10 @@ use std::ffi::c_char;
 
 pub use attributes::Place;
 pub use crash::{exit_cleanly_on_crash, while_reading};
-pub use debug::{DebugFile, Location};
+pub use debug::{DebugFile, Location, VariableRecord};
 pub use instruction::BasicBlock;
 pub use module::{ModuleView, prepare_context, strip_debug_info};
+pub use scope::Scope;
 pub use types::{Layout, Shape, Ty};
 pub use value::{Kind, Value};
 

@@ -44,6 +44,12 @@ impl<'m> ModuleView<'m> {
         iter::successors(first, |&previous| Value::new(get!(previous, LLVMIsAGlobalVariable => LLVMGetNextGlobal())))
     }
 
+    pub fn aliases(self) -> impl Iterator<Item = Value<'m>> {
+        // SAFETY: the module is alive.
+        let first = Value::new(unsafe { LLVMGetFirstGlobalAlias(self.raw) });
+        iter::successors(first, |&previous| Value::new(get!(previous, LLVMIsAGlobalAlias => LLVMGetNextGlobalAlias())))
+    }
+
     pub fn triple(self) -> String {
         // SAFETY: the module owns this C string.
         unsafe { CStr::from_ptr(LLVMGetTarget(self.raw)) }.to_string_lossy().into_owned()

@@ -89,6 +89,20 @@ impl<'m> Value<'m> {
         self.is(LLVMIsAConstant)
     }
 
+    pub fn is_poison(self) -> bool {
+        self.is(LLVMIsAPoisonValue)
+    }
+
+    /// The text of an argument such as `metadata !"round.dynamic"`.
+    pub fn metadata_text(self) -> Option<&'m str> {
+        let mut length = 0;
+        // SAFETY: it gives null for any other live value, and the context owns the string.
+        unsafe {
+            let start = LLVMGetMDString(self.raw, &mut length);
+            str::from_utf8(bytes(start, length as usize)).ok().filter(|_| !start.is_null())
+        }
+    }
+
     pub fn ty(self) -> Ty<'m> {
         // SAFETY: accepts any live value.
         Ty::new(unsafe { LLVMTypeOf(self.raw) })

@@ -18,7 +18,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         let old = self.load(self.type_of(new), address, access);
         let mut succeeded = self.compare(Predicate::Eq, old, expected);
         if instruction.may_fail_spuriously() {
-            let undisturbed = self.intrinsic(Intrinsic::Arbitrary, &[], &[BOOLEAN])[0];
+            let undisturbed = self.any(BOOLEAN);
             succeeded = self.binary(BinaryOp::And, succeeded, undisturbed);
         }
         let value = self.select(succeeded, new, old);
@@ -55,7 +55,8 @@ impl<'m> FunctionLowering<'_, 'm> {
             LLVMAtomicRMWBinOpFSub => self.float_binary(FloatBinaryOp::Sub, old, operand),
             LLVMAtomicRMWBinOpFMax => self.combine(Intrinsic::Math("fmax"), old, operand),
             LLVMAtomicRMWBinOpFMin => self.combine(Intrinsic::Math("fmin"), old, operand),
-            LLVMAtomicRMWBinOpFMaximum | LLVMAtomicRMWBinOpFMinimum => self.combine(Intrinsic::Arbitrary, old, operand),
+            LLVMAtomicRMWBinOpFMaximum => self.extreme_or_nan("fmax", old, operand),
+            LLVMAtomicRMWBinOpFMinimum => self.extreme_or_nan("fmin", old, operand),
             LLVMAtomicRMWBinOpUSubSat => {
                 self.combine(Intrinsic::Saturating { op: BinaryOp::Sub, signed: false }, old, operand)
             }

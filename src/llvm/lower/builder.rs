@@ -4,8 +4,8 @@ use super::Scalars;
 use super::constants::truncate;
 use super::function::{FunctionLowering, as_scalars};
 use crate::ir::{
-    BinaryOp, Cast, Claims, ConstantKind, FloatBinaryOp, Instruction, InstructionKind, Intrinsic, Operand, Predicate,
-    Register, Type,
+    BinaryOp, Block, Cast, Claims, ConstantKind, FloatBinaryOp, Instruction, InstructionKind, Intrinsic, Operand,
+    Predicate, Register, Terminator, Type,
 };
 
 pub const BOOLEAN: Type = Type::Int(1);
@@ -13,6 +13,23 @@ pub const BOOLEAN: Type = Type::Int(1);
 impl FunctionLowering<'_, '_> {
     pub fn emit(&mut self, kind: InstructionKind) {
         self.body[self.block].instructions.push(Instruction { kind, position: self.position });
+    }
+
+    /// Runs an instruction only if a condition holds. What follows goes into a new block.
+    pub fn emit_if(&mut self, condition: Operand, kind: InstructionKind) {
+        match self.known_bits(condition) {
+            Some(0) => {}
+            Some(_) => self.emit(kind),
+            None => {
+                let otherwise = self.body.add_block(Block::new(Terminator::Unreachable, self.position));
+                let then = self.body.add_block(Block::new(Terminator::Jump(otherwise), self.position));
+                self.body[self.block].terminator = Terminator::Branch { condition, then, otherwise };
+                self.body[self.block].terminator_position = self.position;
+                self.block = then;
+                self.emit(kind);
+                self.block = otherwise;
+            }
+        }
     }
 
     pub fn define(&mut self, ty: Type, kind: impl FnOnce(Register) -> InstructionKind) -> Operand {
@@ -91,6 +108,23 @@ impl FunctionLowering<'_, '_> {
         let scalars = as_scalars(&results);
         self.emit(InstructionKind::Intrinsic { results, intrinsic, arguments: arguments.to_vec() });
         scalars
+    }
+
+    pub fn any(&mut self, ty: Type) -> Operand {
+        self.intrinsic(Intrinsic::Arbitrary, &[], &[ty])[0]
+    }
+
+    pub fn any_like(&mut self, values: &[Operand]) -> Scalars {
+        values.iter().map(|&value| self.any(self.type_of(value))).collect()
+    }
+
+    pub fn known_bits(&self, operand: Operand) -> Option<u128> {
+        let Operand::Constant(constant) = operand else { return None };
+        if let ConstantKind::Bits(bits) = self.module.constants[constant].kind { Some(bits) } else { None }
+    }
+
+    pub fn is_undefined(&self, operand: Operand) -> bool {
+        matches!(operand, Operand::Constant(id) if self.module.constants[id].kind == ConstantKind::Uninitialized)
     }
 
     /// An intrinsic from two values of a type to one.

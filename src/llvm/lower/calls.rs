@@ -1,5 +1,7 @@
 //! Calls of functions and of inline assembly.
 
+use llvm_sys::LLVMOpcode;
+
 use super::function::{FunctionLowering, as_scalars};
 use super::intrinsics::intrinsic_name;
 use super::{Lowered, Scalars};
@@ -11,6 +13,10 @@ const RETURN_TWICE: [&str; 7] = ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp"
 
 impl<'m> FunctionLowering<'_, 'm> {
     pub fn call(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        // Said before the call, since a callee that throws may never return.
+        if call.opcode() == Some(LLVMOpcode::LLVMInvoke) && !self.only_cleans_up() {
+            self.emit(InstructionKind::Unsupported { results: Vec::new(), what: "exception handling".to_owned() });
+        }
         if let Some(name) = intrinsic_name(call) {
             return self.intrinsic_call(call, &name);
         }

@@ -58,10 +58,16 @@ impl<'m> FunctionLowering<'_, 'm> {
             (Some(LLVMIndirectBr), _) => {
                 Terminator::IndirectJump { address: self.scalar(instruction.operand(0))?, targets: targets.to_vec() }
             }
+            (Some(LLVMInvoke), &[normal, _]) if self.only_cleans_up() => Terminator::Jump(normal),
             (Some(LLVMCallBr | LLVMInvoke), _) => Terminator::AnyOf(targets.to_vec()),
             (Some(LLVMUnreachable), _) => Terminator::Unreachable,
             _ => return Err(unmodelled_opcode(instruction)),
         })
+    }
+
+    /// With `-fexceptions`, C's `cleanup` functions get landing pads. C itself never throws.
+    pub fn only_cleans_up(&self) -> bool {
+        self.function.personality().is_some_and(|routine| routine.name().starts_with("__gcc_personality_"))
     }
 
     /// Puts the copies of each edge at the end of its source, or in a block of their own if the source branches.
@@ -96,7 +102,9 @@ impl<'m> FunctionLowering<'_, 'm> {
                     to.iter_mut().for_each(|register| *register = self.staging_register(*register, id));
                 }
                 for (source, from) in phi.incoming() {
-                    let transfers = edges.entry((self.id_of(source), id)).or_default();
+                    let source = self.id_of(source);
+                    let source = self.continuations.get(&source).copied().unwrap_or(source);
+                    let transfers = edges.entry((source, id)).or_default();
                     // A phi lists a source once for each of its edges.
                     if !to.is_empty() && transfers.last().is_none_or(|last| last.phi != phi) {
                         transfers.push(Transfer { phi, to: to.clone(), from });

@@ -1,17 +1,19 @@
 //! Lowers a function to a draft body, and tracks the scalars of each value.
 //!
-//! Blocks are lowered after their dominators, so only a phi can name a value that is yet to come. Every register but
-//! a phi's is assigned once, which lets values share registers: `extractvalue` costs no instruction.
+//! Blocks are lowered after their dominators, so only a phi can name a value that is yet to come. Only one LLVM
+//! instruction assigns each register, which lets values share registers: `extractvalue` costs no instruction.
 
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashMap;
 
+use super::lifetimes::{self, Markers};
 use super::types::unmodelled_type;
-use super::{Lowered, ModuleLowering, Scalars, Unmodelled, subscripts};
+use super::{Lowered, ModuleLowering, Scalars, Unmodelled, fast_math, subscripts};
 use crate::ir::{
     Block, BlockId, Body, ConstantKind, DepthFirstSearch, InstructionKind, Operand, Position, Register, Terminator,
 };
 use crate::llvm::ffi::{BasicBlock, Kind, Ty, Value};
+use crate::llvm::optimization::is_from_clang;
 
 pub struct FunctionLowering<'a, 'm> {
     pub module: &'a mut ModuleLowering<'m>,
@@ -21,6 +23,11 @@ pub struct FunctionLowering<'a, 'm> {
     pub block: BlockId,
     pub position: Position,
     pub values: FxHashMap<Value<'m>, Scalars>,
+    /// Where each block ends, if lowering it took more than one.
+    pub continuations: FxHashMap<BlockId, BlockId>,
+    /// Whether it is clang's own translation of the source, with nothing speculated.
+    pub follows_source: bool,
+    pub flushes_to_zero: bool,
     /// The instruction being lowered, and the compound constants already computed for it.
     user: Option<Value<'m>>,
     expressions: FxHashMap<Value<'m>, Scalars>,
@@ -28,9 +35,19 @@ pub struct FunctionLowering<'a, 'm> {
 
 impl<'a, 'm> FunctionLowering<'a, 'm> {
     pub fn draft(module: &'a mut ModuleLowering<'m>, function: Value<'m>, position: Position, optimized: bool) -> Body {
-        let (body, block) = (Body::draft(optimized), BlockId(0));
-        let (values, user, expressions) = Default::default();
-        let mut lowering = Self { module, function, body, block, position, values, user, expressions };
+        let mut lowering = Self {
+            module,
+            function,
+            body: Body::draft(optimized),
+            block: BlockId(0),
+            position,
+            values: FxHashMap::default(),
+            continuations: FxHashMap::default(),
+            follows_source: !optimized && is_from_clang(function),
+            flushes_to_zero: fast_math::flushes_to_zero(function),
+            user: None,
+            expressions: FxHashMap::default(),
+        };
         let blocks: Vec<BasicBlock<'m>> = function.blocks().collect();
         lowering.declare_parameters();
         lowering.create_blocks(&blocks);
@@ -40,8 +57,10 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         let declared_at: FxHashMap<Value<'m>, Position> = declarations
             .filter_map(|record| Some((record.value, lowering.module.sources.position(record.location?))))
             .collect();
+        let markers =
+            if optimized { Markers::default() } else { lifetimes::recover(lowering.module.view, function, &records) };
         for index in lowering.dominators_first(&blocks) {
-            lowering.lower_block(blocks[index], &declared_at);
+            lowering.lower_block(blocks[index], &declared_at, &markers);
         }
         lowering.connect_phis(&blocks);
         for record in records {
@@ -84,7 +103,12 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         search.reverse_postorder.iter().copied().chain(search.unreached()).collect()
     }
 
-    fn lower_block(&mut self, block: BasicBlock<'m>, declared_at: &FxHashMap<Value<'m>, Position>) {
+    fn lower_block(
+        &mut self,
+        block: BasicBlock<'m>,
+        declared_at: &FxHashMap<Value<'m>, Position>,
+        markers: &Markers<'m>,
+    ) {
         self.block = self.id_of(block);
         let mut nearest = self.body[self.block].terminator_position;
         let terminator = block.terminator();
@@ -95,6 +119,11 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
             let is_alloca = instruction.opcode() == Some(LLVMOpcode::LLVMAlloca);
             self.position = declared_at.get(&instruction).copied().filter(|_| is_alloca).unwrap_or(nearest);
             self.begin(instruction);
+            for &(marker, alloca) in markers.get(&instruction).into_iter().flatten() {
+                if let Some(address) = self.values.get(&alloca).cloned() {
+                    self.intrinsic(marker, &address, &[]);
+                }
+            }
             if instruction != terminator || instruction.is_call() {
                 let scalars = self.operation(instruction).unwrap_or_else(|why| self.unsupported(instruction.ty(), why));
                 if !scalars.is_empty() {
@@ -103,6 +132,9 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
             }
         }
         self.terminate(block);
+        if self.block != self.id_of(block) {
+            self.continuations.insert(self.id_of(block), self.block);
+        }
     }
 
     /// Starts on the operands of another instruction.
@@ -148,12 +180,30 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         let kind = match value.kind() {
             Kind::Aggregate | Kind::Expression => return self.compound_constant(value),
             Kind::Zero => ConstantKind::Bits(0),
+            Kind::Integer if parts.len() > 1 => {
+                return self
+                    .wide_constant(&value.big_integer().ok_or_else(|| unmodelled_type(value.ty()))?, value.ty());
+            }
+            Kind::Undefined if self.is_folded_fault(value) => {
+                let what = "a constant expression with no defined value, such as `1 / 0` or `1 << 99`,".to_owned();
+                return Ok(self.unsupported(value.ty(), Unmodelled(what)));
+            }
             // Only unreachable code can use an instruction before it is lowered.
             Kind::Undefined | Kind::Instruction | Kind::Argument => ConstantKind::Uninitialized,
             Kind::IndirectFunction => return Err(Unmodelled(format!("the indirect function `{}`", value.name()))),
             _ => self.module.fold(value).ok_or_else(|| Unmodelled("this kind of constant".to_owned()))?,
         };
         Ok(parts.iter().map(|part| self.constant(part.ty, kind)).collect())
+    }
+
+    /// Even at -O0 clang folds an undefined operation on constants, and leaves only `poison` to show for it.
+    fn is_folded_fault(&self, constant: Value<'m>) -> bool {
+        let is_computed_on =
+            |user: Value<'m>| user.opcode() != Some(LLVMOpcode::LLVMFreeze) && user.ty().element_count() == 0;
+        self.follows_source
+            && constant.is_poison()
+            && constant.ty().element_count() == 0
+            && self.user.is_some_and(is_computed_on)
     }
 
     /// Computes the inner constants first, so that [`Self::scalars`] finds them and does not come back here.

@@ -21,7 +21,8 @@ impl<'m> ModuleLowering<'m> {
         // Undefined padding is zero, but a wholly undefined variable is one that the loader leaves alone.
         let initializer = variable
             .initializer()
-            .filter(|value| value.kind() != Kind::Undefined && !variable.is_externally_initialized());
+            .filter(|value| value.kind() != Kind::Undefined && !variable.is_externally_initialized())
+            .filter(|_| !variable.section().is_some_and(|section| survives_reset(&section)));
         Global {
             name: self.view.variable_name(variable).unwrap_or_else(|| symbol_name(variable)),
             size: self.layout.size(ty).filter(|_| !is_incomplete),
@@ -152,6 +153,12 @@ impl<'m> ModuleLowering<'m> {
 fn symbol_name(variable: Value<'_>) -> String {
     let is_literal = variable.linkage() == LLVMLinkage::LLVMPrivateLinkage || variable.name().starts_with('.');
     if is_literal { String::new() } else { source_name(variable) }
+}
+
+/// By convention, start-up code neither clears nor fills a section of such a name.
+fn survives_reset(section: &str) -> bool {
+    let letters = section.to_ascii_lowercase().replace('_', "");
+    ["noinit", "uninit", "persistent"].iter().any(|word| letters.contains(word))
 }
 
 /// Whether a declaration of this type leaves the size to the definition.

@@ -3,16 +3,17 @@
 use llvm_sys::LLVMOpcode;
 
 use super::function::FunctionLowering;
+use super::masked::Spread;
 use super::operations::lane;
 use super::{Lowered, Scalars, Unmodelled};
-use crate::ir::{BinaryOp, Cast, FloatBinaryOp, Intrinsic, Operand, Predicate, Type};
+use crate::ir::{BinaryOp, Cast, ConstantKind, FloatBinaryOp, Intrinsic, Operand, Predicate, Type};
 use crate::llvm::ffi::{Kind, Value};
 
 /// Hints, barriers and breakpoints, which change no value and no memory.
 const NO_EFFECT: &str = "donothing sideeffect fake.use pseudoprobe prefetch clear_cache debugtrap var.annotation \
     codeview.annotation experimental.noalias.scope.decl invariant.end arm.hint arm.dmb arm.dsb arm.isb arm.clrex \
     aarch64.hint aarch64.dmb aarch64.dsb aarch64.isb aarch64.clrex x86.sse2.pause x86.sse2.mfence x86.sse2.lfence \
-    x86.sse.sfence";
+    x86.sse.sfence arm.dbg aarch64.prefetch riscv.pause pcmarker reloc.none";
 
 /// These return their first argument.
 const IDENTITY: &str = "expect expect.with.probability annotation ptr.annotation launder.invariant.group \
@@ -23,14 +24,14 @@ const ANY_RESULT: &str = "objectsize is.constant returnaddress addressofreturnad
     stackaddress thread.pointer readcyclecounter readsteadycounter x86.rdtsc read_register read_volatile_register \
     get.rounding invariant.start allow.runtime.check allow.ubsan.check";
 
-/// Float functions that math.h lacks, or has in another shape.
-const OTHER_MATH: &str = "powi frexp modf sincos sincospi canonicalize minimum maximum minimumnum maximumnum";
+/// Functions of their arguments alone that cannot fail, and whose values are not modelled.
+const UNKNOWN_FUNCTIONS: &str = "powi frexp sincospi fptrunc.round clmul";
 
 /// These have the name and the shape of their function in math.h.
 const MATH: &str = "sqrt sin cos tan asin acos atan atan2 sinh cosh tanh pow exp exp2 exp10 log log2 log10 ldexp \
     floor ceil trunc rint nearbyint round roundeven lround llround lrint llrint";
 
-fn find_in(list: &'static str, name: &str) -> Option<&'static str> {
+pub fn find_in(list: &'static str, name: &str) -> Option<&'static str> {
     list.split(' ').find(|&listed| listed == name)
 }
 
@@ -72,7 +73,6 @@ fn lane_intrinsic(name: &str, call: Value<'_>) -> Option<(Intrinsic, usize)> {
         "fptoui.sat" => (Intrinsic::FloatToIntSaturating { signed: false }, 1),
         "minnum" => (Intrinsic::Math("fmin"), 2),
         "maxnum" => (Intrinsic::Math("fmax"), 2),
-        _ if find_in(OTHER_MATH, name).is_some() => (Intrinsic::Arbitrary, call.arguments().count()),
         _ => (Intrinsic::Math(find_in(MATH, name)?), call.arguments().count()),
     })
 }
@@ -118,18 +118,27 @@ impl<'m> FunctionLowering<'_, 'm> {
         if find_in(IDENTITY, name).is_some() {
             return self.scalars(call.operand(0));
         }
+        if name == "assume" {
+            call.bundles("align").iter().try_for_each(|bundle| self.claim_alignment(bundle))?;
+        }
         if let Some((intrinsic, count)) = effect_intrinsic(name, call) {
             let arguments = self.concatenation(call.arguments().take(count))?;
             let types = self.module.types.scalars_or_none(call.ty());
             return Ok(self.intrinsic(intrinsic, &arguments, &types));
         }
-        if let Some((intrinsic, count)) = lane_intrinsic(name, call) {
-            return self.intrinsic_by_lane(call, intrinsic, count);
+        if let Some(results) = self.lane_call(call, name) {
+            return results;
+        }
+        if let Some(operation) = name.strip_prefix("experimental.constrained.") {
+            return self.constrained(call, operation);
         }
         if let Some(operation) = name.strip_prefix("vector.reduce.") {
             let lanes = self.concatenation(call.arguments())?;
             let result = lanes[1..].iter().try_fold(lanes[0], |sum, &lane| self.reduce(operation, sum, lane));
             return Ok(Scalars::from_slice(&[result.ok_or_else(unmodelled)?]));
+        }
+        if let Some(operation) = name.strip_prefix("vector.") {
+            return self.rearrange(call, operation).ok_or_else(unmodelled);
         }
         match name {
             "fabs" => self.each_lane(call, |this, lane, _| this.float_magnitude(lane[0])),
@@ -150,10 +159,76 @@ impl<'m> FunctionLowering<'_, 'm> {
                 this.resize(half, ty)
             }),
             "experimental.cttz.elts" => self.first_nonzero_lane(call),
-            "vector.reverse" => Ok(self.scalars(call.operand(0))?.into_iter().rev().collect()),
+            "experimental.vector.extract.last.active" => self.last_active_lane(call),
+            "stepvector" => {
+                let parts = self.module.types.parts(call.ty())?;
+                Ok((0..).zip(parts.iter()).map(|(number, part)| self.bits(part.ty, number)).collect())
+            }
+            "get.active.lane.mask" => self.active_lanes(call),
+            "masked.load" => self.masked_load(call, Spread::Consecutive),
+            "masked.gather" => self.masked_load(call, Spread::Scattered),
+            "masked.expandload" => self.masked_load(call, Spread::Compressed),
+            "masked.store" => self.masked_store(call, Spread::Consecutive),
+            "masked.scatter" => self.masked_store(call, Spread::Scattered),
+            "masked.compressstore" => self.masked_store(call, Spread::Compressed),
+            "sshl.sat" => self.each_lane(call, |this, lane, _| this.saturating_shift(lane[0], lane[1], true)),
+            "ushl.sat" => self.each_lane(call, |this, lane, _| this.saturating_shift(lane[0], lane[1], false)),
             "load.relative" => self.load_relative(call),
-            _ => Err(unmodelled()),
+            _ => self.machine_call(call, name),
         }
+    }
+
+    /// `None` unless `name` is a function that acts on each lane alone.
+    pub fn lane_call(&mut self, call: Value<'m>, name: &str) -> Option<Lowered<Scalars>> {
+        if find_in(UNKNOWN_FUNCTIONS, name).is_some() {
+            return Some(self.unknown_function(call));
+        }
+        match lane_intrinsic(name, call) {
+            Some((intrinsic, count)) => Some(self.intrinsic_by_lane(call, intrinsic, count)),
+            None => self.composed_math(call, name),
+        }
+    }
+
+    /// Uses the scalar arguments, and gives any results. A vector may have lanes that the function ignores.
+    pub fn unknown_function(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        for argument in self.inputs(call)? {
+            if let [scalar @ Operand::Register(_)] = *argument {
+                let bits = self.reinterpret_as_integer(scalar);
+                self.compare_with(Predicate::Eq, bits, 0);
+            }
+        }
+        let types = self.module.types.scalars_or_none(call.ty());
+        Ok(self.intrinsic(Intrinsic::Arbitrary, &[], &types))
+    }
+
+    /// `__builtin_assume_aligned`: (pointer, alignment) or (pointer, alignment, offset).
+    fn claim_alignment(&mut self, bundle: &[Value<'m>]) -> Lowered<()> {
+        let ty = Type::Int(self.module.target.pointer_width);
+        let values: Scalars = self.concatenation(bundle.iter().copied())?;
+        let values: Scalars = values.into_iter().map(|value| self.resize(value, ty)).collect();
+        let [mut address, alignment, ref offset @ ..] = *values else { return Ok(()) };
+        if let [offset] = *offset {
+            address = self.binary(BinaryOp::Sub, address, offset);
+        }
+        let mask = self.binary_with(BinaryOp::Sub, alignment, 1);
+        let excess = self.binary(BinaryOp::And, address, mask);
+        let is_aligned = self.compare_with(Predicate::Eq, excess, 0);
+        self.intrinsic(Intrinsic::Assume, &[is_aligned], &[]);
+        Ok(())
+    }
+
+    fn saturating_shift(&mut self, value: Operand, amount: Operand, signed: bool) -> Operand {
+        let shifted = self.binary(BinaryOp::Shl, value, amount);
+        let back = self.binary(if signed { BinaryOp::AShr } else { BinaryOp::LShr }, shifted, amount);
+        let fits = self.compare(Predicate::Eq, back, value);
+        let limit = if signed {
+            let last = self.width_of(value) - 1;
+            let sign = self.shift(BinaryOp::AShr, value, last.into());
+            self.binary_with(BinaryOp::Xor, sign, (1 << last) - 1)
+        } else {
+            self.bits(self.type_of(value), u128::MAX)
+        };
+        self.select(fits, shifted, limit)
     }
 
     /// With several results, as for `{<4 x i32>, <4 x i1>}`, each lane gives one scalar to each of them.
@@ -161,8 +236,14 @@ impl<'m> FunctionLowering<'_, 'm> {
         let inputs = self.inputs(call)?;
         let lanes = inputs[0].len();
         let types: Vec<Type> = self.module.types.scalars_or_none(call.ty()).into_iter().step_by(lanes).collect();
-        let by_lane: Vec<Scalars> =
-            (0..lanes).map(|index| self.intrinsic(intrinsic, &lane(&inputs[..arguments], index), &types)).collect();
+        let lower_lane = |index| {
+            let lane = lane(&inputs[..arguments.min(inputs.len())], index);
+            if self.is_idle_lane(call, &lane) {
+                return types.iter().map(|&ty| self.constant(ty, ConstantKind::Uninitialized)).collect();
+            }
+            self.intrinsic(intrinsic, &lane, &types)
+        };
+        let by_lane: Vec<Scalars> = (0..lanes).map(lower_lane).collect();
         Ok((0..types.len()).flat_map(|result| by_lane.iter().map(move |results| results[result])).collect())
     }
 
@@ -180,7 +261,8 @@ impl<'m> FunctionLowering<'_, 'm> {
             "fmul" => self.float_binary(FloatBinaryOp::Mul, sum, lane),
             "fmin" => self.combine(Intrinsic::Math("fmin"), sum, lane),
             "fmax" => self.combine(Intrinsic::Math("fmax"), sum, lane),
-            "fminimum" | "fmaximum" => self.combine(Intrinsic::Arbitrary, sum, lane),
+            "fminimum" => self.extreme_or_nan("fmin", sum, lane),
+            "fmaximum" => self.extreme_or_nan("fmax", sum, lane),
             _ => return None,
         })
     }

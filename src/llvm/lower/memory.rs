@@ -2,8 +2,8 @@
 
 use super::function::FunctionLowering;
 use super::types::{Part, unmodelled_type};
-use super::{Lowered, Scalars};
-use crate::ir::{Access, InstructionKind, Operand, Type};
+use super::{Lowered, Scalars, lifetimes};
+use crate::ir::{Access, InstructionKind, Intrinsic, Operand, Type};
 use crate::llvm::ffi::{Ty, Value};
 
 impl<'m> FunctionLowering<'_, 'm> {
@@ -12,7 +12,12 @@ impl<'m> FunctionLowering<'_, 'm> {
         let count = value.operand(0);
         let is_single = count.integer() == Some(1);
         let count = if is_single { None } else { Some(self.scalar(count)?) };
-        Ok(Scalars::from_slice(&[self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align })]))
+        let address = self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align });
+        // Such a local is dead until its first marker.
+        if lifetimes::has_start_marker(value) {
+            self.intrinsic(Intrinsic::LifetimeEnd, &[address], &[]);
+        }
+        Ok(Scalars::from_slice(&[address]))
     }
 
     pub fn size_of(&self, ty: Ty<'m>) -> Lowered<u64> {
@@ -65,7 +70,7 @@ impl<'m> FunctionLowering<'_, 'm> {
     }
 
     /// The address of one scalar, with the alignment that follows from that of the whole.
-    fn locate(&mut self, part: &Part, base: Operand, access: Access) -> (Operand, Access) {
+    pub fn locate(&mut self, part: &Part, base: Operand, access: Access) -> (Operand, Access) {
         match part.offset {
             None | Some(0) => (base, access),
             Some(offset) => {

@@ -4,21 +4,28 @@
 //! touches a type that cannot, becomes `Unsupported`; nothing here fails and nothing is dropped.
 
 mod addresses;
+mod aliases;
 mod atomics;
 mod builder;
 mod calls;
 mod constants;
 mod control;
+mod fast_math;
 mod float_bits;
 mod function;
 mod globals;
 mod intrinsics;
+mod lifetimes;
+mod machine;
+mod masked;
+mod math;
 mod memory;
 mod operations;
 mod sources;
 mod subscripts;
 mod types;
 mod vectors;
+mod wide;
 
 use llvm_sys::LLVMLinkage;
 use rustc_hash::FxHashMap;
@@ -62,8 +69,9 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
     let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
     let mut module = ModuleLowering::new(view, &variables, &functions);
     module.globals = variables.iter().map(|&variable| module.global(variable)).collect();
-    let (functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
+    let (mut functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
         functions.iter().map(|&function| module.function(function, Origin::of(function, origins))).unzip();
+    module.add_aliases(&mut functions);
     let (constructors, destructors) = (module.constructors(), module.destructors());
 
     let mut constants = module.constants.into_constants();
@@ -103,7 +111,11 @@ impl<'m> ModuleLowering<'m> {
             constants: ConstantPool::default(),
             symbols: variable_symbols.chain(function_symbols).collect(),
             globals: Vec::new(),
-            draft_ids: functions.iter().flat_map(|function| function.blocks().zip((0..).map(BlockId))).collect(),
+            draft_ids: functions
+                .iter()
+                .filter(|&&function| has_body(function))
+                .flat_map(|function| function.blocks().zip((0..).map(BlockId)))
+                .collect(),
             absolute_tables: FxHashMap::default(),
         }
     }
@@ -114,8 +126,7 @@ impl<'m> ModuleLowering<'m> {
             Some(location) => self.sources.position(location),
             None => self.sources.whole_input(&origin.path),
         };
-        let mut body =
-            (!function.is_declaration()).then(|| FunctionLowering::draft(self, function, position, origin.optimized));
+        let mut body = has_body(function).then(|| FunctionLowering::draft(self, function, position, origin.optimized));
         let final_ids = body.as_mut().map(|body| body.finish(&self.target, &mut self.constants));
         let lowered = Function {
             name: source_name(function),
@@ -128,6 +139,11 @@ impl<'m> ModuleLowering<'m> {
         };
         (lowered, final_ids.unwrap_or_default())
     }
+}
+
+/// A naked function is assembly that returns by itself, so it is as unknown as one from an assembly file.
+fn has_body(function: Value<'_>) -> bool {
+    !function.is_declaration() && !function.has_attribute(Place::Function, "naked")
 }
 
 /// Without the mark of an `asm` label, or the `.1` by which a linker tells clashing statics apart.

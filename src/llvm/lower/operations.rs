@@ -5,9 +5,11 @@ use llvm_sys::LLVMOpcode::*;
 
 use super::builder::BOOLEAN;
 use super::function::FunctionLowering;
-use super::{Lowered, Scalars, Unmodelled, subscripts};
+use super::types::Part;
+use super::{Lowered, Scalars, Unmodelled, subscripts, wide};
 use crate::ir::{
-    BinaryOp, Cast, Claims, FloatBinaryOp, FloatPredicate, InstructionKind, Intrinsic, Operand, Predicate, Type,
+    BinaryOp, Cast, Claims, ConstantKind, FloatBinaryOp, FloatPredicate, InstructionKind, Intrinsic, Operand,
+    Predicate, Type,
 };
 use crate::llvm::ffi::Value;
 
@@ -15,6 +17,14 @@ impl<'m> FunctionLowering<'_, 'm> {
     /// Lowers a constant expression, a call, or an instruction that is neither a phi nor a terminator.
     pub fn operation(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         self.module.types.parts(value.ty())?;
+        if let Some(ty) = wide::computes_on(value) {
+            return self.wide_operation(value, ty);
+        }
+        let results = self.strict_operation(value)?;
+        self.relax(value, results)
+    }
+
+    fn strict_operation(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         match value.opcode().ok_or_else(|| unmodelled_opcode(value))? {
             LLVMAdd => self.arithmetic(value, BinaryOp::Add),
             LLVMSub => self.arithmetic(value, BinaryOp::Sub),
@@ -39,7 +49,7 @@ impl<'m> FunctionLowering<'_, 'm> {
                 let predicate = predicate(value.integer_predicate());
                 self.each_lane(value, |this, lane, _| this.compare(predicate, lane[0], lane[1]))
             }
-            LLVMFCmp => self.float_comparison(value),
+            LLVMFCmp => self.float_comparison(value, value.float_predicate()),
             LLVMTrunc | LLVMZExt | LLVMPtrToInt | LLVMPtrToAddr | LLVMIntToPtr | LLVMAddrSpaceCast => {
                 self.each_lane(value, |this, lane, ty| this.resize(lane[0], ty))
             }
@@ -83,13 +93,38 @@ impl<'m> FunctionLowering<'_, 'm> {
     ) -> Lowered<Scalars> {
         let inputs = self.inputs(value)?;
         let parts = self.module.types.parts(value.ty())?;
-        Ok(parts.iter().enumerate().map(|(index, part)| lower(self, &lane(&inputs, index), part.ty)).collect())
+        let lower_lane = |(index, part): (usize, &Part)| {
+            let lane = lane(&inputs, index);
+            if self.is_idle_lane(value, &lane) {
+                self.constant(part.ty, ConstantKind::Uninitialized)
+            } else {
+                lower(self, &lane, part.ty)
+            }
+        };
+        Ok(parts.iter().enumerate().map(lower_lane).collect())
     }
 
-    /// The arguments of a call, or the operands of anything else.
+    /// Vector code fills the lanes that it does not need with poison, and computes on them all the same.
+    pub fn is_idle_lane(&self, value: Value<'m>, operands: &[Operand]) -> bool {
+        let spreading = match value.opcode() {
+            Some(LLVMFreeze | LLVMAnd | LLVMOr) => &[],
+            Some(LLVMSelect) => &operands[..1],
+            // The divisor of an idle lane can still trap.
+            Some(LLVMSDiv | LLVMSRem | LLVMUDiv | LLVMURem)
+                if self.known_bits(operands[1]).is_none_or(|bits| bits == 0) =>
+            {
+                &[]
+            }
+            _ => operands,
+        };
+        spreading.iter().any(|&operand| self.is_undefined(operand)) && value.operand(0).ty().lanes().is_some()
+    }
+
+    /// The arguments of a call that are values, or the operands of anything else.
     pub fn inputs(&mut self, value: Value<'m>) -> Lowered<Vec<Scalars>> {
         if value.is_call() {
-            value.arguments().map(|argument| self.scalars(argument)).collect()
+            let values = value.arguments().filter(|argument| argument.metadata_text().is_none());
+            values.map(|argument| self.scalars(argument)).collect()
         } else {
             value.operands().map(|operand| self.scalars(operand)).collect()
         }
@@ -102,19 +137,19 @@ impl<'m> FunctionLowering<'_, 'm> {
         })
     }
 
-    fn float_arithmetic(&mut self, value: Value<'m>, op: FloatBinaryOp) -> Lowered<Scalars> {
+    pub fn float_arithmetic(&mut self, value: Value<'m>, op: FloatBinaryOp) -> Lowered<Scalars> {
         self.each_lane(value, |this, lane, _| this.float_binary(op, lane[0], lane[1]))
     }
 
-    fn float_comparison(&mut self, value: Value<'m>) -> Lowered<Scalars> {
-        let [equal, greater, less, unordered] = [0, 1, 2, 3].map(|bit| value.float_predicate() >> bit & 1 == 1);
+    pub fn float_comparison(&mut self, value: Value<'m>, outcomes: u32) -> Lowered<Scalars> {
+        let [equal, greater, less, unordered] = [0, 1, 2, 3].map(|bit| outcomes >> bit & 1 == 1);
         let predicate = FloatPredicate { less, equal, greater, unordered };
         self.each_lane(value, |this, lane, _| {
             this.define(BOOLEAN, |to| InstructionKind::FloatCompare { to, predicate, left: lane[0], right: lane[1] })
         })
     }
 
-    fn conversion(&mut self, value: Value<'m>, cast: Cast) -> Lowered<Scalars> {
+    pub fn conversion(&mut self, value: Value<'m>, cast: Cast) -> Lowered<Scalars> {
         self.each_lane(value, |this, lane, ty| this.cast(cast, lane[0], ty))
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! C code may run past an array that is the last member of a struct, and LLVM's types do not say which arrays those
 //! are: clang drops steps of zero from constant addresses, pads structs with byte arrays, and gives a global the type
-//! of its initialiser. So a bound is claimed only where the address shows what holds the array. Where it does not,
-//! the bound of the whole object still applies.
+//! of its initialiser. So a constant address gives a bound only where it shows what holds the array. Where it does
+//! not, the bound of the whole object still applies.
 
 use std::cell::OnceCell;
 
@@ -48,8 +48,20 @@ impl<'m> Subscripts<'m> {
             let may_be_a_cast = address.is_constant() && previous.index.integer() == Some(0);
             return !may_be_a_cast && self.selects_bounded(previous);
         }
+        let base = address.operand(0);
         previous.index.integer() != Some(0)
-            || self.site(address.operand(0)).is_some_and(|site| self.holds_bounded(site, *array))
+            || self.site(base).is_some_and(|site| self.holds_bounded(site, *array))
+            || (array.element_count() > 1 && self.is_no_last_member(strip_casts(base)))
+    }
+
+    /// Only a constant address can hide a step into a struct. Any other that shows none points to the array itself,
+    /// or to a union that holds it. A device's registers hide theirs too, but no device has a flexible member.
+    fn is_no_last_member(&self, pointer: Value<'m>) -> bool {
+        match pointer.opcode() {
+            Some(LLVMGetElementPtr) if !pointer.is_constant() => self.site(pointer).is_some_and(|site| site.bounded),
+            Some(LLVMIntToPtr) => true,
+            _ => !pointer.is_constant(),
+        }
     }
 
     fn selects_bounded(&self, step: &Step<'m>) -> bool {

@@ -12,6 +12,12 @@ use crate::llvm::ffi::{Layout, Shape, Ty};
 /// The most nodes that the type of a value may have. C keeps anything larger in memory.
 const LARGEST_VALUE: u64 = 16_384;
 
+/// The bits in each scalar of an integer that is too wide to be one.
+pub const LIMB: u32 = 64;
+
+/// From here on, x86 uses address spaces for segments, in which an address means another place.
+const FIRST_SEGMENT: u32 = 256;
+
 #[derive(Clone, Copy)]
 pub struct Part {
     pub ty: Type,
@@ -33,7 +39,7 @@ impl<'m> Types<'m> {
         match ty.shape() {
             Shape::Integer(width @ 1..=128) => Some(Type::Int(width as u8)),
             Shape::Float(width) => Some(Type::Float(width as u8)),
-            Shape::Pointer { address_space } => {
+            Shape::Pointer { address_space: address_space @ ..FIRST_SEGMENT } => {
                 (self.layout.pointer_width(address_space) == self.layout.pointer_width(0)).then_some(Type::Pointer)
             }
             _ => None,
@@ -76,6 +82,16 @@ impl<'m> Types<'m> {
         while let Some((ty, offset)) = pending.pop() {
             match ty.shape() {
                 Shape::Void => {}
+                Shape::Vector { element, .. } if self.scalar(element).is_none() => return None,
+                Shape::Integer(width @ 129..) if width.is_multiple_of(8) => {
+                    budget = budget.checked_sub(width.div_ceil(LIMB).into())?;
+                    for low in (0..width).step_by(LIMB as usize) {
+                        let bits = LIMB.min(width - low);
+                        let before = if self.layout.is_big_endian() { width - low - bits } else { low };
+                        let offset = offset.map(|start: u64| start.wrapping_add((before / 8).into()));
+                        parts.push(Part { ty: Type::Int(bits as u8), offset });
+                    }
+                }
                 Shape::Struct { .. } | Shape::Array { .. } | Shape::Vector { .. } => {
                     self.layout.size(ty)?;
                     budget = budget.checked_sub(ty.element_count())?;

@@ -2,7 +2,7 @@
 
 use super::function::FunctionLowering;
 use super::{Lowered, Scalars};
-use crate::ir::{BinaryOp, ConstantKind, Operand, Predicate, Type};
+use crate::ir::{BinaryOp, ConstantKind, Index, Operand, Predicate, Subscript, Type};
 use crate::llvm::ffi::Value;
 
 impl<'m> FunctionLowering<'_, 'm> {
@@ -20,6 +20,7 @@ impl<'m> FunctionLowering<'_, 'm> {
     /// An index past the last lane gives poison.
     pub fn extract_lane(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         let (lanes, index) = (self.scalars(value.operand(0))?, self.scalar(value.operand(1))?);
+        self.check_lane(index, lanes.len());
         let mut result = self.poison_like(lanes[0]);
         for (number, lane) in (0..).zip(lanes) {
             result = self.select_if_equal(index, number, lane, result);
@@ -31,6 +32,7 @@ impl<'m> FunctionLowering<'_, 'm> {
     pub fn insert_lane(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         let lanes = self.scalars(value.operand(0))?;
         let (new, index) = (self.scalar(value.operand(1))?, self.scalar(value.operand(2))?);
+        self.check_lane(index, lanes.len());
         let (count, poison) = (lanes.len() as u128, self.poison_like(new));
         let updated: Scalars =
             (0..).zip(lanes).map(|(number, old)| self.select_if_equal(index, number, new, old)).collect();
@@ -39,6 +41,46 @@ impl<'m> FunctionLowering<'_, 'm> {
         }
         let in_range = self.compare_with(Predicate::Ult, index, count);
         Ok(updated.into_iter().map(|lane| self.select(in_range, lane, poison)).collect())
+    }
+
+    /// In the source it is a subscript, and the machine code indexes a copy of the vector in memory.
+    fn check_lane(&mut self, value: Operand, lanes: usize) {
+        if self.follows_source && self.known_bits(value).is_none_or(|known| known >= lanes as u128) {
+            let subscript = Some(Subscript { length: lanes as u64, accessed: true });
+            let nowhere = self.bits(Type::Pointer, 0);
+            self.offset(nowhere, 0, vec![Index { value, scale: 1, subscript }]);
+        }
+    }
+
+    /// The `llvm.vector.*` intrinsics that only move lanes. The verifier has checked their positions.
+    pub fn rearrange(&mut self, call: Value<'m>, operation: &str) -> Option<Scalars> {
+        let vectors = || call.arguments().filter(|argument| argument.ty().lanes().is_some());
+        let lanes = self.concatenation(vectors()).ok()?;
+        let (count, first) =
+            (self.module.types.scalars_or_none(call.ty()).len(), vectors().next()?.ty().lanes()? as usize);
+        let position = call.arguments().last()?.integer().and_then(|position| usize::try_from(position).ok());
+        let source = |lane: usize| match operation.trim_end_matches(|last: char| last.is_ascii_digit()) {
+            "reverse" => Some(count - 1 - lane),
+            "extract" | "splice.left" => position?.checked_add(lane),
+            "splice.right" => (count + lane).checked_sub(position?),
+            "insert" => Some(
+                lane.checked_sub(position?).map(|inner| first + inner).filter(|&new| new < lanes.len()).unwrap_or(lane),
+            ),
+            "interleave" => Some(lane % (count / first) * first + lane / (count / first)),
+            "deinterleave" => {
+                let ways = call.ty().element_count() as usize;
+                Some(lane % (count / ways) * ways + lane / (count / ways))
+            }
+            _ => None,
+        };
+        (0..count).map(|lane| lanes.get(source(lane)?).copied()).collect()
+    }
+
+    /// `llvm.experimental.vector.extract.last.active`: (lanes, mask, result if none is active).
+    pub fn last_active_lane(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        let lanes = self.scalars(call.operand(0))?.into_iter().zip(self.scalars(call.operand(1))?);
+        let none = self.scalar(call.operand(2))?;
+        Ok(Scalars::from_slice(&[lanes.fold(none, |earlier, (lane, active)| self.select(active, lane, earlier))]))
     }
 
     pub fn shuffle(&mut self, value: Value<'m>) -> Lowered<Scalars> {
@@ -93,7 +135,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         results
     }
 
-    fn shift(&mut self, op: BinaryOp, value: Operand, by: usize) -> Operand {
+    pub fn shift(&mut self, op: BinaryOp, value: Operand, by: usize) -> Operand {
         if by == 0 { value } else { self.binary_with(op, value, by as u128) }
     }
 
@@ -101,12 +143,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         self.constant(self.type_of(operand), ConstantKind::Uninitialized)
     }
 
-    fn known_bits(&self, operand: Operand) -> Option<u128> {
-        let Operand::Constant(constant) = operand else { return None };
-        if let ConstantKind::Bits(bits) = self.module.constants[constant].kind { Some(bits) } else { None }
-    }
-
-    fn can_hold(&self, index: Operand, number: u128) -> bool {
+    pub fn can_hold(&self, index: Operand, number: u128) -> bool {
         number.unbounded_shr(self.width_of(index).into()) == 0
     }
 

@@ -136,7 +136,8 @@ fn what_cannot_be_expressed_is_named() {
     let program = from_ir(
         "declare void @llvm.of.the.future()
         define i32 @test(ptr %p, i256 %wide) {
-          %low = trunc i256 %wide to i32
+          %square = mul i256 %wide, %wide
+          %low = trunc i256 %square to i32
           store <vscale x 2 x i32> zeroinitializer, ptr %p
           %huge = load [1000000 x i8], ptr %p
           %scaled = getelementptr <vscale x 2 x i32>, ptr %p, i64 1

@@ -93,3 +93,24 @@ fn only_level_zero_counts_as_unoptimised() {
     }
     assert!(!body(&from_ir("define i8 @test(i8 %x) { ret i8 %x }"), "test").optimized);
 }
+
+#[test]
+fn an_alias_exports_what_it_names_and_can_be_an_entry() {
+    let program = from_c(
+        r#"static int count; static int step(int by) { return count += by; }
+        extern int total __attribute__((alias("count")));
+        int advance(int) __attribute__((alias("step"))), placeholder(int) __attribute__((weak, alias("step")));"#,
+        "--target=thumbv7em-none-eabi",
+    );
+    assert!(global(&program, "count").exported);
+    let functions = program.functions.iter().map(|function| (&*function.name, function.exported));
+    assert_eq!(functions.collect::<Vec<_>>(), [("step", true), ("advance", true)]);
+}
+
+#[test]
+fn a_section_that_survives_a_reset_starts_unknown() {
+    let source = r#"__attribute__((section(".noinit"))) int boots; __attribute__((section(".bss.fast"))) int ticks;"#;
+    let program = from_c(source, "--target=thumbv7em-none-eabi");
+    assert!(global(&program, "boots").initializer.is_none());
+    assert_eq!(pieces(&program, "ticks"), []);
+}
