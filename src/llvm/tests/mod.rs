@@ -4,6 +4,7 @@ mod bad_input;
 mod evaluate;
 mod generated;
 mod instructions;
+mod marked;
 mod subscripts;
 mod symbols;
 
