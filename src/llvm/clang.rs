@@ -10,7 +10,21 @@ use super::error::Problem;
 /// Uses the clang that matches the linked LLVM if there is one.
 pub fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
     let beside_llvm = Path::new(env!("LAF_LLVM_BINDIR")).join("clang");
-    compile_with(&[format!("clang-{MAJOR}").into(), beside_llvm, "clang".into()], source, flags)
+    let mut own_flags = vec!["-D__LAF__".to_owned()];
+    // Most programs do not include the header, and clang tells those that do if it is missing.
+    let folder = folder_with_header().inspect_err(|error| log::warn!("cannot write a temporary laf.h: {error}"));
+    if let Ok(folder) = &folder {
+        own_flags.extend(["-idirafter".to_owned(), folder.path().to_string_lossy().into_owned()]);
+    }
+    own_flags.extend_from_slice(flags);
+    compile_with(&[format!("clang-{MAJOR}").into(), beside_llvm, "clang".into()], source, &own_flags)
+}
+
+/// The binary carries `laf.h`, so it needs no installed files.
+fn folder_with_header() -> std::io::Result<tempfile::TempDir> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("laf.h"), include_str!("../../include/laf.h"))?;
+    Ok(folder)
 }
 
 /// Uses the first of `candidates` that exists.

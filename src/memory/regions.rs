@@ -102,6 +102,11 @@ impl Memory {
         self.0.get(id.0.into())
     }
 
+    /// Two states of a region with the same version hold the same bytes.
+    pub fn version(&self, id: RegionId) -> Option<u64> {
+        self.region(id).map(|region| region.version)
+    }
+
     pub(super) fn region_mut(&mut self, id: RegionId) -> Option<&mut Region> {
         self.0.get_mut(id.0.into())
     }

@@ -37,11 +37,13 @@ impl<'p, D: Domain> Translator<'p, D> {
             roots.push(argument.value);
         }
         let reached = self.clobber_all(path, &roots);
+        self.forget_errno(path);
         let callbacks = self.callbacks_among(reached.iter().copied());
         if !callbacks.is_empty() {
             self.repeat(path, &mut |this, path| {
                 this.any_case(path, callbacks.len(), &mut |this, path, case| this.call_back(path, callbacks[case]))?;
                 this.clobber_all(path, &roots);
+                this.forget_errno(path);
                 reached.iter().for_each(|&region| this.domain.clobber(path.at, &mut path.memory, region));
                 Some(())
             });

@@ -44,6 +44,7 @@ impl<D: Domain> Loops<D> {
 pub struct Checkpoint<D: Domain> {
     domain: memory::Checkpoint<D>,
     ledger: usize,
+    library: super::library::Checkpoint,
     jumps: usize,
     recursive_calls: Vec<usize>,
 }
@@ -53,6 +54,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         Checkpoint {
             domain: self.domain.checkpoint(),
             ledger: self.ledger.checkpoint(),
+            library: self.library.checkpoint(),
             jumps: self.jumps.len(),
             recursive_calls: self.recursions.iter().map(|recursion| recursion.calls.len()).collect(),
         }
@@ -61,6 +63,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn roll_back(&mut self, to: &Checkpoint<D>) {
         self.domain.roll_back(&to.domain);
         self.ledger.roll_back(to.ledger);
+        self.library.roll_back(&to.library);
         self.jumps.truncate(to.jumps);
         for (recursion, &calls) in self.recursions.iter_mut().zip(&to.recursive_calls) {
             recursion.calls.truncate(calls);

@@ -77,6 +77,7 @@ struct Translator<'p, D: Domain> {
     /// The program's constants as scalars, where they are the same at every use.
     constants: Vec<Option<Scalar>>,
     ledger: ledger::Ledger,
+    library: library::Library,
 
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
     site: Site,

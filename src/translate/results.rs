@@ -27,11 +27,14 @@ pub struct Analysis {
     /// If asked for, a program that defines the goal of each check that rewriting did not settle.
     pub term: Option<String>,
     assumptions: Vec<Assumption>,
+    /// What the program asked to be shown.
+    shown: Vec<String>,
 }
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn finish(mut self) -> Analysis {
         log::debug!("finished at work {}, with {} terms", self.work(), self.domain.below.terms().count());
+        let shown = self.notes_on_values();
         let arena = &self.domain.below.arena;
         let mut analysis = Analysis {
             checks: BTreeMap::new(),
@@ -44,6 +47,7 @@ impl<D: Domain> Translator<'_, D> {
             reached: BTreeSet::new(),
             term: self.options.record_term.then(|| self.term()),
             assumptions: self.ledger.assumptions.iter().cloned().collect(),
+            shown,
         };
         for (id, function) in (0..).map(FunctionId).zip(&self.program.functions) {
             if let Some(body) = &function.body {
@@ -119,7 +123,7 @@ impl Analysis {
             target: program.target.triple.clone(),
             checks,
             assumptions: self.assumptions.clone(),
-            notes: notes.into_iter().map(str::to_owned).collect(),
+            notes: notes.into_iter().map(str::to_owned).chain(self.shown.iter().cloned()).collect(),
             stats: Stats {
                 seconds: 0.0,
                 functions_reached: self.reached.iter().filter(|(_, block)| block.0 == 0).count(),

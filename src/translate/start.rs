@@ -67,6 +67,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             objects: Default::default(),
             constants: vec![None; program.constants.len()],
             ledger: super::ledger::Ledger::new(program),
+            library: Default::default(),
             site: Site { function: FunctionId(0), block: BlockId(0), instruction: 0 },
             callers: Vec::new(),
             contexts: Default::default(),

@@ -1,19 +1,66 @@
 //! Models of the C library, and of the functions that verification harnesses call. Each checks its arguments and states
-//! its effects. A definition in the program wins over a model.
+//! its effects. A definition in the program wins over a model. `docs/library.md` lists them.
 
+mod exits;
+mod harness;
+mod heap;
 mod math;
+mod model;
+mod shorthands;
+mod variables;
 
+use self::harness::Shown;
+use self::model::{Call, Model, NOTHING};
 use super::calls::Passed;
-use super::objects::Origin;
 use super::state::Path;
 use super::{Translator, long_jumps};
 use crate::domains::Domain;
 use crate::ir::{FunctionId, Type};
-use crate::memory::{Contents, RegionInfo, Scalar, Storage};
+use crate::memory::{RegionId, Scalar};
+
+/// What the models know besides the analysed memory.
+#[derive(Default)]
+pub struct Library {
+    /// The object that starts with `errno`, if the program can see it.
+    errno: Option<RegionId>,
+    shown: Vec<Shown>,
+}
+
+pub struct Checkpoint {
+    shown: usize,
+}
+
+impl Library {
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { shown: self.shown.len() }
+    }
+
+    pub fn roll_back(&mut self, to: &Checkpoint) {
+        self.shown.truncate(to.shown);
+    }
+}
 
 /// Whether a call of this function is a failed assertion, even if the program defines it.
 pub fn always_fails(name: &str) -> bool {
-    matches!(name, "__assert_fail" | "__assert_func" | "__assert" | "reach_error" | "__VERIFIER_error")
+    matches!(
+        name,
+        "__assert_fail"
+            | "__assert_func"
+            | "__assert"
+            | "__assert_no_args"
+            | "__aeabi_assert"
+            | "reach_error"
+            | "__VERIFIER_error"
+            | "__laf_fail"
+    )
+}
+
+/// The model of a function, and whether the function may set `errno`.
+fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
+    let quiet = [harness::find, variables::find];
+    let others = [heap::find, exits::find];
+    let search = |families: &[fn(&str) -> Option<Model<D>>]| families.iter().find_map(|family| family(name));
+    search(&quiet).map(|model| (model, false)).or_else(|| Some((search(&others)?, true)))
 }
 
 impl<D: Domain> Translator<'_, D> {
@@ -23,27 +70,28 @@ impl<D: Domain> Translator<'_, D> {
         path: &mut Path,
         id: FunctionId,
         arguments: &[Passed],
-        _results: &[Type],
+        results: &[Type],
     ) -> Option<Vec<Scalar>> {
-        match (self.program[id].name.as_str(), arguments) {
-            (name, &[buffer, value]) if long_jumps::is_long_jump(name) => self.long_jump(path, buffer, value.value),
-            ("exit", _) => self.run_exit_handlers(path).and(None),
-            _ => self.call_external(path, id, arguments).map(|()| Vec::new()),
+        let symbol = self.program[id].name.as_str();
+        if let (true, &[buffer, value]) = (long_jumps::is_long_jump(symbol), arguments) {
+            return self.long_jump(path, buffer, value.value);
         }
-    }
-
-    /// The library's own variables must exist before any loop starts, or a round would take them for its own.
-    pub(super) fn create_library_objects(&mut self, _path: &mut Path) {}
-
-    pub(super) fn run_exit_handlers(&mut self, path: &mut Path) -> Option<()> {
-        self.run_all(path, &self.program.destructors)
-    }
-
-    /// A pointer to any of some strings that the environment provides.
-    pub(super) fn unknown_string(&mut self, path: &mut Path, name: &'static str) -> Scalar {
-        let info = RegionInfo { is_summary: true, ..RegionInfo::new(Storage::Static, 1, self.domain.largest_object()) };
-        let (region, size) = (self.region(Origin::Library(name), info), self.any_size(1));
-        self.domain.allocate(path.at, &mut path.memory, region, size, Contents::Unknown);
-        self.domain.pointer(region, 0)
+        let mut call = Call::new(symbol, arguments, results, &self.program.target);
+        let Some((model, sets_errno)) = find(call.name).filter(|(model, _)| model.fits(&call, &self.program.target))
+        else {
+            return self.call_external(path, id, arguments).map(|()| Vec::new());
+        };
+        for argument in call.arguments.iter_mut().take(model.named_arguments()) {
+            argument.value = self.initialized(path, argument.value, argument.source)?;
+        }
+        let value = (model.run)(self, path, &call)?;
+        if sets_errno {
+            self.forget_errno(path);
+        }
+        Some(match results {
+            _ if value == NOTHING => Vec::new(),
+            [_, _] => self.halves(path.at, value).to_vec(),
+            _ => vec![value],
+        })
     }
 }

@@ -1,0 +1,117 @@
+//! What a model is, and which calls it applies to.
+
+use std::ops::Index;
+
+use crate::domains::Domain;
+use crate::ir::{Passing, Target, Type};
+use crate::memory::Scalar;
+use crate::translate::Translator;
+use crate::translate::calls::Passed;
+use crate::translate::state::Path;
+
+/// What a model gives when there is no result, or when it may be anything.
+pub const NOTHING: Scalar = Scalar::UNASSIGNED;
+
+/// A result of two scalars is given as one, with the first in its low half.
+type Run<D> = fn(&mut Translator<'_, D>, &mut Path, &Call) -> Option<Scalar>;
+
+pub struct Model<D: Domain> {
+    /// A letter for each argument, `>`, and a letter for the result; see [`matches`]. `*` stands for any others.
+    shape: &'static str,
+    pub run: Run<D>,
+}
+
+pub fn model<D: Domain>(shape: &'static str, run: Run<D>) -> Option<Model<D>> {
+    Some(Model { shape, run })
+}
+
+pub fn int_width(target: &Target) -> u8 {
+    target.pointer_width.min(32)
+}
+
+fn matches(letter: char, ty: Type, target: &Target) -> bool {
+    match letter {
+        'p' => ty == Type::Pointer,
+        'z' => ty == Type::Int(target.pointer_width),
+        'i' => ty == Type::Int(int_width(target)),
+        // `int`, `long` or `long long`.
+        'l' => matches!(ty, Type::Int(16 | 32 | 64)),
+        'f' => matches!(ty, Type::Float(_)),
+        '4' => target.width(ty) == 32,
+        '8' => target.width(ty) == 64,
+        // Any scalar, and one of the same type as the first argument.
+        'a' | '=' => true,
+        _ => unreachable!("`{letter}` is not a letter of a shape"),
+    }
+}
+
+impl<D: Domain> Model<D> {
+    fn sides(&self) -> (&'static str, &'static str) {
+        self.shape.split_once('>').unwrap_or((self.shape, "*"))
+    }
+
+    pub fn named_arguments(&self) -> usize {
+        self.sides().0.trim_end_matches('*').len()
+    }
+
+    /// A program may declare a name of the library with any type. It may leave the result out.
+    pub fn fits(&self, call: &Call, target: &Target) -> bool {
+        let ((parameters, result), named) = (self.sides(), self.named_arguments());
+        let fits = |letter, ty| matches(letter, ty, target) && (letter != '=' || call[0].ty == ty);
+        let is_plain = |argument: &Passed| matches!(argument.passing, Passing::Direct);
+        (call.arguments.len() == named || (call.arguments.len() > named && parameters.ends_with('*')))
+            && parameters[..named].chars().zip(&call.arguments).all(|(letter, it)| is_plain(it) && fits(letter, it.ty))
+            && (result == "*"
+                || call.results.is_empty()
+                || (result.len() == call.results.len()
+                    && result.chars().zip(call.results).all(|(letter, &ty)| fits(letter, ty))))
+    }
+}
+
+/// A call, in the terms of the C standard.
+pub struct Call<'c> {
+    pub name: &'c str,
+    pub arguments: Vec<Passed>,
+    pub results: &'c [Type],
+    /// That of the first result, or of an `int` if there is none.
+    pub width: u8,
+}
+
+impl<'c> Call<'c> {
+    pub fn new(symbol: &'c str, arguments: &[Passed], results: &'c [Type], target: &Target) -> Call<'c> {
+        let (name, extra) = standard_form(symbol);
+        let kept = arguments.iter().enumerate().filter(|(index, _)| !extra.contains(index));
+        let width = results.first().map_or(int_width(target), |&ty| target.width(ty));
+        Call { name, arguments: kept.map(|(_, &argument)| argument).collect(), results, width }
+    }
+}
+
+impl Index<usize> for Call<'_> {
+    type Output = Passed;
+
+    fn index(&self, index: usize) -> &Passed {
+        &self.arguments[index]
+    }
+}
+
+/// The standard function that a symbol stands for, and the arguments that it has beyond that function's. The `_chk`
+/// forms add a flag or the size of a buffer, and the analysis knows the size better.
+fn standard_form(symbol: &str) -> (&str, &'static [usize]) {
+    let (name, is_checked) = match symbol.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) {
+        Some(name) => (name, true),
+        None => (symbol, false),
+    };
+    let name = ["__isoc99_", "__isoc23_", "_IO_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
+    let name = name.strip_suffix("_unlocked").unwrap_or(name);
+    let extra: &[usize] = match name {
+        _ if !is_checked => &[],
+        "printf" | "vprintf" => &[0],
+        "fprintf" | "vfprintf" | "dprintf" | "vdprintf" | "fgets" | "fread" | "gets" => &[1],
+        "sprintf" | "vsprintf" => &[1, 2],
+        "snprintf" | "vsnprintf" => &[2, 3],
+        "strcpy" | "stpcpy" | "strcat" | "explicit_bzero" => &[2],
+        "memcpy" | "memmove" | "mempcpy" | "memset" | "strncpy" | "stpncpy" | "strncat" | "strlcpy" | "strlcat" => &[3],
+        _ => return (symbol, &[]),
+    };
+    (name, extra)
+}

@@ -1,0 +1,119 @@
+//! Small steps that many models take.
+
+use super::model::int_width;
+use crate::domains::Domain;
+use crate::laf::{Arithmetic, Condition, Op, Signedness, Term};
+use crate::memory::Scalar;
+use crate::translate::Translator;
+use crate::translate::calls::Passed;
+use crate::translate::state::Path;
+use crate::values::Value;
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn int_width(&self) -> u8 {
+        int_width(&self.program.target)
+    }
+
+    pub(super) fn int(&mut self, value: i128) -> Scalar {
+        self.domain.constant(self.int_width(), value as u128)
+    }
+
+    pub(super) fn null(&mut self) -> Scalar {
+        self.domain.constant(self.domain.pointer_width, 0)
+    }
+
+    /// A Boolean that the environment chooses.
+    pub(super) fn perhaps(&mut self) -> Term {
+        self.domain.unknown(1).bits
+    }
+
+    pub(super) fn any_within(&mut self, width: u8, within: Value) -> Scalar {
+        let bits = self.domain.below.any_bits(width, within);
+        self.domain.number(bits)
+    }
+
+    pub(super) fn any_signed(&mut self, width: u8, least: i128, most: i128) -> Scalar {
+        self.any_within(width, Value::signed_range(width, least, most))
+    }
+
+    /// A `size_t`.
+    pub(super) fn any_count(&mut self, least: u64, most: u64) -> Term {
+        let width = self.domain.pointer_width;
+        self.domain.below.any_bits(width, Value::unsigned_range(width, least.into(), most.into()))
+    }
+
+    pub(super) fn number_of(&mut self, path: &Path, argument: Passed) -> Term {
+        self.domain.numeric(path.at, argument.value)
+    }
+
+    /// The least and the greatest unsigned value of a term of at most 64 bits.
+    pub(super) fn bounds_of(&mut self, at: Condition, term: Term) -> Option<(u64, u64)> {
+        self.domain.below.bits(at, term).map(|bits| (bits.unsigned_min() as u64, bits.unsigned_max() as u64))
+    }
+
+    /// The value of a term of at most 64 bits, if it has just one.
+    pub(super) fn only_value(&mut self, at: Condition, term: Term) -> Option<u64> {
+        self.bounds_of(at, term).filter(|(least, most)| least == most).map(|(value, _)| value)
+    }
+
+    /// The unsigned minimum.
+    pub(super) fn lesser(&mut self, at: Condition, first: Term, second: Term) -> Term {
+        let below = &mut self.domain.below;
+        let second_is_less = below.op(at, Op::Ult, second, first);
+        let first_is_less = below.op(at, Op::Ult, first, second);
+        if below.decide(at, first_is_less) == Some(false) && !first.is_constant() {
+            return second;
+        }
+        below.select(at, second_is_less, second, first)
+    }
+
+    /// The size of an array, or the largest `size_t` if it does not fit one.
+    pub(super) fn array_size(&mut self, path: &Path, count: Passed, element: Passed) -> Term {
+        let (count, element) = (self.number_of(path, count), self.number_of(path, element));
+        let below = &mut self.domain.below;
+        let product = below.op(path.at, Op::Mul, count, element);
+        let overflows = below.op(path.at, Op::Overflows(Arithmetic::Mul, Signedness::Unsigned), count, element);
+        let largest = below.word_like(product, -1);
+        below.select(path.at, overflows, largest, product)
+    }
+
+    pub(super) fn is_null(&mut self, path: &Path, pointer: Scalar) -> Term {
+        self.domain.is_null(path.at, &path.memory, pointer)
+    }
+
+    pub(super) fn null_if(&mut self, path: &Path, boolean: Term, pointer: Scalar) -> Scalar {
+        let null = self.null();
+        self.domain.select(path.at, boolean, null, pointer)
+    }
+
+    /// The low half and the high half.
+    pub(super) fn halves(&mut self, at: Condition, value: Scalar) -> [Scalar; 2] {
+        let width = self.domain.below.width(value.bits) / 2;
+        [0, width]
+            .map(|low| self.domain.rearrange(at, value, |domain, term| domain.below.extract(at, term, low, width)))
+    }
+
+    /// [`Self::split`] with one result.
+    pub(super) fn either(
+        &mut self,
+        path: &mut Path,
+        boolean: Term,
+        mut case: impl FnMut(&mut Self, &mut Path, bool) -> Option<Scalar>,
+    ) -> Option<Scalar> {
+        Some(self.split(path, boolean, |this, path, value| Some(vec![case(this, path, value)?]))?[0])
+    }
+
+    /// Runs `effect` where the Boolean is true.
+    pub(super) fn when(
+        &mut self,
+        path: &mut Path,
+        boolean: Term,
+        mut effect: impl FnMut(&mut Self, &mut Path) -> Option<()>,
+    ) -> Option<()> {
+        let case = |this: &mut Self, path: &mut Path, holds| match holds {
+            true => effect(this, path).map(|()| Vec::new()),
+            false => Some(Vec::new()),
+        };
+        self.split(path, boolean, case).map(drop)
+    }
+}
