@@ -195,6 +195,22 @@ define void @vector_reduce_fadd_twin() { ; bug: assertion in vector_reduce_fadd_
   ret void
 }
 
+define void @partial_sums() {
+  %sums = call <2 x i8> @llvm.vector.partial.reduce.add(<2 x i8> <i8 1, i8 2>, <4 x i8> <i8 1, i8 2, i8 3, i8 4>)
+  %r = call i8 @llvm.vector.reduce.add(<2 x i8> %sums)
+  %ok = icmp eq i8 %r, 13
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @partial_sums_twin() { ; bug: assertion in partial_sums_twin
+  %sums = call <2 x i8> @llvm.vector.partial.reduce.add(<2 x i8> <i8 1, i8 2>, <4 x i8> <i8 1, i8 2, i8 3, i8 4>)
+  %r = call i8 @llvm.vector.reduce.add(<2 x i8> %sums)
+  %ok = icmp eq i8 %r, 10
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
 define void @vector_reverse() {
   %r = call <2 x i8> @llvm.vector.reverse(<2 x i8> <i8 1, i8 2>)
   %same = icmp eq <2 x i8> %r, <i8 2, i8 1>

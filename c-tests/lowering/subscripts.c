@@ -39,3 +39,14 @@ void in_a_last_member(unsigned i) {
   int storage[8];
   ((struct message *)storage)->item[i % 7] = 0;
 }
+
+void in_a_union_that_its_initialiser_types(unsigned i) {
+  static union view view = {.byte = {1}};
+  view.word[i % 2] = 0;
+  view.word[i % 3] = 0; // bug: out-of-bounds
+}
+
+void in_a_last_member_of_a_static_buffer(unsigned i) {
+  static int storage[16];
+  ((struct { int length, item[2]; } *)storage)->item[i % 15] = 0;
+}

@@ -19,7 +19,7 @@ pub struct DebugFile<'m> {
     module: PhantomData<&'m ()>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Location<'m> {
     pub file: DebugFile<'m>,
     pub line: u32,

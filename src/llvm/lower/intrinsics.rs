@@ -13,7 +13,7 @@ use crate::llvm::ffi::{Kind, Value};
 const NO_EFFECT: &str = "donothing sideeffect fake.use pseudoprobe prefetch clear_cache debugtrap var.annotation \
     codeview.annotation experimental.noalias.scope.decl invariant.end arm.hint arm.dmb arm.dsb arm.isb arm.clrex \
     aarch64.hint aarch64.dmb aarch64.dsb aarch64.isb aarch64.clrex x86.sse2.pause x86.sse2.mfence x86.sse2.lfence \
-    x86.sse.sfence arm.dbg aarch64.prefetch riscv.pause pcmarker reloc.none";
+    x86.sse.sfence arm.dbg aarch64.prefetch riscv.pause pcmarker reloc.none eh.unwind.init";
 
 /// These return their first argument.
 const IDENTITY: &str = "expect expect.with.probability annotation ptr.annotation launder.invariant.group \
@@ -136,6 +136,9 @@ impl<'m> FunctionLowering<'_, 'm> {
             let lanes = self.concatenation(call.arguments())?;
             let result = lanes[1..].iter().try_fold(lanes[0], |sum, &lane| self.reduce(operation, sum, lane));
             return Ok(Scalars::from_slice(&[result.ok_or_else(unmodelled)?]));
+        }
+        if name == "vector.partial.reduce.add" {
+            return self.partial_sums(call);
         }
         if let Some(operation) = name.strip_prefix("vector.") {
             return self.rearrange(call, operation).ok_or_else(unmodelled);

@@ -4,6 +4,7 @@ use llvm_sys::LLVMIntPredicate;
 use llvm_sys::LLVMOpcode::*;
 
 use super::builder::BOOLEAN;
+use super::constants::truncate;
 use super::function::FunctionLowering;
 use super::types::Part;
 use super::{Lowered, Scalars, Unmodelled, subscripts, wide};
@@ -39,6 +40,7 @@ impl<'m> FunctionLowering<'_, 'm> {
             LLVMShl => self.arithmetic(value, BinaryOp::Shl),
             LLVMLShr => self.arithmetic(value, BinaryOp::LShr),
             LLVMAShr => self.arithmetic(value, BinaryOp::AShr),
+            LLVMTrunc if self.follows_source && narrows_shift_amount(value) => self.shift_amount(value),
             LLVMFAdd => self.float_arithmetic(value, FloatBinaryOp::Add),
             LLVMFSub => self.float_arithmetic(value, FloatBinaryOp::Sub),
             LLVMFMul => self.float_arithmetic(value, FloatBinaryOp::Mul),
@@ -137,6 +139,15 @@ impl<'m> FunctionLowering<'_, 'm> {
         })
     }
 
+    /// Saturates where clang truncates, so that an amount that is too large stays so.
+    fn shift_amount(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        self.each_lane(value, |this, lane, ty| {
+            let greatest = this.bits(this.type_of(lane[0]), truncate(u128::MAX, this.module.target.width(ty)));
+            let amount = this.combine(Intrinsic::Min { signed: false }, lane[0], greatest);
+            this.resize(amount, ty)
+        })
+    }
+
     pub fn float_arithmetic(&mut self, value: Value<'m>, op: FloatBinaryOp) -> Lowered<Scalars> {
         self.each_lane(value, |this, lane, _| this.float_binary(op, lane[0], lane[1]))
     }
@@ -157,6 +168,16 @@ impl<'m> FunctionLowering<'_, 'm> {
 /// One lane of each input. A scalar input serves every lane.
 pub fn lane(inputs: &[Scalars], index: usize) -> Scalars {
     inputs.iter().map(|input| input[if input.len() == 1 { 0 } else { index }]).collect()
+}
+
+/// Clang casts the amount of a shift to the type of what is shifted. A cast in the source has a position of its own.
+fn narrows_shift_amount<'m>(cast: Value<'m>) -> bool {
+    let is_its_shift = |user: Value<'m>| {
+        matches!(user.opcode(), Some(LLVMShl | LLVMLShr | LLVMAShr))
+            && user.operand(0) != cast
+            && user.instruction_location().is_some_and(|place| Some(place) == cast.instruction_location())
+    };
+    !cast.is_constant() && cast.users().next().is_some() && cast.users().all(is_its_shift)
 }
 
 pub fn unmodelled_opcode(value: Value<'_>) -> Unmodelled {

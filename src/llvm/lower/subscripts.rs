@@ -2,8 +2,8 @@
 //!
 //! C code may run past an array that is the last member of a struct, and LLVM's types do not say which arrays those
 //! are: clang drops steps of zero from constant addresses, pads structs with byte arrays, and gives a global the type
-//! of its initialiser. So a constant address gives a bound only where it shows what holds the array. Where it does
-//! not, the bound of the whole object still applies.
+//! of its initialiser. So no bound is claimed for an array that may be a last member. The bound of the whole object
+//! still applies to it.
 
 use std::cell::OnceCell;
 
@@ -49,19 +49,16 @@ impl<'m> Subscripts<'m> {
             return !may_be_a_cast && self.selects_bounded(previous);
         }
         let base = address.operand(0);
+        let found = || self.site(base).and_then(|site| self.holds_bounded(site, *array));
         previous.index.integer() != Some(0)
-            || self.site(base).is_some_and(|site| self.holds_bounded(site, *array))
-            || (array.element_count() > 1 && self.is_no_last_member(strip_casts(base)))
+            || found().unwrap_or_else(|| array.element_count() > 1 && self.is_no_last_member(strip_casts(base)))
     }
 
-    /// Only a constant address can hide a step into a struct. Any other that shows none points to the array itself,
-    /// or to a union that holds it. A device's registers hide theirs too, but no device has a flexible member.
+    /// An address that shows no step into a struct points to the array itself, or to a union that holds it. A
+    /// device's address may have absorbed such a step, but no device has a flexible member.
     fn is_no_last_member(&self, pointer: Value<'m>) -> bool {
-        match pointer.opcode() {
-            Some(LLVMGetElementPtr) if !pointer.is_constant() => self.site(pointer).is_some_and(|site| site.bounded),
-            Some(LLVMIntToPtr) => true,
-            _ => !pointer.is_constant(),
-        }
+        pointer.opcode() != Some(LLVMGetElementPtr)
+            || self.site(pointer).is_some_and(|site| site.bounded && site.offset == 0)
     }
 
     fn selects_bounded(&self, step: &Step<'m>) -> bool {
@@ -86,24 +83,21 @@ impl<'m> Subscripts<'m> {
         }
     }
 
-    /// Descends through the members at a site until it meets `array`.
-    fn holds_bounded(&self, mut site: Site<'m>, array: Ty<'m>) -> bool {
+    /// Descends through the members at a site until it meets `array`. `None` if it never does.
+    fn holds_bounded(&self, mut site: Site<'m>, array: Ty<'m>) -> Option<bool> {
         let size = self.layout.size(array);
         loop {
             let Site { ty, offset, bounded } = site;
             // An array that is partly initialised is a packed struct of its first elements and a run of zeros.
             let is_spelled_out = ty.is_packed_struct() && ty.is_literal_struct() && self.layout.size(ty) == size;
             if offset == 0 && (ty == array || is_spelled_out) {
-                return bounded;
+                return Some(bounded);
             }
             // A union's type shows only one member. An array of one element in it is a view of the whole.
             if ty.is_union() {
-                return bounded && offset == 0 && array.element_count() > 1 && size <= self.layout.size(ty);
+                return Some(bounded && offset == 0 && array.element_count() > 1 && size <= self.layout.size(ty));
             }
-            match self.member_at(ty, offset) {
-                Some(inner) => site = inner,
-                None => return false,
-            }
+            site = self.member_at(ty, offset)?;
         }
     }
 

@@ -76,6 +76,16 @@ impl<'m> FunctionLowering<'_, 'm> {
         (0..count).map(|lane| lanes.get(source(lane)?).copied()).collect()
     }
 
+    /// `llvm.vector.partial.reduce.add` says only what its lanes add up to.
+    pub fn partial_sums(&mut self, call: Value<'m>) -> Lowered<Scalars> {
+        let (accumulators, terms) = (self.scalars(call.operand(0))?, self.scalars(call.operand(1))?);
+        let others = self.any_like(&accumulators[1..]);
+        let terms = accumulators[1..].iter().chain(&terms);
+        let total = terms.fold(accumulators[0], |sum, &term| self.binary(BinaryOp::Add, sum, term));
+        let first = others.iter().fold(total, |rest, &other| self.binary(BinaryOp::Sub, rest, other));
+        Ok([first].into_iter().chain(others).collect())
+    }
+
     /// `llvm.experimental.vector.extract.last.active`: (lanes, mask, result if none is active).
     pub fn last_active_lane(&mut self, call: Value<'m>) -> Lowered<Scalars> {
         let lanes = self.scalars(call.operand(0))?.into_iter().zip(self.scalars(call.operand(1))?);
