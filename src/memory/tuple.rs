@@ -272,7 +272,7 @@ impl<D: Domain> MemoryDomain<D> {
         }
     }
 
-    /// Makes pieces of the bytes that changed. Returns whether there are any new ones.
+    /// Makes pieces of the bytes that changed. Returns whether any earlier ones were given up.
     fn add_pieces(
         &mut self,
         comparison: &mut Comparison,
@@ -309,7 +309,6 @@ impl<D: Domain> MemoryDomain<D> {
         members.reshapes += u8::from(reshaped);
         let olds: Vec<_> =
             wanted.iter().map(|piece| self.read_piece(comparison.open.entry, &head.slices, piece)).collect();
-        let any = !wanted.is_empty();
         for (piece, olds) in wanted.into_iter().zip(olds) {
             let mut slots: SmallVec<[Slot; 1]> = smallvec![Slot::default(); olds.len()];
             for ((slot, old), new) in
@@ -317,9 +316,12 @@ impl<D: Domain> MemoryDomain<D> {
             {
                 self.compare(comparison, slot, Some(old), new);
             }
-            members.pieces.insert(piece.start, (piece, slots));
+            // Bytes that were only cut anew must not be forced into this shape when the loop is reached again.
+            if slots.iter().any(|slot| slot.members.iter().any(Option::is_some)) {
+                members.pieces.insert(piece.start, (piece, slots));
+            }
         }
-        any
+        reshaped
     }
 
     /// A scalar that names no region of the round that is ending.
