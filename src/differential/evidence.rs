@@ -124,7 +124,12 @@ fn objection(analysis: &Analysis, site: Site, fact: Fact) -> Option<String> {
         }
         Fact::GaveUninitialized => Some(format!("an uninitialised value is taken for {}", analysis.values.get(&site)?)),
         Fact::Failed(kind) => {
-            let kinds = if BAD_ADDRESS.contains(&kind) { &BAD_ADDRESS[..] } else { &[kind] };
+            let kinds = match kind {
+                // An access to no known object has no verdict of these kinds.
+                Kind::MisalignedAccess | Kind::ReadOnlyWrite if status(kind).is_none() => &[Kind::InvalidPointer][..],
+                _ if BAD_ADDRESS.contains(&kind) => &BAD_ADDRESS,
+                _ => &[kind],
+            };
             let is_reported = kinds.iter().any(|&kind| status(kind) >= Some(Status::Warning));
             (!is_reported).then(|| format!("a fault is missed: {kind} has the status {:?}", status(kind)))
         }

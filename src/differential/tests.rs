@@ -31,7 +31,8 @@ fn the_analysis_allows_for_every_run() {
     let findings = campaign::run(first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_PROGRAMS));
     println!("{:#?}", findings.tally);
     assert!(findings.failed_seeds.is_empty(), "these seeds fail: {:?}", findings.failed_seeds);
-    assert!(findings.tally.incomplete_analyses <= findings.tally.programs, "too few analyses were compared");
+    let trial::Tally { analyses, incomplete_analyses, .. } = findings.tally;
+    assert!(incomplete_analyses <= analyses / 10, "too few analyses were compared");
 }
 
 /// A case that a campaign kept, perhaps since reduced.

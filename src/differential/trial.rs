@@ -37,6 +37,7 @@ impl From<String> for Failure {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     pub programs: usize,
+    pub analyses: usize,
     /// The distinct sites, values and faults of the runs.
     pub facts: usize,
     pub faults: usize,
@@ -49,6 +50,7 @@ pub struct Tally {
 impl AddAssign for Tally {
     fn add_assign(&mut self, other: Tally) {
         self.programs += other.programs;
+        self.analyses += other.analyses;
         self.facts += other.facts;
         self.faults += other.faults;
         self.proved_checks += other.proved_checks;
@@ -62,6 +64,7 @@ pub fn run(source: &Path, flags: &[String]) -> Result<Tally, Failure> {
     let evidence = Evidence::gather(&subject, RUNS);
     let mut tally = Tally {
         programs: 1,
+        analyses: LIMITS.len(),
         facts: evidence.facts(),
         faults: evidence.faults(),
         unsupported_programs: evidence.has_unsupported_run().into(),

@@ -13,6 +13,8 @@ use crate::laf;
 use crate::report::{Assumption, Caller, Check, Kind, Report, Stats, Status};
 use crate::values::Value;
 
+const OF_AN_OBJECT: [Kind; 4] = [Kind::OutOfBounds, Kind::DanglingPointer, Kind::ReadOnlyWrite, Kind::MisalignedAccess];
+
 pub struct Verdict {
     pub status: Status,
     proved_by: Option<&'static str>,
@@ -58,6 +60,12 @@ impl<D: Domain> Translator<'_, D> {
             let always_fails = finding.certain || !self.ledger.record(site).passed.contains(kind);
             let status = if always_fails { Status::Error } else { Status::Warning };
             analysis.checks.insert((site, kind), Verdict { status, proved_by: None, finding: Some(finding) });
+            // With no known object there was nothing to prove these against.
+            for other in OF_AN_OBJECT.into_iter().filter(|_| kind == Kind::InvalidPointer) {
+                if analysis.checks.get(&(site, other)).is_some_and(|verdict| verdict.finding.is_none()) {
+                    analysis.checks.remove(&(site, other));
+                }
+            }
         }
         analysis
     }
