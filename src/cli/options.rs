@@ -23,6 +23,10 @@ pub struct Options {
     #[arg(long, value_name = "NAME", default_value = "main")]
     entry: Vec<String>,
 
+    /// Start at every exported function, with unknown arguments and unknown mutable globals
+    #[arg(long, conflicts_with = "entry")]
+    library: bool,
+
     /// Addresses of device registers, such as 0x40000000-0x400fffff; may be repeated
     #[arg(long, value_name = "FIRST-LAST", value_parser = address_range)]
     mmio: Vec<RangeInclusive<u64>>,
@@ -118,6 +122,7 @@ impl Options {
         let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
         translate::Options {
             entries: self.entry.clone(),
+            library: self.library,
             propagation: self.propagation,
             mmio: self.mmio.clone(),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),

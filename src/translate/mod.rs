@@ -45,6 +45,8 @@ use crate::report::Kind;
 #[derive(Clone, Debug)]
 pub struct Options {
     pub entries: Vec<String>,
+    /// Whether to start at every exported function instead, with unknown mutable globals.
+    pub library: bool,
     pub propagation: Limit,
     /// The addresses of device registers.
     pub mmio: Vec<RangeInclusive<u64>>,
@@ -59,6 +61,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             entries: vec!["main".to_owned()],
+            library: false,
             propagation: Limit::UNLIMITED,
             mmio: Vec::new(),
             checks: Kind::ALL.into_iter().collect(),

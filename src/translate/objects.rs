@@ -117,7 +117,9 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn constant(&mut self, at: Condition, id: ConstantId) -> Scalar {
         self.constants[id.index()].unwrap_or_else(|| {
             let scalar = self.translate_constant(at, id);
-            self.constants[id.index()] = scalar.is_constant().then_some(scalar);
+            // A weak symbol's address is a constant only under a condition that decides whether it is missing.
+            let is_weak = matches!(self.program[id].kind, ConstantKind::Address { symbol, .. } if self.objects.missing.contains_key(&symbol));
+            self.constants[id.index()] = (scalar.is_constant() && !is_weak).then_some(scalar);
             scalar
         })
     }
@@ -165,6 +167,13 @@ impl<D: Domain> Translator<'_, D> {
             }
         }
         memory
+    }
+
+    pub(super) fn forget_mutable_globals(&mut self, path: &mut Path) {
+        for id in (0..self.program.globals.len() as u32).map(GlobalId) {
+            let region = self.symbol_region(Symbol::Global(id));
+            self.domain.clobber(path.at, &mut path.memory, region);
+        }
     }
 
     /// Extends a scalar to the bytes that storing it writes.

@@ -8,18 +8,22 @@ use super::results::Analysis;
 use super::state::{Path, Step};
 use super::{Options, Translator};
 use crate::domains::{Domain, Propagation, Rewriting};
-use crate::ir::{BlockId, FunctionId, Program, Site, Type};
+use crate::ir::{BlockId, Function, FunctionId, Program, Site, Type};
 use crate::laf::{Condition, Op};
 use crate::memory::{Contents, MemoryDomain, RegionInfo, Scalar, Storage};
 use crate::values::Value;
 
 /// Calls are inlined by recursion. Only the pages that are touched cost memory.
 const STACK_SIZE: usize = 1 << 30;
+/// How many members of `argv` are known to be null just if `argc` says so.
+const EXACT_ARGUMENTS: u64 = 8;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
     #[error("no function `{name}` is defined; {}", way_out(.candidates))]
     NoEntry { name: String, candidates: Vec<String> },
+    #[error("no exported function is defined; name a static one with --entry")]
+    NoExport,
     #[error("the analysis cannot get its stack ({0}); raise the limit on virtual memory (ulimit -v)")]
     NoStack(std::io::Error),
 }
@@ -27,12 +31,21 @@ pub enum StartError {
 fn way_out(candidates: &[String]) -> String {
     match candidates {
         [] => "add the file that defines it".to_owned(),
-        _ => format!("add the file that defines it, or choose another with --entry, such as {}", candidates.join(", ")),
+        _ => format!(
+            "add the file that defines it, use --library, or choose another with --entry, such as {}",
+            candidates.join(", ")
+        ),
     }
 }
 
 pub fn analyse(program: &Program, options: &Options) -> Result<Analysis, StartError> {
-    let mut entries = options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<Vec<_>, _>>()?;
+    let mut entries: Vec<FunctionId> = match options.library {
+        true => defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id).collect(),
+        false => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
+    };
+    if entries.is_empty() {
+        return Err(StartError::NoExport);
+    }
     entries.sort_unstable();
     entries.dedup();
     let work = || {
@@ -47,11 +60,15 @@ pub fn analyse(program: &Program, options: &Options) -> Result<Analysis, StartEr
     })
 }
 
+fn defined(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
+    (0..).map(FunctionId).zip(&program.functions).filter(|(_, function)| function.body.is_some())
+}
+
 fn find_entry(program: &Program, name: &str) -> Result<FunctionId, StartError> {
-    let defined = || (0..).map(FunctionId).zip(&program.functions).filter(|(_, function)| function.body.is_some());
-    let found = defined().filter(|(_, function)| function.name == name).min_by_key(|(_, function)| !function.exported);
+    let found =
+        defined(program).filter(|(_, function)| function.name == name).min_by_key(|(_, function)| !function.exported);
     found.map(|(id, _)| id).ok_or_else(|| {
-        let exported = defined().filter(|(_, function)| function.exported);
+        let exported = defined(program).filter(|(_, function)| function.exported);
         let candidates = exported.take(5).map(|(_, function)| format!("`{}`", function.name.escape_debug())).collect();
         StartError::NoEntry { name: name.escape_debug().to_string(), candidates }
     })
@@ -86,6 +103,9 @@ impl<'p, D: Domain> Translator<'p, D> {
         let mut path = Path { at: Condition::TRUE, memory: self.initial_memory() };
         self.create_library_objects(&mut path);
         self.run_all(&mut path, &self.program.constructors)?;
+        if self.options.library {
+            self.forget_mutable_globals(&mut path);
+        }
         let arguments = self.entry_arguments(&mut path, entry)?;
         self.call_function(&mut path, entry, &arguments, &self.program[entry].signature.results)?;
         self.run_exit_handlers(&mut path)
@@ -131,9 +151,14 @@ impl<'p, D: Domain> Translator<'p, D> {
         let region = self.region(Origin::Library("`argv`"), info);
         self.domain.allocate(at, &mut path.memory, region, bytes, Contents::Zero);
         self.domain.fill_with_cells(at, &mut path.memory, region, string);
-        let (null, first) = (self.domain.constant(self.domain.pointer_width, 0), self.size(0));
+        let null = self.domain.constant(self.domain.pointer_width, 0);
         self.domain.store(at, &mut path.memory, region, end, null)?;
-        self.domain.store(at, &mut path.memory, region, first, string)?;
+        for index in 0..EXACT_ARGUMENTS {
+            let (last, offset) = (self.size(index), self.size(index * u64::from(size)));
+            let is_given = self.domain.below.op(at, Op::Ult, last, count);
+            let argument = self.domain.select(at, is_given, string, null);
+            self.domain.store(at, &mut path.memory, region, offset, argument)?;
+        }
         Some(self.domain.pointer(region, 0))
     }
 }

@@ -34,6 +34,8 @@ pub struct Expectations {
     pub proofs: Vec<u32>,
     pub clang_flags: Vec<String>,
     pub analyser_flags: Vec<String>,
+    /// It is compiled for each of these, or else for the host.
+    pub targets: Vec<String>,
 }
 
 impl Expectations {
@@ -51,7 +53,11 @@ impl Expectations {
         let code = pieces.next().unwrap_or_default();
         let mut needs_proof = language == Language::C && calls_assert(code);
         for comment in pieces.map(str::trim) {
-            for (prefix, flags) in [("clang:", &mut self.clang_flags), ("laf-llvm:", &mut self.analyser_flags)] {
+            for (prefix, flags) in [
+                ("clang:", &mut self.clang_flags),
+                ("laf-llvm:", &mut self.analyser_flags),
+                ("targets:", &mut self.targets),
+            ] {
                 if let Some(words) = comment.strip_prefix(prefix).filter(|_| code.is_empty()) {
                     flags.extend(shlex::split(words).ok_or("these flags have an unclosed quote")?);
                 }

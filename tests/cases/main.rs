@@ -48,16 +48,32 @@ fn files(folder: &str, extension: &str) -> impl Iterator<Item = PathBuf> {
 
 fn run_c(case: &Path, clang: &str) -> Result<(), Failed> {
     let expectations = read_expectations(case, Language::C)?;
+    if expectations.targets.is_empty() {
+        return compile_and_analyse(case, clang, None, &expectations);
+    }
+    expectations.targets.iter().try_for_each(|target| {
+        compile_and_analyse(case, clang, Some(target), &expectations)
+            .map_err(|failure| format!("for {target}:\n{}", failure.message().unwrap_or_default()).into())
+    })
+}
+
+fn compile_and_analyse(
+    case: &Path,
+    clang: &str,
+    target: Option<&str>,
+    expectations: &Expectations,
+) -> Result<(), Failed> {
     let work = tempfile::tempdir()?;
     let bitcode = work.path().join("case.bc");
     let mut command = Command::new(clang);
     command.current_dir(ROOT).args(["-c", "-emit-llvm", "-g", "-w"]).args(&expectations.clang_flags);
+    command.args(target.map(|target| format!("--target={target}")));
     let compiled = command.arg(case).arg("-o").arg(&bitcode).output();
     let compiled = compiled.map_err(|error| format!("cannot run {clang}: {error}; `make setup` installs it"))?;
     if !compiled.status.success() {
         return Err(format!("{clang} failed:\n{}", String::from_utf8_lossy(&compiled.stderr)).into());
     }
-    analyse(case, &bitcode, &expectations)
+    analyse(case, &bitcode, expectations)
 }
 
 fn run_llvm(case: &Path) -> Result<(), Failed> {
