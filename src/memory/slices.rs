@@ -195,7 +195,7 @@ impl<D: Domain> MemoryDomain<D> {
                 }
             }
             Slice::Run { length, stride, pattern } => {
-                let (before, split) = (distance / stride, u64::from(distance % stride != 0));
+                let (before, split) = (distance / stride, u64::from(!distance.is_multiple_of(stride)));
                 self.place(at, slices, start, before, &pattern);
                 self.place(at, slices, start + before * stride, split, &pattern);
                 self.place(at, slices, start + (before + split) * stride, length / stride - before - split, &pattern);

@@ -157,13 +157,13 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// The form in which a scalar enters a slot.
     fn as_member(&self, slot: &Slot, scalar: Scalar) -> Scalar {
-        match slot.stand_in {
+        let tagged = |scalar| if slot.members[1].is_some() { self.tag_null(scalar) } else { scalar };
+        match slot.stand_in.map(tagged) {
             Some(stand_in) if scalar.base == Scalar::VACANT => stand_in,
             Some(stand_in) if self.is_wholly_uninitialized(scalar) => {
                 Scalar { undefined: scalar.undefined, ..stand_in }
             }
-            _ if slot.members[1].is_some() => self.tag_null(scalar),
-            _ => scalar,
+            _ => tagged(scalar),
         }
     }
 
@@ -245,9 +245,11 @@ impl<D: Domain> MemoryDomain<D> {
     fn compare(&mut self, comparison: &mut Comparison, slot: &mut Slot, head: Option<Scalar>, next: Scalar) {
         let mut head = head.expect("the round started with each slot");
         let next = self.renamed(comparison, next);
+        // Vacant bytes may carry terms of this round, which must not end up in a stand-in.
+        let next = if next.is_vacant() && head.is_vacant() { head } else { next };
         let mut next = self.harmonize(next, comparison.open.entry, head);
         let changed = |head: Scalar, next: Scalar, part: usize| head.parts()[part] != next.parts()[part];
-        let new = [0, 1, 2].map(|part| slot.members[part].is_none() && changed(head, next, part));
+        let mut new = [0, 1, 2].map(|part| slot.members[part].is_none() && changed(head, next, part));
         if new.contains(&true) {
             comparison.open.round.invalidate();
             let dont_care = head.base == Scalar::VACANT || self.is_wholly_uninitialized(head);
@@ -255,7 +257,10 @@ impl<D: Domain> MemoryDomain<D> {
                 let vacant = Scalar { base: Scalar::VACANT, ..head };
                 slot.stand_in = Some(self.harmonize(vacant, comparison.again, next));
             }
+            let was_vacant = head.is_vacant();
             head = self.harmonize(head, comparison.again, next);
+            // The stand-in may be all there is. A zero that became a member now could never turn out a null pointer.
+            new = [0, 1, 2].map(|part| new[part] && (!was_vacant || changed(head, next, part)));
         }
         if slot.members[1].is_some() {
             next = self.tag_null(next);
@@ -317,7 +322,7 @@ impl<D: Domain> MemoryDomain<D> {
                 self.compare(comparison, slot, Some(old), new);
             }
             // Bytes that were only cut anew must not be forced into this shape when the loop is reached again.
-            if slots.iter().any(|slot| slot.members.iter().any(Option::is_some)) {
+            if slots.iter().any(|slot| slot.stand_in.is_some() || slot.members.iter().any(Option::is_some)) {
                 members.pieces.insert(piece.start, (piece, slots));
             }
         }
