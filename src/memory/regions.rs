@@ -90,7 +90,7 @@ impl PartialEq for Region {
 #[derive(Clone, Default)]
 pub struct Memory(pub(super) Trie<Region>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Contents {
     Zero,
     Unknown,
