@@ -111,6 +111,19 @@ fn each_rule_by_value_fires_and_is_right_on_every_input() {
     assert_rewrites(full(), "sext(extract(assume(slt(x, 2:bv4) && slt(-3:bv4, x), x), 0, 2), 4)", "x");
 }
 
+#[test]
+fn a_rule_by_value_does_not_fire_one_past_its_range() {
+    for before in [
+        "and(assume(ult(x, 5:bv4), x), 3:bv4)",
+        "sext(extract(assume(slt(x, 3:bv4) && slt(-3:bv4, x), x), 0, 2), 4)",
+        "sext(extract(assume(slt(x, 2:bv4) && slt(-4:bv4, x), x), 0, 2), 4)",
+    ] {
+        let program = rule(before, "x");
+        let evaluated = Evaluated::new(full(), &program);
+        assert_ne!(evaluated.scalar("before").1, evaluated.scalar("after").1, "{before}");
+    }
+}
+
 /// The value of a term whose unknowns are the oldest terms.
 fn run(terms: &Terms, term: Term, known: &mut Vec<Option<Constant>>) -> Option<Constant> {
     let get = |known: &[Option<Constant>], term: Term| match term.index() {

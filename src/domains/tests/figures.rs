@@ -17,7 +17,7 @@ fn propagation_finds_the_bindings_of_the_first_figure() {
     let program = parse(ABSOLUTE_VALUE).unwrap();
     let mut figure = Evaluated::new(Propagation::new(Limit::UNLIMITED), &program);
     let (c1, not_c1, c2) = (("c1", true), ("c1", false), ("c2", true));
-    let bindings: [(&str, &[(&str, bool)], &str); 16] = [
+    let bindings: [(_, &[_], _); 16] = [
         ("x", &[], "any"),
         ("x", &[c1], "[-inf, -1]"),
         ("x", &[not_c1], "[0, +inf]"),

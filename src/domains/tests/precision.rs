@@ -59,3 +59,9 @@ fn an_inner_loop_keeps_the_bounds_of_the_outer() {
     let source = "i := 0; while (i < 10) { j := 0; while (j < i) { ?; j := j + 1 }; i := i + 1 }";
     assert_tells_apart(source, "10 * i + j <= 98", "10 * i + j < 98");
 }
+
+#[test]
+fn an_invariant_from_an_earlier_visit_grows_with_the_initial_value() {
+    let source = "i := 0; while (i < 10) { j := i; while (*) { j := 0 }; m := j; i := i + 1 }; ?";
+    assert_tells_apart(&format!("m := 0; {source}"), "m <= 9", "m <= 8");
+}
