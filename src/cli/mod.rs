@@ -1,13 +1,14 @@
 //! The command line.
 
 mod analyse;
+mod eval;
 mod options;
 mod output;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 /// Nothing was analysed.
 const REFUSED: u8 = 2;
@@ -35,6 +36,15 @@ enum Outcome {
 struct Arguments {
     #[command(flatten)]
     analyse: options::Options,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Evaluate a LAF term or a While program under one domain
+    Eval(eval::Options),
 }
 
 /// Runs `laf-llvm` with the arguments of this process, and returns its exit code.
@@ -43,7 +53,11 @@ struct Arguments {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", "warn")).try_init();
-    match analyse::run(&arguments.analyse) {
+    let outcome = match &arguments.command {
+        Some(Command::Eval(options)) => eval::run(options),
+        None => analyse::run(&arguments.analyse),
+    };
+    match outcome {
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(refusal) => {
             // With no standard error there is nowhere left to complain.
