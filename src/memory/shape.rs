@@ -113,4 +113,17 @@ impl Grid<'_> {
         };
         rows.flat_map(fold).collect()
     }
+
+    /// Pieces that cover a range and keep the first side's runs whole. The other sides size the cells of plain bytes.
+    pub fn pieces_keeping_runs(&self, range: Range<u64>) -> Vec<Piece> {
+        let resized = |piece: Piece| {
+            let Range { start, end } = piece.range();
+            let cell = self.pieces(start..end).into_iter().find(|found| found.count == 1);
+            let Some(cell) = cell.filter(|_| piece.count > 1 && piece.stride() == 1) else { return vec![piece] };
+            let run = Piece { start, count: (end - start) / cell.stride(), ..cell };
+            let rest = self.pieces(run.range().end..end);
+            [vec![run], rest].concat()
+        };
+        Grid { sides: &self.sides[..1], ..*self }.pieces(range).into_iter().flat_map(resized).collect()
+    }
 }

@@ -20,6 +20,8 @@ use crate::values::Value;
 
 /// How often the pieces of one region may be cut anew. After that they stay, which makes the search end.
 const RESHAPES: u8 = 12;
+/// In how many rounds a region may gain pieces before runs are taken whole. A shifted buffer gains a cell in each.
+const GROWTHS: u8 = 32;
 
 /// Which parts of a scalar are members.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +37,7 @@ struct RegionTuple {
     extent: [Slot; 2],
     pieces: BTreeMap<u64, (Piece, SmallVec<[Slot; 1]>)>,
     reshapes: u8,
+    growths: u8,
     /// For a summary that only exists after a round: the size that stands in for it on entry.
     unborn_size: Option<Term>,
 }
@@ -286,19 +289,21 @@ impl<D: Domain> MemoryDomain<D> {
         next: &Region,
     ) -> bool {
         let grid = Grid { sides: &[&head.slices, &next.slices], granule: None };
+        let (pieces_before, creeping) = (members.pieces.len(), members.growths >= GROWTHS);
+        let cover = |gap| if creeping { grid.pieces_keeping_runs(gap) } else { grid.pieces(gap) };
         let (mut wanted, mut reshaped) = (Vec::new(), false);
         for range in head.slices.differences(&next.slices) {
             let overlapping = |members: &RegionTuple, range: &Range<u64>| -> Vec<Range<u64>> {
                 let earlier = members.pieces.range(..range.end).rev().map(|(_, (piece, _))| piece.range());
                 earlier.take_while(|found| found.end > range.start).collect()
             };
-            if members.reshapes == RESHAPES {
+            if members.reshapes == RESHAPES || creeping {
                 let mut end = range.end;
                 for taken in overlapping(members, &range) {
-                    wanted.extend(grid.pieces(taken.end..end));
+                    wanted.extend(cover(taken.end..end));
                     end = taken.start;
                 }
-                wanted.extend(grid.pieces(range.start..end));
+                wanted.extend(cover(range.start..end));
                 continue;
             }
             for piece in grid.pieces(range) {
@@ -326,6 +331,7 @@ impl<D: Domain> MemoryDomain<D> {
                 members.pieces.insert(piece.start, (piece, slots));
             }
         }
+        members.growths = members.growths.saturating_add((members.pieces.len() > pieces_before).into());
         reshaped
     }
 

@@ -182,3 +182,13 @@ fn vacant_bytes_in_nested_loops_keep_no_term_of_an_undone_round() {
         None
     );
 }
+
+#[test]
+fn a_long_buffer_that_is_shifted_in_each_round_settles_with_its_range() {
+    for (to, from, newest) in [(4, 0, 0), (0, 4, 7996)] {
+        let shift =
+            [Copy(at(to), at(from), Amount::exactly(7996)), Set(WORD, Between(0, 1000)), Store(at(newest), WORD)];
+        let body = [&repeat(50, &shift)[..], &[Load(WORD, any_of(2000, 4))]].concat();
+        assert_eq!(value(8000, &body, WORD), "[0, 1000]");
+    }
+}
