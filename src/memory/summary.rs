@@ -35,7 +35,9 @@ impl<D: Domain> MemoryDomain<D> {
         let first_part = match scalar.base {
             Scalar::VACANT => return,
             _ if self.is_wholly_uninitialized(scalar) => 2,
-            _ if self.tag_null(scalar).base == Scalar::NULL => return hull.has_zero = true,
+            _ if self.tag_null(scalar).base == Scalar::NULL && self.is_zero(scalar.undefined) => {
+                return hull.has_zero = true;
+            }
             _ => 0,
         };
         for part in first_part..3 {

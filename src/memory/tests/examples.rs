@@ -192,3 +192,19 @@ fn a_long_buffer_that_is_shifted_in_each_round_settles_with_its_range() {
         assert_eq!(value(8000, &body, WORD), "[0, 1000]");
     }
 }
+
+#[test]
+fn a_null_that_may_be_uninitialised_stays_so_in_a_summary() {
+    let size = Amount { first: 16, stride: 8, count: 3, index: INDEX };
+    let replace = vec![Set(NEWEST, Register(OLDER)), Allocate(OLDER, size, Contents::Uninitialized)];
+    let round = vec![
+        Set(OLDER, Register(NEWEST)),
+        Allocate(NEWEST, Amount::exactly(16), Contents::Zero),
+        If(Test(Op::Eq, 0, Between(0, 9)), [Vec::new(), replace]),
+        Store(Place(Register(OLDER), Amount { first: 0, stride: 4, count: 2, index: 0 }), NEWEST),
+        Apply(COUNTER, Op::Add, 1),
+    ];
+    let rounds = Loop(Test(Op::Ult, COUNTER, Constant(4)), [Vec::new(), round]);
+    let body = [Set(NEWEST, Constant(0)), rounds, Load(NEWEST, field(OLDER, 4))];
+    assert_eq!(last_claim(&program(16, &body), NEWEST).undefined.to_string(), "[-1, 0]");
+}
