@@ -8,6 +8,7 @@ mod csmith;
 mod evidence;
 mod generator;
 mod inputs;
+mod library_calls;
 mod subject;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{campaign, trial};
+use super::{campaign, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::report::Status;
@@ -13,6 +13,7 @@ use crate::translate::Analysis;
 use crate::values::Value;
 
 const DEFAULT_PROGRAMS: u64 = 300;
+const DEFAULT_LIBRARY_PROGRAMS: u64 = 60;
 
 fn setting(name: &str) -> Option<String> {
     env::var(name).ok().filter(|text| !text.is_empty())
@@ -67,4 +68,27 @@ fn each_kind_of_unsound_result_is_caught() {
     assert!(
         objection_after(|analysis| analysis.values.values_mut().for_each(|v| *v = zero.clone())).contains("outside")
     );
+}
+
+#[test]
+fn the_library_models_allow_for_every_run() {
+    let (first, mut tally) = (number("LAF_FUZZ_SEED", 1), trial::Tally::default());
+    for seed in first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_LIBRARY_PROGRAMS) {
+        let (source, program) =
+            (tempfile::Builder::new().suffix(".c").tempfile().unwrap(), library_calls::program(seed));
+        fs::write(source.path(), &program).unwrap();
+        let target = (seed % 2 == 1).then_some("--target=thumbv7em-none-eabi");
+        let flags: Vec<String> = ["-w", "-fno-builtin"].into_iter().chain(target).map(Into::into).collect();
+        match trial::run(source.path(), &flags) {
+            Ok(passed) => tally += passed,
+            Err(failure) => {
+                let lines: Vec<_> =
+                    (1..).zip(program.lines()).map(|(number, line)| format!("{number:3} {line}")).collect();
+                panic!("{}\nseed {seed}: {}\n{}", lines.join("\n"), failure.message, failure.inputs)
+            }
+        }
+    }
+    println!("{tally:#?}");
+    assert_eq!((tally.incomplete_analyses, tally.unsupported_programs), (0, 0));
+    assert!(tally.faults > 0 && tally.proved_checks > 0, "the programs show nothing: {tally:?}");
 }

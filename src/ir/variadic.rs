@@ -3,7 +3,7 @@
 use super::{Passing, Target, Type};
 
 /// On x86-64 the save area holds six general registers of 8 bytes, then eight vector registers of 16.
-const GENERAL_END: u64 = 48;
+pub const GENERAL_END: u64 = 48;
 pub const SAVE_AREA_SIZE: u64 = 176;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

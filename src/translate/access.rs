@@ -205,7 +205,9 @@ impl<D: Domain> Translator<'_, D> {
         let size = width.div_ceil(8);
         let request = Request { pointer, source, length: self.size(size.into()), align: access.align, writes: false };
         let read = |this: &mut Self, path: &mut Path, span: Span| {
-            let value = this.domain.load(path.at, &mut path.memory, span.region, span.offset, size)?;
+            let entry = this.table_entry(path.at, span, size);
+            let value =
+                entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
             if !access.volatile {
                 return Some(value);
             }
@@ -254,7 +256,7 @@ impl<D: Domain> Translator<'_, D> {
         Some(())
     }
 
-    fn clobber_if_stray(&mut self, path: &mut Path, place: Place) {
+    pub(super) fn clobber_if_stray(&mut self, path: &mut Path, place: Place) {
         if matches!(place, Place::Stray) {
             let roots = self.domain.stray_targets();
             for region in self.domain.reachable(path.at, &path.memory, &roots) {

@@ -10,7 +10,6 @@ use crate::memory::{RegionId, Scalar};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::access::Request;
-use crate::translate::calls::Passed;
 use crate::translate::describe::floats;
 use crate::translate::names::location;
 use crate::translate::state::Path;
@@ -19,11 +18,11 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     match name {
         "__laf_assume" | "__VERIFIER_assume" | "__ikos_assume" => model("a", |this, path, call| {
-            let is_false = this.is_false(path, call[0]);
+            let is_false = this.is_null(path, call[0].value);
             this.assume(path, is_false, false).map(|()| NOTHING)
         }),
         "__laf_assert" | "__VERIFIER_assert" | "__ikos_assert" => model("a", |this, path, call| {
-            let is_false = this.is_false(path, call[0]);
+            let is_false = this.is_null(path, call[0].value);
             let holds = this.domain.below.not(path.at, is_false);
             this.check(path, Kind::Assertion, holds, |this: &mut Translator<D>, at, certain| {
                 this.failed_assertion(at, Kind::Assertion, certain, &[])
@@ -69,10 +68,6 @@ pub struct Shown {
 }
 
 impl<D: Domain> Translator<'_, D> {
-    fn is_false(&mut self, path: &Path, argument: Passed) -> Term {
-        self.is_null(path, argument.value)
-    }
-
     fn any_in_interval(&mut self, path: &mut Path, call: &Call) -> Option<Scalar> {
         let [least, most] = [0, 1].map(|index| self.number_of(path, call[index]));
         let value = self.domain.unknown(self.domain.below.width(least));
@@ -146,20 +141,4 @@ impl<D: Domain> Translator<'_, D> {
         cases.extend(all.iter().any(|shown| shown.may_be_uninitialized).then(|| "uninitialised".to_owned()));
         cases.join(", or ")
     }
-
-    /// The bytes of a string, if they are all known. It checks nothing.
-    pub(super) fn constant_text(&mut self, path: &Path, pointer: Scalar) -> Option<Vec<u8>> {
-        let [region] = self.domain.targets(path.at, pointer.base)[..] else { return None };
-        let (start, mut text) = (self.only_value(path.at, pointer.bits)?, Vec::new());
-        for offset in (start..self.domain.info(region).capacity).take(LONGEST_CONSTANT_TEXT) {
-            let byte = self.domain.any_byte(path.at, &path.memory, region, offset, 1)?;
-            match self.only_value(path.at, byte.bits).filter(|_| self.domain.is_zero(byte.undefined))? {
-                0 => return Some(text),
-                byte => text.push(byte as u8),
-            }
-        }
-        None
-    }
 }
-
-const LONGEST_CONSTANT_TEXT: usize = 1 << 16;

@@ -1,12 +1,28 @@
 //! Models of the C library, and of the functions that verification harnesses call. Each checks its arguments and states
 //! its effects. A definition in the program wins over a model. `docs/library.md` lists them.
 
+mod arm;
+mod buffers;
+mod characters;
+mod comparisons;
+mod copies;
 mod exits;
+mod fields;
+mod formats;
 mod harness;
 mod heap;
 mod math;
 mod model;
+mod numbers;
+mod print;
+mod ranges;
+mod scan;
+mod search;
 mod shorthands;
+mod sorting;
+mod streams;
+mod strings;
+mod terminators;
 mod variables;
 
 use self::harness::Shown;
@@ -23,19 +39,27 @@ use crate::memory::{RegionId, Scalar};
 pub struct Library {
     /// The object that starts with `errno`, if the program can see it.
     errno: Option<RegionId>,
+    /// For each standard stream, the object and the offset of the pointer to it, if the program can see that.
+    stream_holders: [Option<(RegionId, u64)>; 3],
+    /// The functions of the program that the library would call.
+    system_calls: Vec<FunctionId>,
+    tables: Vec<characters::Table>,
+    terminators: terminators::Terminators,
     shown: Vec<Shown>,
 }
 
 pub struct Checkpoint {
+    terminators: usize,
     shown: usize,
 }
 
 impl Library {
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { shown: self.shown.len() }
+        Checkpoint { terminators: self.terminators.checkpoint(), shown: self.shown.len() }
     }
 
     pub fn roll_back(&mut self, to: &Checkpoint) {
+        self.terminators.roll_back(to.terminators);
         self.shown.truncate(to.shown);
     }
 }
@@ -55,11 +79,23 @@ pub fn always_fails(name: &str) -> bool {
     )
 }
 
+type Family<D> = fn(&str) -> Option<Model<D>>;
+
 /// The model of a function, and whether the function may set `errno`.
 fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
-    let quiet = [harness::find, variables::find];
-    let others = [heap::find, exits::find];
-    let search = |families: &[fn(&str) -> Option<Model<D>>]| families.iter().find_map(|family| family(name));
+    let quiet = [
+        harness::find,
+        variables::find,
+        copies::find,
+        comparisons::find,
+        strings::find,
+        characters::find,
+        numbers::find_pure,
+        arm::find,
+    ];
+    let others =
+        [heap::find, exits::find, numbers::find, sorting::find, print::find, scan::find, streams::find, math::find];
+    let search = |families: &[Family<D>]| families.iter().find_map(|family| family(name));
     search(&quiet).map(|model| (model, false)).or_else(|| Some((search(&others)?, true)))
 }
 
@@ -77,11 +113,12 @@ impl<D: Domain> Translator<'_, D> {
             return self.long_jump(path, buffer, value.value);
         }
         let mut call = Call::new(symbol, arguments, results, &self.program.target);
-        let Some((model, sets_errno)) = find(call.name).filter(|(model, _)| model.fits(&call, &self.program.target))
-        else {
+        let found = find(call.name);
+        let named = found.as_ref().and_then(|(model, _)| model.named_arguments(&call, &self.program.target));
+        let Some(((model, sets_errno), named)) = found.zip(named) else {
             return self.call_external(path, id, arguments).map(|()| Vec::new());
         };
-        for argument in call.arguments.iter_mut().take(model.named_arguments()) {
+        for argument in call.arguments.iter_mut().take(named) {
             argument.value = self.initialized(path, argument.value, argument.source)?;
         }
         let value = (model.run)(self, path, &call)?;

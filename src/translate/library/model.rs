@@ -16,7 +16,8 @@ pub const NOTHING: Scalar = Scalar::UNASSIGNED;
 type Run<D> = fn(&mut Translator<'_, D>, &mut Path, &Call) -> Option<Scalar>;
 
 pub struct Model<D: Domain> {
-    /// A letter for each argument, `>`, and a letter for the result; see [`matches`]. `*` stands for any others.
+    /// A letter for each argument, `>`, and a letter for the result; see [`matches`]. `*` stands for any others,
+    /// `r` for the place of a result, and `|` parts two lists of arguments.
     shape: &'static str,
     pub run: Run<D>,
 }
@@ -46,25 +47,24 @@ fn matches(letter: char, ty: Type, target: &Target) -> bool {
 }
 
 impl<D: Domain> Model<D> {
-    fn sides(&self) -> (&'static str, &'static str) {
-        self.shape.split_once('>').unwrap_or((self.shape, "*"))
-    }
-
-    pub fn named_arguments(&self) -> usize {
-        self.sides().0.trim_end_matches('*').len()
-    }
-
-    /// A program may declare a name of the library with any type. It may leave the result out.
-    pub fn fits(&self, call: &Call, target: &Target) -> bool {
-        let ((parameters, result), named) = (self.sides(), self.named_arguments());
+    /// How many of a call's arguments it names. `None` if the call does not fit: a program may declare a name of the
+    /// library with any type. It may leave the result out.
+    pub fn named_arguments(&self, call: &Call, target: &Target) -> Option<usize> {
+        let (choices, result) = self.shape.split_once('>').unwrap_or((self.shape, "*"));
         let fits = |letter, ty| matches(letter, ty, target) && (letter != '=' || call[0].ty == ty);
-        let is_plain = |argument: &Passed| matches!(argument.passing, Passing::Direct);
-        (call.arguments.len() == named || (call.arguments.len() > named && parameters.ends_with('*')))
-            && parameters[..named].chars().zip(&call.arguments).all(|(letter, it)| is_plain(it) && fits(letter, it.ty))
-            && (result == "*"
-                || call.results.is_empty()
-                || (result.len() == call.results.len()
-                    && result.chars().zip(call.results).all(|(letter, &ty)| fits(letter, ty))))
+        let is_passed = |(letter, argument): (char, &Passed)| match argument.passing {
+            Passing::Direct => letter != 'r' && fits(letter, argument.ty),
+            Passing::Result { .. } => letter == 'r',
+            Passing::Copied { .. } | Passing::Continued => false,
+        };
+        let named = choices.split('|').find_map(|parameters| {
+            let (named, count) = (parameters.trim_end_matches('*'), call.arguments.len());
+            let count_fits = count == named.len() || (count > named.len() && parameters.ends_with('*'));
+            (count_fits && named.chars().zip(&call.arguments).all(is_passed)).then_some(named.len())
+        })?;
+        let returns =
+            || result.len() == call.results.len() && result.chars().zip(call.results).all(|(it, &ty)| fits(it, ty));
+        (result == "*" || call.results.is_empty() || returns()).then_some(named)
     }
 }
 
@@ -96,7 +96,7 @@ impl Index<usize> for Call<'_> {
 
 /// The standard function that a symbol stands for, and the arguments that it has beyond that function's. The `_chk`
 /// forms add a flag or the size of a buffer, and the analysis knows the size better.
-fn standard_form(symbol: &str) -> (&str, &'static [usize]) {
+pub fn standard_form(symbol: &str) -> (&str, &'static [usize]) {
     let (name, is_checked) = match symbol.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) {
         Some(name) => (name, true),
         None => (symbol, false),

@@ -2,7 +2,7 @@
 
 use super::model::int_width;
 use crate::domains::Domain;
-use crate::laf::{Arithmetic, Condition, Op, Signedness, Term};
+use crate::laf::{Arithmetic, Condition, Op, Signedness, Term, Word};
 use crate::memory::Scalar;
 use crate::translate::Translator;
 use crate::translate::calls::Passed;
@@ -40,6 +40,38 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn any_count(&mut self, least: u64, most: u64) -> Term {
         let width = self.domain.pointer_width;
         self.domain.below.any_bits(width, Value::unsigned_range(width, least.into(), most.into()))
+    }
+
+    /// Any `size_t` that is at most `most`.
+    pub(super) fn any_up_to(&mut self, path: &mut Path, most: Term) -> Option<Term> {
+        let greatest = self.bounds_of(path.at, most)?.1;
+        let count = self.any_count(0, greatest);
+        self.assume_at_most(path, count, most).map(|()| count)
+    }
+
+    pub(super) fn any_nonzero(&mut self, width: u8) -> Scalar {
+        self.any_within(width, Value::unsigned_range(width, 1, Word::mask(width)))
+    }
+
+    /// A number of `width` bits that is zero just where the term is.
+    pub(super) fn any_truth(&mut self, at: Condition, term: Term, width: u8) -> Scalar {
+        let (is_zero, no, yes) =
+            (self.domain.below.is_zero(at, term), self.domain.constant(width, 0), self.any_nonzero(width));
+        self.domain.select(at, is_zero, no, yes)
+    }
+
+    pub(super) fn assume_less(&mut self, path: &mut Path, left: Term, right: Term) -> Option<()> {
+        let is_less = self.domain.below.op(path.at, Op::Ult, left, right);
+        self.assume(path, is_less, true)
+    }
+
+    pub(super) fn assume_at_most(&mut self, path: &mut Path, left: Term, right: Term) -> Option<()> {
+        let is_greater = self.domain.below.op(path.at, Op::Ult, right, left);
+        self.assume(path, is_greater, false)
+    }
+
+    pub(super) fn plus(&mut self, path: &Path, term: Term, constant: i128) -> Term {
+        self.domain.below.op_constant(path.at, Op::Add, term, constant)
     }
 
     pub(super) fn number_of(&mut self, path: &Path, argument: Passed) -> Term {
@@ -101,6 +133,17 @@ impl<D: Domain> Translator<'_, D> {
         mut case: impl FnMut(&mut Self, &mut Path, bool) -> Option<Scalar>,
     ) -> Option<Scalar> {
         Some(self.split(path, boolean, |this, path, value| Some(vec![case(this, path, value)?]))?[0])
+    }
+
+    pub(super) fn unless_null(
+        &mut self,
+        path: &mut Path,
+        pointer: Passed,
+        effect: impl FnMut(&mut Self, &mut Path) -> Option<()>,
+    ) -> Option<()> {
+        let null = self.is_null(path, pointer.value);
+        let not_null = self.domain.below.not(path.at, null);
+        self.when(path, not_null, effect)
     }
 
     /// Runs `effect` where the Boolean is true.

@@ -1,8 +1,8 @@
 //! The library's own objects. They must exist before any loop starts, or a round would take them for its own.
 
-use super::model::{Model, model};
+use super::model::{Model, model, standard_form};
 use crate::domains::Domain;
-use crate::ir::GlobalId;
+use crate::ir::{Function, FunctionId, GlobalId};
 use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
 use crate::translate::Translator;
 use crate::translate::objects::Origin;
@@ -15,6 +15,12 @@ pub const STREAM_SIZE: u64 = 256;
 /// Newlib's `struct _reent` starts with `errno` and the three streams, each in a cell as wide as a pointer.
 const THREAD_STATE: &str = "the library's `struct _reent`";
 
+const HEAP_CALLS: [&str; 4] = ["_sbrk", "sbrk", "__malloc_lock", "__malloc_unlock"];
+const STREAM_CALLS: [&str; 13] = [
+    "_read", "_write", "_open", "_close", "_lseek", "_fstat", "_isatty", "read", "write", "open", "close", "lseek",
+    "fstat",
+];
+
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     match name {
         "__errno_location" | "__errno" | "__aeabi_errno_addr" | "__getreent" => model(">p", |this, _, _| {
@@ -26,7 +32,13 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
 
 impl<D: Domain> Translator<'_, D> {
     pub(in crate::translate) fn create_library_objects(&mut self, path: &mut Path) {
+        self.find_system_calls();
         self.create_streams_and_errno(path);
+        self.create_character_tables(path);
+        self.create_library_strings(path);
+        if self.declares(&["strtok"]) {
+            self.create_token_state(path);
+        }
         if self.declares(&["atexit"]) {
             self.create_handler_stack(path);
         }
@@ -34,7 +46,8 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Whether the program leaves any of these functions to the library.
     pub(super) fn declares(&self, names: &[&str]) -> bool {
-        self.program.functions.iter().any(|function| function.body.is_none() && names.contains(&&*function.name))
+        let mut declared = self.program.functions.iter().filter(|function| function.body.is_none());
+        declared.any(|function| names.contains(&standard_form(&function.name).0))
     }
 
     /// An exported variable that the program defines, or else one that it leaves to the library.
@@ -52,7 +65,7 @@ impl<D: Domain> Translator<'_, D> {
         size: u64,
         contents: Contents,
     ) -> RegionId {
-        let info = RegionInfo::new(storage, (self.domain.pointer_width / 8).into(), size);
+        let info = RegionInfo::new(storage, size.next_power_of_two().min((self.domain.pointer_width / 4).into()), size);
         let (region, size) = (self.region(Origin::Library(name), info), self.size(size));
         self.domain.allocate(path.at, &mut path.memory, region, size, contents);
         region
@@ -78,8 +91,11 @@ impl<D: Domain> Translator<'_, D> {
             let state = self.domain.pointer(state, 0);
             self.set_field(path, variable, 0, state);
         }
-        for (index, (name, description)) in (1..).zip(STANDARD_STREAMS) {
-            let holders = [self.variable_named(name, false).map(|it| (it, 0)), state.map(|it| (it, index * cell))];
+        for (index, (name, description)) in STANDARD_STREAMS.into_iter().enumerate() {
+            let holders =
+                [self.variable_named(name, false).map(|it| (it, 0)), state.map(|it| (it, (index as u64 + 1) * cell))];
+            let own = self.variable_named(name, true).filter(|&it| self.domain.info(it).capacity == cell);
+            self.library.stream_holders[index] = own.map(|it| (it, 0)).or(holders[0]).or(holders[1]);
             for (holder, offset) in holders.into_iter().flatten() {
                 let stream = self.library_object(path, description, Storage::Static, STREAM_SIZE, Contents::Unknown);
                 let stream = self.domain.pointer(stream, 0);
@@ -104,19 +120,35 @@ impl<D: Domain> Translator<'_, D> {
 
     /// A pointer to any of some strings that the environment provides.
     pub(in crate::translate) fn unknown_string(&mut self, path: &mut Path, name: &'static str) -> Scalar {
-        let info = RegionInfo { is_summary: true, ..RegionInfo::new(Storage::Static, 1, self.domain.largest_object()) };
-        let (region, size) = (self.region(Origin::Library(name), info), self.any_size(1));
-        self.domain.allocate(path.at, &mut path.memory, region, size, Contents::Unknown);
+        let region = self.unknown_strings(path, name, Storage::Static);
         self.domain.pointer(region, 0)
     }
 
+    pub(super) fn unknown_strings(&mut self, path: &mut Path, name: &'static str, storage: Storage) -> RegionId {
+        let info = RegionInfo { is_summary: true, ..RegionInfo::new(storage, 1, self.domain.largest_object()) };
+        let (region, size) = (self.region(Origin::Library(name), info), self.any_size(1));
+        self.domain.allocate(path.at, &mut path.memory, region, size, Contents::Unknown);
+        self.remember_all_terminated(path, region);
+        region
+    }
+
+    fn find_system_calls(&mut self) {
+        let is_hook = |function: &Function| {
+            let name = function.name.strip_suffix("_r").unwrap_or(&function.name);
+            function.exported && function.body.is_some() && HEAP_CALLS.iter().chain(&STREAM_CALLS).any(|&it| it == name)
+        };
+        let functions = (0..).map(FunctionId).zip(&self.program.functions);
+        self.library.system_calls = functions.filter(|(_, function)| is_hook(function)).map(|(id, _)| id).collect();
+    }
+
     /// Firmware defines functions for the library to call. The models do not call them, and the report must say so.
-    pub(super) fn note_system_calls(&mut self, names: &[&str]) {
-        let hooks = self.program.functions.iter().filter(|it| it.exported && it.body.is_some());
-        for hook in hooks.filter(|function| names.contains(&&*function.name)) {
-            let message = "the C library may call this function; those calls are taken to be safe and to change nothing \
-                           that the rest of the program reads";
-            self.ledger.assume("system-call", &hook.name, message);
+    pub(super) fn note_system_calls(&mut self, heap_only: bool) {
+        for name in self.library.system_calls.iter().map(|&id| &self.program[id].name) {
+            if !heap_only || HEAP_CALLS.iter().any(|&call| name.starts_with(call)) {
+                let message = "the C library may call this function; those calls are taken to be safe and to change \
+                               nothing that the rest of the program reads";
+                self.ledger.assume("system-call", name, message);
+            }
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use super::{Invocation, integer};
 use crate::ir::interpreter::Scalar;
-use crate::ir::interpreter::ending::Step;
+use crate::ir::interpreter::ending::{Step, require};
 use crate::ir::interpreter::machine::Machine;
 use crate::ir::interpreter::memory::Storage;
+use crate::report::Kind;
 
 type Class = fn(&u8) -> bool;
 
@@ -36,15 +37,22 @@ fn is_in(class: Class, character: i128) -> bool {
     u8::try_from(character).is_ok_and(|byte| class(&byte))
 }
 
+/// As in glibc, a negative `char` comes back unsigned.
 fn convert(change: fn(&u8) -> u8, character: i128) -> i128 {
-    u8::try_from(character).map_or(character, |byte| change(&byte).into())
+    if character == -1 { character } else { change(&(character as u8)).into() }
+}
+
+fn character(call: &Invocation) -> Step<i128> {
+    let character = call.argument(0)?.signed()?;
+    require((FIRST_INDEX..256).contains(&character), Kind::OutOfBounds)?;
+    Ok(character)
 }
 
 impl Machine<'_> {
     pub(super) fn character_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
         Ok(Some(match call.name {
-            "tolower" => integer(convert(u8::to_ascii_lowercase, call.argument(0)?.signed()?)),
-            "toupper" => integer(convert(u8::to_ascii_uppercase, call.argument(0)?.signed()?)),
+            "tolower" => integer(convert(u8::to_ascii_lowercase, character(call)?)),
+            "toupper" => integer(convert(u8::to_ascii_uppercase, character(call)?)),
             "__ctype_tolower_loc" => self.table(call.name, 32, |index| convert(u8::to_ascii_lowercase, index))?,
             "__ctype_toupper_loc" => self.table(call.name, 32, |index| convert(u8::to_ascii_uppercase, index))?,
             "__ctype_b_loc" => {
@@ -56,7 +64,7 @@ impl Machine<'_> {
                 })?
             }
             name => match CLASSES.iter().find(|(class, _)| *class == name) {
-                Some(&(_, class)) => integer(is_in(class, call.argument(0)?.signed()?).into()),
+                Some(&(_, class)) => integer(is_in(class, character(call)?).into()),
                 None => return Ok(None),
             },
         }))

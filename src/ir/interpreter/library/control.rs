@@ -5,7 +5,7 @@ use crate::ir::interpreter::calls::Passed;
 use crate::ir::interpreter::ending::{Step, Stop, require, unsupported};
 use crate::ir::interpreter::machine::Machine;
 use crate::ir::interpreter::memory::Storage;
-use crate::ir::interpreter::{Scalar, Source};
+use crate::ir::interpreter::{Scalar, Source, floats};
 use crate::ir::{Site, Type};
 use crate::report::Kind;
 
@@ -20,16 +20,33 @@ pub struct JumpTarget {
 impl Machine<'_> {
     pub(super) fn control_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
         match call.name {
-            "__assert_fail" | "__assert_func" | "__assert" | "reach_error" | "__VERIFIER_error" => {
+            "__assert_fail" | "__assert_func" | "__assert" | "__assert_no_args" | "__aeabi_assert" | "reach_error"
+            | "__VERIFIER_error" | "__laf_fail" => {
                 return Err(Kind::Assertion.into());
             }
-            "__laf_assert" | "__ikos_assert" => require(call.argument(0)?.is_true()?, Kind::Assertion)?,
+            "__laf_assert" | "__ikos_assert" | "__VERIFIER_assert" => {
+                require(call.argument(0)?.is_true()?, Kind::Assertion)?
+            }
             "__laf_assume" | "__ikos_assume" | "__VERIFIER_assume" => {
                 if !call.argument(0)?.is_true()? {
                     return Err(Stop::AssumptionFailed);
                 }
             }
-            "Frama_C_interval" => return self.choose_in_range(call).map(Some),
+            "__laf_make_unknown"
+            | "__VERIFIER_nondet_memory"
+            | "__ikos_forget_mem"
+            | "__ikos_abstract_mem"
+            | "Frama_C_make_unknown" => {
+                self.scramble(call.argument(0)?, call.argument(1)?.size()?, Source::Call(call.callee))?
+            }
+            "Frama_C_nondet" | "Frama_C_nondet_ptr" => {
+                return call.argument(self.supply(Source::Call(call.callee), 1).bits as usize).map(Some);
+            }
+            name if name.starts_with("__laf_range_")
+                || (name.starts_with("Frama_C_") && name.contains("_interval")) =>
+            {
+                return self.choose_in_range(call).map(Some);
+            }
             "abort" => return Err(Stop::Abort),
             "exit" | "_exit" | "_Exit" => {
                 let status = call.argument(0)?.signed()? as i32;
@@ -51,12 +68,23 @@ impl Machine<'_> {
 
     /// An answer within the range stands as it is, so that a witness can name it.
     fn choose_in_range(&mut self, call: &Invocation) -> Step<Scalar> {
-        let (low, high) = (call.argument(0)?.signed()?, call.argument(1)?.signed()?);
+        let (low, high) = (call.argument(0)?, call.argument(1)?);
+        if low.width > 64 {
+            return unsupported(format!("`{}` on numbers this wide", call.name));
+        }
+        let answer = self.supply(Source::Call(call.callee), low.width);
+        if let Type::Float(width) = call.arguments[0].ty {
+            let [least, most, value] = [low, high, answer].map(|float| floats::to_f64(width, float.bits));
+            let chosen = [(value, answer), (most, high)].into_iter().find(|(value, _)| (least..=most).contains(value));
+            return chosen.map(|(_, chosen)| chosen).ok_or(Stop::AssumptionFailed);
+        }
+        let is_unsigned = call.name.contains("unsigned") || call.name.contains("size_t");
+        let read = |number: Scalar| if is_unsigned { Ok(number.unsigned()? as i128) } else { number.signed() };
+        let (low, high) = (read(low)?, read(high)?);
         if low > high {
             return Err(Stop::AssumptionFailed);
         }
-        let answer = self.supply(Source::Call(call.callee), call.result_width).signed()?;
-        Ok(integer(low + (answer - low).rem_euclid(high - low + 1)))
+        Ok(integer(low + (read(answer)? - low).rem_euclid(high - low + 1)))
     }
 
     fn set_jump(&mut self, buffer: Scalar) -> Step {

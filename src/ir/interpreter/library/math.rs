@@ -1,6 +1,6 @@
 //! math.h, computed in `double`.
 
-use super::Invocation;
+use super::{Invocation, integer};
 use crate::ir::Type;
 use crate::ir::interpreter::ending::{Step, unsupported};
 use crate::ir::interpreter::machine::Machine;
@@ -47,6 +47,7 @@ fn binary(name: &str) -> Option<Binary> {
         "hypot" => f64::hypot,
         "fmin" => f64::min,
         "fmax" => f64::max,
+        "fdim" => |left, right| if left <= right { 0.0 } else { left - right },
         "copysign" => f64::copysign,
         "fmod" => |dividend, divisor| dividend % divisor,
         "ldexp" | "scalbn" => scale,
@@ -87,10 +88,33 @@ impl Machine<'_> {
         }
         let arguments: Vec<Scalar> = call.arguments.iter().map(|argument| argument.value).collect();
         for name in [Some(call.name), call.name.strip_suffix(['f', 'l'])].into_iter().flatten() {
+            if matches!(name, "modf" | "frexp") {
+                return self.take_apart(call, name == "modf").map(Some);
+            }
             if let Some(bits) = evaluate_math(name, &arguments, call.result_width)? {
                 return Ok(Some(Scalar::number(call.result_width, bits)));
             }
         }
         Ok(None)
+    }
+
+    /// Stores the integer part of a float, or else its exponent, and returns the rest.
+    fn take_apart(&mut self, call: &Invocation, at_the_point: bool) -> Step<Scalar> {
+        let width = call.argument(0)?.width;
+        if width > 64 {
+            return unsupported(format!("`{}`", call.name));
+        }
+        let value = floats::to_f64(width, call.argument(0)?.unsigned()?);
+        let float = |value| Scalar::number(width, floats::from_f64(width, value));
+        let (stored, rest) = if at_the_point {
+            (float(value.trunc()), if value.is_infinite() { 0.0 } else { value.fract() }.copysign(value))
+        } else {
+            let is_normal_form = |exponent: &i32| (0.5..1.0).contains(&scale(value, (-exponent).into()).abs());
+            let guess = value.abs().log2().clamp(-2000.0, 2000.0) as i32;
+            let exponent = (guess - 1..guess + 3).find(is_normal_form).unwrap_or(0);
+            (integer(exponent.into()).resized(self.int_width()), scale(value, (-exponent).into()))
+        };
+        self.store(call.argument(1)?, stored, 1)?;
+        Ok(float(rest))
     }
 }

@@ -16,11 +16,19 @@ use rustc_hash::FxHashMap;
 pub use math::evaluate_math;
 
 use super::calls::Passed;
-use super::ending::Step;
+use super::ending::{Step, unsupported};
 use super::machine::Machine;
 use super::scalar::Scalar;
 use crate::ir::FunctionId;
 use crate::report::Kind;
+
+/// Functions of the library that a run stops at. Taking them for external ones would give results that they cannot have.
+const NOT_RUN: &str = "posix_memalign reallocarray bcopy memset_explicit __mempcpy __memcmpeq __strdup __strndup \
+    __strtok_r strerror getenv isascii toascii __locale_ctype_ptr __getreent imaxabs div ldiv lldiv imaxdiv atof strtod \
+    strtof strtold strtoimax strtoumax random lrand48 rand_r time __time64 vprintf vfprintf vsprintf vsnprintf dprintf \
+    vdprintf iprintf fiprintf siprintf sniprintf viprintf vfiprintf vsiprintf vsniprintf scanf fscanf vscanf vfscanf \
+    vsscanf iscanf fiscanf siscanf viscanf vfiscanf vsiscanf fgets gets fread ungetc fopen fopen64 fdopen tmpfile \
+    tmpfile64 fclose fileno ftell ftello fseek fseeko erf erfc fma scalbln isnan __isnan __isnand sincos";
 
 #[derive(Default)]
 pub struct LibraryState {
@@ -91,6 +99,12 @@ impl Machine<'_> {
             if let Some(value) = family(self, &call)? {
                 return Ok(Some(Effect::Returned(value)));
             }
+        }
+        let plain = call.name.trim_end_matches("_unlocked");
+        let is_listed = |name: &str| NOT_RUN.split(' ').any(|listed| listed == name);
+        let is_float_form = plain.strip_suffix(['f', 'l']).is_some_and(is_listed);
+        if is_listed(plain) || is_float_form || plain.starts_with("__aeabi_") || plain.ends_with("_chk") {
+            return unsupported(format!("`{}`", call.name));
         }
         Ok(None)
     }

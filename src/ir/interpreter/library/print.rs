@@ -1,10 +1,11 @@
 //! The `printf` family and plain output. All streams go to one place.
 
+use super::strings::{require_apart, size_read};
 use super::{Invocation, integer};
 use crate::ir::Type;
 use crate::ir::interpreter::ending::{Step, unsupported};
 use crate::ir::interpreter::machine::Machine;
-use crate::ir::interpreter::{Scalar, floats};
+use crate::ir::interpreter::{Scalar, Source, floats};
 use crate::report::Kind;
 
 /// One conversion of a format.
@@ -16,6 +17,12 @@ struct Conversion<'f> {
     precision: Option<usize>,
     length: &'f [u8],
     letter: u8,
+}
+
+struct Output {
+    text: Vec<u8>,
+    /// The strings that it is made from, with the number of bytes read of each.
+    sources: Vec<(Scalar, u64)>,
 }
 
 /// Splits off the leading bytes that are in `set`.
@@ -130,8 +137,8 @@ fn general(magnitude: f64, significant: usize) -> String {
 impl Machine<'_> {
     pub(super) fn print_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
         let (text, result) = match call.name {
-            "printf" => (self.format(call, 0)?, None),
-            "fprintf" => (self.format(call, 1)?, None),
+            "printf" => (self.format(call, 0)?.text, None),
+            "fprintf" => (self.format(call, 1)?.text, None),
             "puts" => ([self.read_string(call.argument(0)?, u64::MAX)?, b"\n".to_vec()].concat(), None),
             "fputs" => (self.read_string(call.argument(0)?, u64::MAX)?, None),
             "putchar" | "putc" | "fputc" => {
@@ -144,10 +151,13 @@ impl Machine<'_> {
                     (0..call.argument(1)?.size()?.saturating_mul(count)).map(|at| self.read_character(start, at));
                 (bytes.collect::<Step<_>>()?, Some(count.into()))
             }
+            "getchar" | "getc" | "fgetc" => {
+                let answer = self.supply(Source::Call(call.callee), 9).signed()?;
+                return Ok(Some(integer(answer.max(-1))));
+            }
             "fflush" => (Vec::new(), None),
             "sprintf" => return self.format_into(call, u64::MAX, 1).map(Some),
             "snprintf" => return self.format_into(call, call.argument(1)?.size()?, 2).map(Some),
-            "vprintf" | "vfprintf" | "vsprintf" | "vsnprintf" => return unsupported(format!("`{}`", call.name)),
             _ => return Ok(None),
         };
         self.output.extend(&text);
@@ -155,17 +165,19 @@ impl Machine<'_> {
     }
 
     fn format_into(&mut self, call: &Invocation, capacity: u64, format_at: usize) -> Step<Scalar> {
-        let text = self.format(call, format_at)?;
+        let Output { text, sources } = self.format(call, format_at)?;
         if let Some(room) = capacity.checked_sub(1) {
-            self.write_string(call.argument(0)?, &text[..room.min(text.len() as u64) as usize])?;
+            let (to, length) = (call.argument(0)?, room.min(text.len() as u64));
+            self.write_string(to, &text[..length as usize])?;
+            sources.into_iter().try_for_each(|source| require_apart((to, length + 1), source))?;
         }
         Ok(integer(text.len() as i128))
     }
 
     /// Expands the format that is the argument at `format_at`.
-    fn format(&mut self, call: &Invocation, format_at: usize) -> Step<Vec<u8>> {
+    fn format(&mut self, call: &Invocation, format_at: usize) -> Step<Output> {
         let format = self.read_string(call.argument(format_at)?, u64::MAX)?;
-        let (mut format, mut text) = (&format[..], Vec::new());
+        let (mut format, mut text, mut sources) = (&format[..], Vec::new(), Vec::new());
         let mut arguments = call.arguments[format_at + 1..].iter();
         while let Some(&byte) = format.split_off_first() {
             if byte != b'%' {
@@ -184,7 +196,9 @@ impl Machine<'_> {
                 (b'c', _) => conversion.pad("", &[argument.value.unsigned()? as u8], false),
                 (b's', _) => {
                     let limit = conversion.precision.map_or(u64::MAX, |precision| precision as u64);
-                    conversion.pad("", &self.read_string(argument.value, limit)?, false)
+                    let string = self.read_string(argument.value, limit)?;
+                    sources.push((argument.value, size_read(&string, limit)));
+                    conversion.pad("", &string, false)
                 }
                 (b'f' | b'F' | b'e' | b'E' | b'g' | b'G', Type::Float(width)) => {
                     conversion.float(floats::to_f64(width, argument.value.unsigned()?))
@@ -193,6 +207,6 @@ impl Machine<'_> {
             });
         }
         self.spend_on_bytes(text.len() as u64)?;
-        Ok(text)
+        Ok(Output { text, sources })
     }
 }

@@ -23,7 +23,6 @@ impl Machine<'_> {
     pub(super) fn scan_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
         match call.name {
             "sscanf" => self.scan(call).map(|count| Some(integer(count))),
-            "scanf" | "fscanf" | "fgets" | "fread" => unsupported(format!("`{}`", call.name)),
             _ => Ok(None),
         }
     }

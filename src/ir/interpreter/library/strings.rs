@@ -1,12 +1,34 @@
-//! string.h. Each function looks at no more bytes than its result depends on.
+//! string.h. Each string must be whole, even where the result lies near its start.
 
 use super::{Invocation, integer};
 use crate::ir::interpreter::Scalar;
-use crate::ir::interpreter::ending::Step;
+use crate::ir::interpreter::ending::{Step, require};
 use crate::ir::interpreter::machine::Machine;
-use crate::ir::interpreter::memory::Byte;
+use crate::ir::interpreter::memory::{Byte, Storage};
+use crate::report::Kind;
 
 const UNLIMITED: u64 = u64::MAX;
+
+/// Two ranges, each with its length, must share no byte.
+pub fn require_apart((first, first_length): (Scalar, u64), (second, second_length): (Scalar, u64)) -> Step {
+    let shared_from = first.bits.max(second.bits);
+    let shared_to = (first.bits + u128::from(first_length)).min(second.bits + u128::from(second_length));
+    require(shared_to <= shared_from, Kind::OutOfBounds)
+}
+
+/// The bytes of a string with its terminator, up to a limit.
+pub fn size_read(text: &[u8], limit: u64) -> u64 {
+    limit.min(text.len() as u64 + 1)
+}
+
+fn difference(left: &[u8], right: &[u8]) -> Scalar {
+    let mut differences = left.iter().zip(right).map(|(&left, &right)| i128::from(left) - i128::from(right));
+    integer(differences.find(|&difference| difference != 0).unwrap_or(0))
+}
+
+fn span(text: &[u8], set: &[u8], inside: bool) -> usize {
+    text.iter().take_while(|byte| set.contains(byte) == inside).count()
+}
 
 impl Machine<'_> {
     pub(super) fn string_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
@@ -20,51 +42,86 @@ impl Machine<'_> {
                 self.copy((argument(0)?, 1), (argument(1)?, 1), size(2)?, call.name == "memmove")?;
                 argument(0)?
             }
+            "mempcpy" => {
+                self.copy((argument(0)?, 1), (argument(1)?, 1), size(2)?, false)?;
+                argument(0)?.advanced(size(2)?)
+            }
+            "bzero" | "explicit_bzero" => {
+                self.write_with((argument(0)?, 1), size(1)?, |_| Byte::known(0))?;
+                integer(0)
+            }
             "memset" => {
                 let byte = Byte::of(argument(1)?);
                 self.write_with((argument(0)?, 1), size(2)?, |_| byte)?;
                 argument(0)?
             }
             "memcmp" | "bcmp" => {
-                // Unlike a string, each range must be there in full.
                 self.read_bytes((argument(0)?, 1), size(2)?)?;
                 self.read_bytes((argument(1)?, 1), size(2)?)?;
-                self.compare_bytes(call, size(2)?, false)?
+                let left = self.read_while(argument(0)?, size(2)?, |_| true)?;
+                difference(&left, &self.read_while(argument(1)?, size(2)?, |_| true)?)
             }
-            "strcmp" => self.compare_bytes(call, UNLIMITED, true)?,
-            "strncmp" => self.compare_bytes(call, size(2)?, true)?,
+            "strcmp" | "strncmp" | "strcoll" | "strcasecmp" | "strncasecmp" => {
+                let limit = if call.name.starts_with("strn") { size(2)? } else { UNLIMITED };
+                let mut sides = [self.read_string(argument(0)?, limit)?, self.read_string(argument(1)?, limit)?];
+                for side in &mut sides {
+                    side.push(0);
+                    if call.name.contains("case") {
+                        side.make_ascii_lowercase();
+                    }
+                }
+                difference(&sides[0], &sides[1])
+            }
             "strlen" => integer(self.read_string(argument(0)?, UNLIMITED)?.len() as i128),
             "strnlen" => integer(self.read_string(argument(0)?, size(1)?)?.len() as i128),
-            "strcpy" | "stpcpy" => {
-                let length = self.read_string(argument(1)?, UNLIMITED)?.len() as u64;
-                self.copy((argument(0)?, 1), (argument(1)?, 1), length + 1, false)?;
+            "strcpy" | "stpcpy" | "strcat" | "strncat" => {
+                let kept =
+                    if call.name.ends_with("cat") { self.read_string(argument(0)?, UNLIMITED)? } else { Vec::new() };
+                let limit = if call.name == "strncat" { size(2)? } else { UNLIMITED };
+                let text = self.read_string(argument(1)?, limit)?;
+                let length = (kept.len() + text.len()) as u64;
+                self.write_string(argument(0)?.advanced(kept.len() as u64), &text)?;
+                require_apart((argument(0)?, length + 1), (argument(1)?, size_read(&text, limit)))?;
                 argument(0)?.advanced(if call.name == "stpcpy" { length } else { 0 })
             }
-            "strncpy" => {
+            "strncpy" | "stpncpy" => {
                 let text = self.read_string(argument(1)?, size(2)?)?;
                 self.write_with((argument(0)?, 1), size(2)?, |index| Byte::known(*text.get(index).unwrap_or(&0)))?;
-                argument(0)?
+                require_apart((argument(0)?, size(2)?), (argument(1)?, size_read(&text, size(2)?)))?;
+                argument(0)?.advanced(if call.name == "stpncpy" { text.len() as u64 } else { 0 })
             }
-            "strcat" | "strncat" => {
-                let end = argument(0)?.advanced(self.read_string(argument(0)?, UNLIMITED)?.len() as u64);
-                let text = self.read_string(argument(1)?, if call.name == "strncat" { size(2)? } else { UNLIMITED })?;
-                self.write_string(end, &text)?;
-                argument(0)?
+            "strlcpy" | "strlcat" => {
+                let kept =
+                    if call.name == "strlcat" { self.read_string(argument(0)?, size(2)?)?.len() as u64 } else { 0 };
+                let text = self.read_string(argument(1)?, UNLIMITED)?;
+                if let Some(room) = size(2)?.checked_sub(kept + 1) {
+                    let added = room.min(text.len() as u64);
+                    self.write_string(argument(0)?.advanced(kept), &text[..added as usize])?;
+                    require_apart((argument(0)?, kept + added + 1), (argument(1)?, size_read(&text, UNLIMITED)))?;
+                }
+                integer((kept + text.len() as u64).into())
             }
+            "strtok" => {
+                let size = self.pointer_size();
+                let create = |machine: &mut Self| machine.allocate_zeroed(Storage::Static, size, size);
+                let state = self.library_variable("strtok", create)?;
+                self.next_token(call, state)?
+            }
+            "strtok_r" => self.next_token(call, argument(2)?)?,
             "memchr" => {
                 let wanted = character(1)?;
                 let before = self.read_while(argument(0)?, size(2)?, |byte| byte != wanted)?.len();
                 at(((before as u64) < size(2)?).then_some(before))?
             }
-            "strchr" => {
-                let wanted = character(1)?;
-                let before = self.read_while(argument(0)?, UNLIMITED, |byte| byte != wanted && byte != 0)?.len();
-                at((self.read_character(argument(0)?, before as u64)? == wanted).then_some(before))?
-            }
-            "strrchr" => {
+            "strchr" | "strrchr" | "strchrnul" => {
                 let (mut text, wanted) = (self.read_string(argument(0)?, UNLIMITED)?, character(1)?);
                 text.push(0);
-                at(text.iter().rposition(|&byte| byte == wanted))?
+                let first = text.iter().position(|&byte| byte == wanted);
+                at(match call.name {
+                    "strchr" => first,
+                    "strchrnul" => first.or(Some(text.len() - 1)),
+                    _ => text.iter().rposition(|&byte| byte == wanted),
+                })?
             }
             "strstr" => {
                 let text = self.read_string(argument(0)?, UNLIMITED)?;
@@ -72,28 +129,26 @@ impl Machine<'_> {
                 at((0..=text.len()).find(|&start| text[start..].starts_with(&wanted)))?
             }
             "strspn" | "strcspn" | "strpbrk" => {
-                let (set, inside) = (self.read_string(argument(1)?, UNLIMITED)?, call.name == "strspn");
-                let span =
-                    self.read_while(argument(0)?, UNLIMITED, |byte| byte != 0 && set.contains(&byte) == inside)?;
-                if call.name == "strpbrk" {
-                    at((self.read_character(argument(0)?, span.len() as u64)? != 0).then_some(span.len()))?
-                } else {
-                    integer(span.len() as i128)
-                }
+                let text = self.read_string(argument(0)?, UNLIMITED)?;
+                let span = span(&text, &self.read_string(argument(1)?, UNLIMITED)?, call.name == "strspn");
+                if call.name == "strpbrk" { at((span < text.len()).then_some(span))? } else { integer(span as i128) }
             }
             _ => return Ok(None),
         }))
     }
 
-    fn compare_bytes(&mut self, call: &Invocation, limit: u64, stops_at_zero: bool) -> Step<Scalar> {
-        for index in 0..limit {
-            let left = self.read_character(call.argument(0)?, index)?;
-            let right = self.read_character(call.argument(1)?, index)?;
-            if left != right || (stops_at_zero && left == 0) {
-                return Ok(integer(i128::from(left) - i128::from(right)));
-            }
+    fn next_token(&mut self, call: &Invocation, state: Scalar) -> Step<Scalar> {
+        let given = call.argument(0)?;
+        let start = if given.is_true()? { given } else { self.load(state, self.pointer_width(), 1)? };
+        start.unsigned()?;
+        let (text, delimiters) = (self.read_string(start, UNLIMITED)?, self.read_string(call.argument(1)?, UNLIMITED)?);
+        let first = span(&text, &delimiters, true);
+        let end = first + span(&text[first..], &delimiters, false);
+        if end < text.len() {
+            self.write_string(start.advanced(end as u64), b"")?;
         }
-        Ok(integer(0))
+        self.store(state, start.advanced(text.len().min(end + 1) as u64), 1)?;
+        Ok(if first < end { start.advanced(first as u64) } else { integer(0) })
     }
 
     pub(super) fn read_character(&mut self, text: Scalar, index: u64) -> Step<u8> {
