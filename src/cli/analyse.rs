@@ -3,34 +3,69 @@
 use std::io::IsTerminal;
 use std::time::Instant;
 
-use super::options::{Emit, Format, Options};
+use super::options::{Emit, Format, Inputs, Options};
 use super::output::Destination;
-use super::{Outcome, Refusal};
-use crate::report::printable;
+use super::{Outcome, Refusal, subjects};
+use crate::capture::{self, Artifacts, Subject, Wanted};
+use crate::ir::Program;
+use crate::report::{Report, printable};
 use crate::{llvm, translate};
 
-pub fn run(options: &Options) -> Result<Outcome, Refusal> {
+pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
     let started = Instant::now();
-    let destination = Destination::new(options.output.as_deref(), &options.inputs)?;
+    Destination::new(options.output.as_deref(), &inputs.files)?;
     llvm::exit_cleanly_on_crash();
-    let program = llvm::load(&options.inputs, &options.clang_flags)?;
-    log::debug!("loaded in {:.3} s", started.elapsed().as_secs_f64());
-    let analysis = translate::analyse(&program, &options.for_analysis()).map_err(|error| {
-        let others = if options.inputs.len() > 1 { " and the other inputs" } else { "" };
-        format!("{}{others}: {error}", options.inputs[0].display())
+    let settings = options.for_analysis();
+    let wanted = if settings.library { Wanted::Everything } else { Wanted::For(&settings.entries) };
+    let subject = capture::from_inputs(&inputs.files, &inputs.clang_flags, wanted)?;
+    // A compile_commands.json names more inputs.
+    let destination = Destination::new(options.output.as_deref(), &subject.files().collect::<Vec<_>>())?;
+    report_on(vec![subject], options, destination, started)
+}
+
+/// Writes one report on all the subjects.
+pub fn report_on(
+    subjects: Vec<Subject>,
+    options: &Options,
+    destination: Destination<'_>,
+    started: Instant,
+) -> Result<Outcome, Refusal> {
+    let mut emitted = String::new();
+    let mut report = subjects::report(subjects, &options.for_analysis().checks, |program, artifacts| {
+        log::debug!("loaded after {:.3} s", started.elapsed().as_secs_f64());
+        analyse(program, artifacts, options, &mut emitted)
     })?;
-    let mut report = analysis.report(&program);
     report.stats.seconds = started.elapsed().as_secs_f64();
 
     let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let colour = wants_colour && options.output.is_none() && std::io::stdout().is_terminal();
     destination.write(|out| match (options.emit, options.format) {
-        (Some(Emit::Laf), _) => write!(out, "{}", analysis.term.as_deref().unwrap_or_default()),
-        (Some(Emit::Values), _) => {
-            analysis.variable_values(&program).iter().try_for_each(|line| writeln!(out, "{}", printable(line)))
-        }
+        (Some(_), _) => write!(out, "{emitted}"),
         (None, Format::Text) => report.write_text(out, colour),
         (None, Format::Json) => report.write_json(out),
     })?;
     Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
+}
+
+/// Analyses one program, and adds to `emitted` what `--emit` asks for.
+fn analyse(
+    program: &Program,
+    artifacts: &Artifacts,
+    options: &Options,
+    emitted: &mut String,
+) -> Result<Report, Refusal> {
+    artifacts
+        .elf
+        .iter()
+        .chain(&artifacts.linker_scripts)
+        .for_each(|file| log::info!("of the link: {}", file.display()));
+    let analysis = translate::analyse(program, &options.for_analysis())?;
+    match options.emit {
+        Some(Emit::Laf) => emitted.push_str(analysis.term.as_deref().unwrap_or_default()),
+        Some(Emit::Values) => {
+            emitted.extend(analysis.variable_values(program).iter().map(|line| format!("{}\n", printable(line))))
+        }
+        None => {}
+    }
+    Ok(analysis.report(program))
 }

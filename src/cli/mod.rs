@@ -1,9 +1,11 @@
 //! The command line.
 
 mod analyse;
+mod build;
 mod eval;
 mod options;
 mod output;
+mod subjects;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -35,7 +37,14 @@ enum Outcome {
 )]
 struct Arguments {
     #[command(flatten)]
+    inputs: options::Inputs,
+
+    #[command(flatten)]
     analyse: options::Options,
+
+    /// Say what is done, such as which compiler flags are dropped
+    #[arg(short, long, global = true)]
+    verbose: bool,
 
     #[command(subcommand)]
     command: Option<Command>,
@@ -43,6 +52,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a make, CMake or ninja build unchanged, and analyse each image that it links
+    Build(Box<build::Arguments>),
     /// Evaluate a LAF term or a While program under one domain
     Eval(eval::Options),
 }
@@ -52,10 +63,12 @@ enum Command {
 /// It installs a logger and handlers for fatal signals, so it is meant to be all that a `main` does.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", "warn")).try_init();
+    let level = if arguments.verbose { "info" } else { "warn" };
+    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
     let outcome = match &arguments.command {
+        Some(Command::Build(arguments)) => build::run(arguments),
         Some(Command::Eval(options)) => eval::run(options),
-        None => analyse::run(&arguments.analyse),
+        None => analyse::run(&arguments.inputs, &arguments.analyse),
     };
     match outcome {
         Ok(outcome) => ExitCode::from(outcome as u8),

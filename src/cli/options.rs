@@ -10,15 +10,18 @@ use crate::report::Kind;
 use crate::translate;
 
 #[derive(Args)]
-pub struct Options {
-    /// Bitcode (.bc), textual IR (.ll) or C (.c, .i) files, which are linked into one program
+pub struct Inputs {
+    /// Bitcode (.bc), archives of it, textual IR (.ll), C (.c, .i) or a compile_commands.json, to link into one program
     #[arg(value_name = "INPUT", required = true)]
-    pub inputs: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
 
     /// Flags for compiling the C inputs
     #[arg(last = true, value_name = "CLANG_FLAGS")]
     pub clang_flags: Vec<String>,
+}
 
+#[derive(Args)]
+pub struct Options {
     /// The function to start at; may be repeated
     #[arg(long, value_name = "NAME", default_value = "main")]
     entry: Vec<String>,

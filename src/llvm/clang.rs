@@ -1,15 +1,31 @@
-//! Compiles a C file to bitcode.
+//! Runs clang.
 
+use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use super::MAJOR;
 use super::error::Problem;
 
-/// Uses the clang that matches the linked LLVM if there is one.
-pub fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
-    let beside_llvm = Path::new(env!("LAF_LLVM_BINDIR")).join("clang");
+/// The binary carries `laf.h`, so it needs no installed files.
+pub const HEADER: &str = include_str!("../../include/laf.h");
+
+/// Takes the place of `naked` where clang refuses the C in such a function. It has no effect on unoptimised code,
+/// reaches the IR under the same name, and is unknown to gcc, so that no source written for gcc has it already.
+pub const NAKED_STAND_IN: &str = "noduplicate";
+
+/// The clang that matches the linked LLVM comes first.
+fn candidates() -> [PathBuf; 3] {
+    [format!("clang-{MAJOR}").into(), Path::new(env!("LAF_LLVM_BINDIR")).join("clang"), "clang".into()]
+}
+
+/// Runs clang with no header folders from the environment. A run that fails is a result too.
+pub fn run(arguments: &[impl AsRef<OsStr>]) -> Result<Output, Problem> {
+    run_first(&candidates(), |command| command.args(arguments).env_remove("CPATH").env_remove("C_INCLUDE_PATH"))
+}
+
+pub(super) fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
     let mut own_flags = vec!["-D__LAF__".to_owned()];
     // Most programs do not include the header, and clang tells those that do if it is missing.
     let folder = folder_with_header().inspect_err(|error| log::warn!("cannot write a temporary laf.h: {error}"));
@@ -17,42 +33,42 @@ pub fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
         own_flags.extend(["-idirafter".to_owned(), folder.path().to_string_lossy().into_owned()]);
     }
     own_flags.extend_from_slice(flags);
-    compile_with(&[format!("clang-{MAJOR}").into(), beside_llvm, "clang".into()], source, &own_flags)
+    compile_with(&candidates(), source, &own_flags)
 }
 
-/// The binary carries `laf.h`, so it needs no installed files.
 fn folder_with_header() -> std::io::Result<tempfile::TempDir> {
     let folder = tempfile::tempdir()?;
-    std::fs::write(folder.path().join("laf.h"), include_str!("../../include/laf.h"))?;
+    std::fs::write(folder.path().join("laf.h"), HEADER)?;
     Ok(folder)
 }
 
-/// Uses the first of `candidates` that exists.
-pub fn compile_with(candidates: &[PathBuf], source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
+pub(super) fn compile_with(candidates: &[PathBuf], source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
     // Clang would take these for an option or a response file.
     let misread = matches!(source.as_os_str().as_encoded_bytes().first(), Some(b'-' | b'@'));
     let source = if misread { Path::new(".").join(source) } else { source.to_owned() };
+    let output = run_first(candidates, |command| {
+        command.args(["-c", "-emit-llvm", "-g"]).args(flags).arg(&source).args(["-o", "-"])
+    })?;
+    let diagnostics = String::from_utf8_lossy(&output.stderr).trim_end().to_owned();
+    if !output.status.success() {
+        return Err(Problem::ClangFailed(if diagnostics.is_empty() { output.status.to_string() } else { diagnostics }));
+    }
+    if !diagnostics.is_empty() {
+        log::info!("{diagnostics}");
+    }
+    Ok(output.stdout)
+}
+
+/// Uses the first of `candidates` that exists.
+fn run_first(candidates: &[PathBuf], prepare: impl Fn(&mut Command) -> &mut Command) -> Result<Output, Problem> {
     for clang in candidates {
         let mut command = Command::new(clang);
-        command.args(["-c", "-emit-llvm", "-g"]).args(flags).arg(&source).args(["-o", "-"]).stdin(Stdio::null());
+        prepare(&mut command).stdin(Stdio::null());
         log::debug!("running {command:?}");
-        let output = match command.output() {
-            Ok(output) => output,
-            Err(error) if error.kind() == ErrorKind::NotFound => continue,
-            Err(error) => return Err(Problem::ClangBroken { clang: clang.clone(), error }),
-        };
-        let diagnostics = String::from_utf8_lossy(&output.stderr).trim_end().to_owned();
-        if !output.status.success() {
-            return Err(Problem::ClangFailed(if diagnostics.is_empty() {
-                output.status.to_string()
-            } else {
-                diagnostics
-            }));
+        match command.output() {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            result => return result.map_err(|error| Problem::ClangBroken { clang: clang.clone(), error }),
         }
-        if !diagnostics.is_empty() {
-            log::info!("{diagnostics}");
-        }
-        return Ok(output.stdout);
     }
     Err(Problem::NoClang)
 }

@@ -30,7 +30,7 @@ pub enum Problem {
          pass the C source, or compile it with `clang -c -emit-llvm -g`"
     )]
     Native,
-    #[error("is an archive; unpack it with `llvm-ar x` and pass the bitcode files")]
+    #[error("is an archive within an archive; unpack it with `llvm-ar x` and pass the bitcode files")]
     Archive,
     #[error("is neither LLVM bitcode nor LLVM IR; pass a .c file, or the output of `clang -c -emit-llvm -g`")]
     UnknownFormat,

@@ -8,7 +8,7 @@ use inkwell::context::Context;
 use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
 
-use super::error::Problem;
+use super::error::{LoadError, Problem};
 use super::ffi::{self, ModuleView};
 use super::{MAJOR, clang};
 
@@ -26,8 +26,20 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|&extension| found == extension))
 }
 
-/// The bitcode or textual IR that a file holds or compiles to.
-pub fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
+pub fn is_bitcode(contents: &[u8]) -> bool {
+    has_magic(contents, &BITCODE_MAGIC)
+}
+
+pub fn is_archive(contents: &[u8]) -> bool {
+    has_magic(contents, &ARCHIVE_MAGIC)
+}
+
+/// The bitcode, textual IR or archive that a file holds or compiles to.
+pub fn read(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, LoadError> {
+    contents(path, clang_flags).map_err(|problem| problem.in_file(path))
+}
+
+fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
     let mut contents = fs::read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => Problem::Missing,
         ErrorKind::IsADirectory => Problem::Folder,
@@ -38,7 +50,7 @@ pub fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem>
     }
     if contents.trim_ascii().is_empty() {
         Err(Problem::Empty)
-    } else if has_magic(&contents, &BITCODE_MAGIC) {
+    } else if is_bitcode(&contents) || is_archive(&contents) {
         Ok(contents)
     } else if has_extension(path, &["c", "i"]) {
         let output = clang::compile(path, clang_flags)?;
@@ -46,8 +58,6 @@ pub fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem>
         if is_ir { Ok(output) } else { Err(Problem::ClangWroteNothing) }
     } else if has_magic(&contents, &NATIVE_MAGIC) {
         Err(Problem::Native)
-    } else if has_magic(&contents, &ARCHIVE_MAGIC) {
-        Err(Problem::Archive)
     } else if BITCODE_MAGIC.iter().any(|magic| magic.starts_with(&contents)) {
         Err(Problem::Corrupt("it ends within its header".to_owned()))
     } else if contents.contains(&0) {
@@ -57,7 +67,26 @@ pub fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem>
     }
 }
 
-pub fn parse<'c>(context: &'c Context, path: &Path, mut contents: Vec<u8>) -> Result<Module<'c>, Problem> {
+/// Parses a file and hands it to `consume`. If LLVM crashes in either, the file gets the blame.
+pub fn with_module<'c, T>(
+    context: &'c Context,
+    path: &Path,
+    contents: Vec<u8>,
+    consume: impl FnOnce(Module<'c>) -> Result<T, Problem>,
+) -> Result<T, LoadError> {
+    let last_words = format!("error: {}\n", Problem::Crash.in_file(path));
+    ffi::prepare_context(context);
+    let result = ffi::while_reading(&last_words, || consume(parse(context, path, contents)?));
+    ffi::prepare_context(context);
+    result.map_err(|problem| problem.in_file(path))
+}
+
+fn parse<'c>(context: &'c Context, path: &Path, mut contents: Vec<u8>) -> Result<Module<'c>, Problem> {
+    if is_archive(&contents) {
+        return Err(Problem::Archive);
+    } else if has_magic(&contents, &NATIVE_MAGIC) {
+        return Err(Problem::Native);
+    }
     // The lexer expects a zero just past the end of its buffer.
     contents.push(0);
     let contents = &contents[..contents.len() - 1];

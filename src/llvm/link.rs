@@ -14,6 +14,23 @@ use super::{input, optimization};
 /// The function attribute that carries the number of an input through the linker.
 const ORIGIN_ATTRIBUTE: &str = "laf-llvm-input";
 
+/// One module to link, and what a real linker decided about its symbols.
+pub struct Unit {
+    pub name: PathBuf,
+    /// Bitcode or textual IR.
+    pub contents: Vec<u8>,
+    /// The symbols whose definition here lost to another, which may be in no unit.
+    pub overridden: Vec<String>,
+    /// Undefined symbols, and the names that they stand for. Applied in order.
+    pub redirected: Vec<(String, String)>,
+}
+
+impl Unit {
+    pub fn new(name: PathBuf, contents: Vec<u8>) -> Self {
+        Self { name, contents, overridden: Vec::new(), redirected: Vec::new() }
+    }
+}
+
 /// What is known of an input only before it is linked.
 pub struct Origin {
     pub path: PathBuf,
@@ -40,19 +57,15 @@ impl Origin {
     }
 }
 
-pub fn read_all<'c>(
-    context: &'c Context,
-    inputs: &[PathBuf],
-    clang_flags: &[String],
-) -> Result<(Module<'c>, Vec<Origin>), LoadError> {
+pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<Origin>), LoadError> {
+    let names: Vec<PathBuf> = units.iter().map(|unit| unit.name.clone()).collect();
     let mut linker = Linker::default();
-    for path in inputs {
-        let contents = input::contents(path, clang_flags).map_err(|problem| problem.in_file(path))?;
-        let last_words = format!("error: {}\n", Problem::Crash.in_file(path));
-        ffi::prepare_context(context);
-        let added = ffi::while_reading(&last_words, || linker.add(input::parse(context, path, contents)?, path));
-        ffi::prepare_context(context);
-        added.map_err(|problem| problem.in_file(path))?;
+    for (unit, path) in units.into_iter().zip(&names) {
+        input::with_module(context, path, unit.contents, |mut module| {
+            unit.overridden.iter().for_each(|name| ffi::drop_definition(&mut module, name));
+            unit.redirected.iter().for_each(|(from, to)| ffi::redirect_declaration(&mut module, from, to));
+            linker.add(module, path)
+        })?;
     }
     Ok((linker.linked.ok_or(LoadError::NoInput)?, linker.origins))
 }

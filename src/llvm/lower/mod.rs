@@ -27,7 +27,7 @@ mod types;
 mod vectors;
 mod wide;
 
-use llvm_sys::LLVMLinkage;
+use llvm_sys::{LLVMLinkage, LLVMOpcode};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -35,7 +35,8 @@ use self::function::FunctionLowering;
 use self::sources::Sources;
 use self::subscripts::Subscripts;
 use self::types::Types;
-use super::ffi::{BasicBlock, Layout, ModuleView, Place, Value};
+use super::clang::NAKED_STAND_IN;
+use super::ffi::{BasicBlock, Kind, Layout, ModuleView, Place, Value};
 use super::link::Origin;
 use crate::ir::{
     BlockId, ConstantKind, ConstantPool, Function, FunctionId, Global, GlobalId, Operand, Program, Symbol, Target,
@@ -143,7 +144,22 @@ impl<'m> ModuleLowering<'m> {
 
 /// A naked function is assembly that returns by itself, so it is as unknown as one from an assembly file.
 fn has_body(function: Value<'_>) -> bool {
-    !function.is_declaration() && !function.has_attribute(Place::Function, "naked")
+    let has = |attribute| function.has_attribute(Place::Function, attribute);
+    !(function.is_declaration() || has("naked") || (has(NAKED_STAND_IN) && is_only_assembly(function)))
+}
+
+/// Whether all the rest is the prologue and epilogue that clang adds.
+fn is_only_assembly(function: Value<'_>) -> bool {
+    let is_assembly = |step: Value<'_>| step.is_call() && step.callee().kind() == Kind::Assembly;
+    let is_local = |address: Value<'_>| address.opcode() == Some(LLVMOpcode::LLVMAlloca);
+    let is_frame = |step: Value<'_>| match step.opcode() {
+        Some(LLVMOpcode::LLVMAlloca | LLVMOpcode::LLVMRet | LLVMOpcode::LLVMUnreachable) => true,
+        Some(LLVMOpcode::LLVMZExt | LLVMOpcode::LLVMTrunc) => true,
+        Some(LLVMOpcode::LLVMLoad) => is_local(step.operand(0)),
+        Some(LLVMOpcode::LLVMStore) => is_local(step.operand(1)),
+        _ => false,
+    };
+    function.instructions().any(is_assembly) && function.instructions().all(|step| is_assembly(step) || is_frame(step))
 }
 
 /// Without the mark of an `asm` label, or the `.1` by which a linker tells clashing statics apart.

@@ -1,0 +1,81 @@
+//! What each flag of the build's compiler means for clang.
+
+use crate::capture::driver::{Flag, value};
+
+/// They shape macros and the search for headers, which the compiler itself is asked about.
+const PREPROCESSOR: &str = "-D* -U* -I* -A* -B* -i* -nostdinc -nostdlibinc -undef --sysroot* -specs* --specs* -pthread \
+    -target --target=* --config* --gcc-toolchain=* -no-canonical-prefixes -f*signed-char";
+/// They change the layout of data or the meaning of C, and clang knows them by the same name.
+const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-wchar -f*pack-struct -fpack-struct=* \
+    -f*wrapv -fwrapv-pointer -f*strict-overflow -fcommon -fno-common -ffreestanding -fhosted -fbuiltin -fno-builtin* \
+    -f*gnu89-inline -f*ms-extensions -fasm -fno-asm -f*delete-null-pointer-checks -fstrict-flex-arrays=* -f*fast-math \
+    -f*finite-math-only -f*unsafe-math-optimizations -f*associative-math -f*reciprocal-math -f*signed-zeros \
+    -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks";
+/// They do so too, and clang cannot follow.
+const UNSUPPORTED: &str = "-funsigned-bitfields -fno-signed-bitfields -fsso-struct=big-endian -fshort-double -fopenmp* \
+    -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -fopenacc -traditional* \
+    -mstructure-size-boundary=32 -mstructure-size-boundary=64";
+/// They have no effect on the code, but may define a macro.
+const DROPPED_BUT_ASKED: &str = "-O* -fpic -fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE -f*exceptions \
+    -f*stack-protector* -fno-inline";
+
+#[derive(Debug, PartialEq)]
+pub enum Use<'f> {
+    Preprocessor,
+    /// The option, and a header that it reads before the source.
+    Prefix(&'static str, &'f str),
+    /// Given to clang if it knows the flag.
+    Machine,
+    Language,
+    /// Clang spells it otherwise.
+    Respelt(&'static [&'static str]),
+    Unsupported,
+    Dropped {
+        defines_macros: bool,
+    },
+}
+
+pub fn classify(flag: &Flag) -> Use<'_> {
+    let word = flag[0].as_str();
+    let is_among = |patterns: &str| patterns.split(' ').any(|pattern| matches(pattern, word));
+    if is_among("-include-pch -mllvm") {
+        Use::Dropped { defines_macros: false }
+    } else if let Some(header) = value(flag, "-include").or_else(|| value(flag, "--include")) {
+        Use::Prefix("-include", header)
+    } else if let Some(header) = value(flag, "-imacros") {
+        Use::Prefix("-imacros", header)
+    } else if word == "-fsingle-precision-constant" {
+        Use::Respelt(&["-Xclang", "-cl-single-precision-constant"])
+    } else if word == "-Ofast" {
+        Use::Respelt(&["-ffast-math"])
+    } else if word.eq_ignore_ascii_case("-fexec-charset=utf-8") {
+        Use::Dropped { defines_macros: false }
+    } else if is_among(UNSUPPORTED) {
+        Use::Unsupported
+    } else if is_among(PREPROCESSOR) {
+        Use::Preprocessor
+    } else if is_among(LANGUAGE) {
+        Use::Language
+    } else if is_among("-m* -EB -EL") {
+        Use::Machine
+    } else {
+        Use::Dropped { defines_macros: is_among(DROPPED_BUT_ASKED) }
+    }
+}
+
+/// Whether the compiler needs the flag to say which macros and headers the source sees.
+pub fn is_asked(flag: &Flag) -> bool {
+    !matches!(classify(flag), Use::Prefix(..) | Use::Dropped { defines_macros: false })
+}
+
+/// A `*` at the end stands for anything. Elsewhere it stands for `no-`, `un` or nothing.
+fn matches(pattern: &str, word: &str) -> bool {
+    match pattern.split_once('*') {
+        None => pattern == word,
+        Some((start, "")) => word.starts_with(start),
+        Some((start, end)) => word.strip_prefix(start).is_some_and(|rest| {
+            let rest = rest.strip_prefix("no-").unwrap_or(rest);
+            matches(end, rest) || rest.strip_prefix("un").is_some_and(|rest| matches(end, rest))
+        }),
+    }
+}

@@ -1,0 +1,109 @@
+//! Sets clang to the target and the dialect of the build's compiler, and checks that the two then agree.
+
+use std::path::Path;
+
+use super::profile::{self, Profile, QUESTION};
+use crate::llvm::clang;
+
+/// Where these differ, clang would lay out or compute something else than the build's compiler.
+const MUST_AGREE: &str = "__CHAR_BIT__ __SIZEOF_SHORT__ __SIZEOF_INT__ __SIZEOF_LONG__ __SIZEOF_LONG_LONG__ \
+    __SIZEOF_POINTER__ __SIZEOF_SIZE_T__ __SIZEOF_WCHAR_T__ __SIZEOF_FLOAT__ __SIZEOF_DOUBLE__ __SIZEOF_LONG_DOUBLE__ \
+    __BYTE_ORDER__ __ARM_SIZEOF_MINIMAL_ENUM __ARM_EABI__";
+
+/// What decides clang's settings. Most files of a build share one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Request {
+    /// The target and the dialect.
+    required: Vec<String>,
+    machine: Vec<String>,
+    architecture: Option<String>,
+}
+
+pub struct Target {
+    pub flags: Vec<String>,
+    /// The machine flags that clang does not know.
+    pub rejected: Vec<String>,
+    pub profile: Profile,
+}
+
+impl Request {
+    /// The compiler's defaults come first, so that the build's own flags override them.
+    pub fn new(build: &Profile, language: Vec<String>, machine: Vec<String>) -> Self {
+        let mut required = vec![format!("--target={}", build.target), format!("-std={}", standard(build))];
+        required.push(if build.has("__CHAR_UNSIGNED__") { "-funsigned-char" } else { "-fsigned-char" }.to_owned());
+        let is_old_gcc = !build.has("__clang__") && build.number("__GNUC__").is_some_and(|major| major < 10);
+        let defaults = [
+            ("-fshort-enums", build.number("__ARM_SIZEOF_MINIMAL_ENUM") == Some(1)),
+            (
+                "-fshort-wchar",
+                build.number("__SIZEOF_WCHAR_T__") == Some(2) && build.number("__SIZEOF_INT__") == Some(4),
+            ),
+            ("-ffreestanding", build.number("__STDC_HOSTED__") == Some(0)),
+            ("-fcommon", is_old_gcc),
+        ];
+        required.extend(defaults.iter().filter(|(_, applies)| *applies).map(|(flag, _)| (*flag).to_owned()));
+        required.extend(language);
+        Self { required, machine, architecture: build.architecture.clone() }
+    }
+
+    /// An error is the cause, for a message about a source file.
+    pub fn settle(&self) -> Result<Target, String> {
+        let all = [&self.required[..], &self.machine].concat();
+        if let Ok(profile) = ask(&all)? {
+            return Ok(Target { flags: all, rejected: Vec::new(), profile });
+        }
+        let refusal = |errors| format!("clang cannot compile for its target\n{errors}");
+        let profile = ask(&self.required)?.map_err(refusal)?;
+        let mut target = Target { flags: self.required.clone(), rejected: Vec::new(), profile };
+        // The processor comes first, since it decides which of the other flags make sense.
+        let is_processor = |flag: &&String| ["-mcpu=", "-march="].iter().any(|start| flag.starts_with(start));
+        let (processor, others): (Vec<_>, Vec<_>) = self.machine.iter().partition(is_processor);
+        for flag in processor.into_iter().chain(others) {
+            if !target.try_flag(flag)? {
+                target.rejected.push(flag.clone());
+                if let Some(architecture) = self.architecture.as_ref().filter(|_| is_processor(&flag)) {
+                    target.try_flag(architecture)?;
+                }
+            }
+        }
+        Ok(target)
+    }
+}
+
+impl Target {
+    fn try_flag(&mut self, flag: &str) -> Result<bool, String> {
+        let flags = [&self.flags[..], &[flag.to_owned()]].concat();
+        Ok(ask(&flags)?.map(|profile| (self.flags, self.profile) = (flags, profile)).is_ok())
+    }
+
+    pub fn check_against(&self, build: &Profile) -> Result<(), String> {
+        if let Some(flag) = self.rejected.iter().find(|flag| flag.starts_with("-mabi=")) {
+            return Err(format!("clang does not know {flag}, which decides the layout of its data"));
+        }
+        for name in MUST_AGREE.split(' ') {
+            if let (Some(theirs), Some(ours)) = (build.text(name), self.profile.text(name))
+                && theirs != ours
+            {
+                return Err(format!("{name} is {theirs} for its compiler and {ours} for clang"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The inner error holds clang's objections to the flags.
+fn ask(flags: &[String]) -> Result<Result<Profile, String>, String> {
+    let arguments: Vec<&str> = flags.iter().map(String::as_str).chain(QUESTION).collect();
+    let output = clang::run(&arguments).map_err(|problem| problem.to_string())?;
+    Ok(Profile::parse(&output, Path::new("/")).ok_or_else(|| profile::errors(&output)))
+}
+
+fn standard(build: &Profile) -> &'static str {
+    match build.number("__STDC_VERSION__").unwrap_or(0) {
+        0..199901 => "gnu89",
+        199901..201112 => "gnu99",
+        201112..201710 => "gnu11",
+        201710 => "gnu17",
+        _ => "gnu2x",
+    }
+}

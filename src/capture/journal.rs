@@ -1,0 +1,119 @@
+//! What the builds in one folder have made, kept between runs: a build that is up to date runs no compiler.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::cache::{self, Cache, digest_all, digest_file};
+use super::driver::Recipe;
+use super::paths::file_name;
+
+/// Changes with the meaning of what is stored.
+const FORMAT: &str = "1";
+
+/// The code that one source, or one object of unknown origin, puts in a link.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Part {
+    pub origin: Origin,
+    /// The symbols whose definition here lost to another.
+    pub overridden: Vec<String>,
+    /// Undefined symbols, and the names that they stand for.
+    pub redirected: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Origin {
+    Compiled(Recipe),
+    /// An object, or an archive, that was not seen being built.
+    Unseen(PathBuf),
+    SharedLibrary(PathBuf),
+}
+
+impl Part {
+    pub fn new(origin: Origin) -> Self {
+        Self { origin, overridden: Vec::new(), redirected: Vec::new() }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Object {
+    digest: String,
+    parts: Vec<Part>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Image {
+    /// Of the file when the build that linked it ended, which may be after `strip`.
+    pub digest: Option<String>,
+    pub linker_scripts: Vec<PathBuf>,
+    /// Or why the link could not be followed.
+    pub parts: Result<Vec<Part>, String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Journal {
+    objects: BTreeMap<PathBuf, Object>,
+    pub images: BTreeMap<PathBuf, Image>,
+}
+
+impl Journal {
+    pub fn place(cache: &Cache, folder: &Path) -> PathBuf {
+        cache.path("journals", &digest_all([FORMAT.as_bytes(), folder.as_os_str().as_encoded_bytes()]))
+    }
+
+    /// A journal that is missing or damaged is an empty one.
+    pub fn load(place: &Path) -> Self {
+        let mut journal: Self =
+            fs::read(place).ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
+        journal.images.retain(|path, _| path.exists());
+        journal
+    }
+
+    pub fn save(&self, place: &Path) {
+        let saved = serde_json::to_vec(self).map_err(Into::into).and_then(|text| cache::replace(place, &text));
+        if let Err(error) = saved {
+            log::warn!("{}: cannot be written ({error}), so this build will not be remembered", place.display());
+        }
+    }
+
+    /// Does nothing if there is no such file.
+    pub fn add_object(&mut self, path: PathBuf, parts: Vec<Part>) {
+        let Some(digest) = digest_file(&path) else { return };
+        // The build is about to move or archive an object if it reuses the name, so the older one is still needed.
+        if let Some(older) = self.objects.insert(path.clone(), Object { digest, parts: parts.clone() })
+            && sources(&older.parts) != sources(&parts)
+        {
+            let earlier = digest_all(sources(&older.parts).iter().map(|source| source.as_os_str().as_encoded_bytes()));
+            self.objects.insert(path.join(earlier).join(file_name(&path)), older);
+        }
+    }
+
+    /// The parts of the object with these contents. Two sources can give the same bytes, and then the path decides.
+    pub fn parts_of(&self, path: &Path, digest: &str) -> Option<Vec<Part>> {
+        if let Some(object) = self.objects.get(path).filter(|object| object.digest == digest) {
+            return Some(object.parts.clone());
+        }
+        let mut same: Vec<_> = self.objects.iter().filter(|(_, object)| object.digest == digest).collect();
+        if same.iter().any(|(other, _)| other.file_name() == path.file_name()) {
+            same.retain(|(other, _)| other.file_name() == path.file_name());
+        }
+        // An archive usually lies near the objects that it was made from.
+        let nearness = |other: &Path| other.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+        same.into_iter().max_by_key(|(other, _)| nearness(other)).map(|(_, object)| object.parts.clone())
+    }
+}
+
+fn sources(parts: &[Part]) -> Vec<&Path> {
+    parts.iter().map(|part| part.origin.file()).collect()
+}
+
+impl Origin {
+    pub fn file(&self) -> &Path {
+        match self {
+            Self::Compiled(recipe) => &recipe.source,
+            Self::Unseen(file) | Self::SharedLibrary(file) => file,
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Follows a link that has just ended: which objects it took, and whose definition of each symbol won.
+
+mod command;
+mod files;
+mod resolution;
+mod script;
+
+use std::collections::VecDeque;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+pub use command::LinkCommand;
+pub use files::{Member, members};
+pub use resolution::Resolution;
+
+use self::command::Item;
+use self::script::Script;
+use super::CaptureError;
+use super::cache::digest;
+use super::journal::{Origin, Part};
+use super::paths::{self, file_name};
+use crate::llvm::{self, Binding};
+
+/// A script may include itself.
+const MOST_SCRIPTS: usize = 1000;
+/// How the names of a toolchain's own libraries and start files begin.
+const RUNTIME: &str = "libc. libc_ libg. libg_ libm. libm_ libm- libgcc libnosys librdimon librdpmon libgloss \
+    libsemihost libdummyhost libcrt0 libclang_rt. clang_rt. libstdc++ libsupc++ libc++ libunwind libatomic. libpthread \
+    crt0 crt1. crti. crtn. crtbegin crtend Scrt1. rdimon-crt0.";
+
+pub struct Link {
+    pub parts: Vec<Part>,
+    pub scripts: Vec<PathBuf>,
+}
+
+/// `parts_of` knows the objects that the build made, by path and digest.
+pub fn follow(
+    command: &LinkCommand,
+    parts_of: impl Fn(&Path, &str) -> Option<Vec<Part>>,
+) -> Result<Link, CaptureError> {
+    let mut walk = Walk {
+        command,
+        resolution: Resolution::new(&command.wrapped),
+        folders: command.folders.clone(),
+        assignments: command.assignments.clone(),
+        scripts: Vec::new(),
+    };
+    walk.run()?;
+    let Walk { mut resolution, assignments, mut scripts, .. } = walk;
+    resolution.account_for(&files::defined_in(&command.output));
+
+    let wrappers = command.wrapped.iter().map(|name| (name.clone(), format!("__wrap_{name}")));
+    let originals = command.wrapped.iter().map(|name| (format!("__real_{name}"), name.clone()));
+    let aliases = assignments.iter().filter_map(|(name, other)| Some((name.clone(), other.clone()?)));
+    let redirected: Vec<_> = wrappers.chain(originals).chain(aliases).collect();
+
+    let mut parts = Vec::new();
+    for (member, mut overridden) in resolution.finish() {
+        overridden.extend(assignments.iter().map(|(name, _)| name.clone()).filter(|name| member.defines(name)));
+        let own_parts = parts_of(&member.path(), &digest(&member.contents)).unwrap_or_else(|| match member.is_shared {
+            _ if is_from_toolchain(&member.file) => Vec::new(),
+            true => vec![Part::new(Origin::SharedLibrary(member.file.clone()))],
+            false => vec![Part::new(Origin::Unseen(member.file.clone()))],
+        });
+        for mut part in own_parts {
+            part.overridden.extend_from_slice(&overridden);
+            part.redirected.extend_from_slice(&redirected);
+            parts.push(part);
+        }
+    }
+    scripts.retain(|script| !is_from_toolchain(script) || command.items.contains(&Item::Script(script.clone())));
+    Ok(Link { parts, scripts })
+}
+
+/// Whether a file belongs to the system or to the compiler's runtime, whose functions are modelled or external.
+fn is_from_toolchain(file: &Path) -> bool {
+    let is_in_library_folder = file.iter().any(|folder| folder == "lib" || folder == "lib64");
+    ["/usr/lib", "/usr/lib32", "/usr/lib64", "/lib", "/lib32", "/lib64"].iter().any(|folder| file.starts_with(folder))
+        || (is_in_library_folder && RUNTIME.split(' ').any(|start| file_name(file).starts_with(start)))
+}
+
+/// A pass over the inputs, from left to right.
+struct Walk<'c> {
+    command: &'c LinkCommand,
+    resolution: Resolution,
+    folders: Vec<PathBuf>,
+    assignments: Vec<(String, Option<String>)>,
+    scripts: Vec<PathBuf>,
+}
+
+impl Walk<'_> {
+    fn run(&mut self) -> Result<(), CaptureError> {
+        let aliased = self.command.assignments.iter().filter_map(|(_, other)| other.as_ref());
+        self.command.needed.iter().chain(aliased).for_each(|name| self.resolution.need(name));
+        let mut pending = VecDeque::from(self.command.items.clone());
+        let (mut is_whole, mut is_static, mut groups) = (false, false, Vec::new());
+        while let Some(item) = pending.pop_front() {
+            let start = self.resolution.position();
+            let file = match item {
+                Item::File(name) | Item::Script(name) => self.find(&[name], true)?,
+                Item::Library(name) => self.find_library(&name, is_static)?,
+                setting => {
+                    match setting {
+                        Item::Whole(on) => is_whole = on,
+                        Item::Static(on) => is_static = on,
+                        Item::GroupStart => groups.push(start),
+                        _ => self.resolution.search_from(groups.pop().unwrap_or(start)),
+                    }
+                    continue;
+                }
+            };
+            let contents = fs::read(&file).map_err(|error| CaptureError::unreadable(&file, error))?;
+            if llvm::is_archive(&contents) {
+                members(&file, &contents)?.into_iter().for_each(|member| self.resolution.offer(member, is_whole));
+            } else if self.command.has_raw_inputs && !files::is_code(&contents) {
+                continue;
+            } else if files::is_code(&contents) || contents.contains(&0) {
+                self.resolution.offer(Member::new(&file, None, contents)?, true);
+            } else {
+                let items = self.read_script(file, &contents)?;
+                items.into_iter().rev().for_each(|item| pending.push_front(item));
+            }
+            self.resolution.search_from(if self.command.looks_back { 0 } else { start });
+        }
+        Ok(())
+    }
+
+    fn read_script(&mut self, file: PathBuf, contents: &[u8]) -> Result<Vec<Item>, CaptureError> {
+        if self.scripts.len() == MOST_SCRIPTS {
+            return Err(CaptureError::in_file(file, "includes itself; correct the linker script"));
+        }
+        let script = Script::parse(&String::from_utf8_lossy(contents));
+        let aliased = script.assignments.iter().filter_map(|(_, other)| other.as_ref());
+        script.needed.iter().chain(aliased).for_each(|name| self.resolution.need(name));
+        self.assignments.extend(script.assignments);
+        self.folders.extend(script.folders.iter().map(|folder| self.command.folder.join(folder)));
+        self.folders.extend(file.parent().map(Path::to_owned));
+        self.scripts.push(file);
+        Ok(script.items)
+    }
+
+    fn find_library(&self, name: &str, is_static: bool) -> Result<PathBuf, CaptureError> {
+        let (shared, archive) = (format!("lib{name}.so").into(), format!("lib{name}.a").into());
+        match name.strip_prefix(':') {
+            Some(exact) => self.find(&[exact.into()], false),
+            None if is_static => self.find(&[archive], false),
+            None => self.find(&[archive, shared], false),
+        }
+    }
+
+    /// Within one folder, the last of `names` is preferred.
+    fn find(&self, names: &[PathBuf], may_be_local: bool) -> Result<PathBuf, CaptureError> {
+        let local = may_be_local.then(|| self.command.folder.clone());
+        let folders = local.into_iter().chain(self.folders.clone()).chain(self.command.default_folders());
+        let mut places = folders.flat_map(|folder| names.iter().rev().map(move |name| paths::resolved(&folder, name)));
+        let missing = "was linked, but cannot be found; give its folder to the linker with -L";
+        places.find(|place| place.is_file()).ok_or_else(|| CaptureError::in_file(&names[0], missing))
+    }
+}
+
+impl Member {
+    fn defines(&self, name: &str) -> bool {
+        self.symbols.iter().any(|symbol| symbol.name == name && symbol.binding > Binding::Needed)
+    }
+}

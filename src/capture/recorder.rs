@@ -1,0 +1,140 @@
+//! Writes in the journal what the processes of a build make.
+
+use std::collections::BTreeSet;
+use std::iter;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::cache::digest_file;
+use super::driver::{Compilation, Language, Recipe, Stage};
+use super::invocation::{Invocation, Tool, parent_of};
+use super::journal::{Image, Journal, Origin, Part};
+use super::link::{self, LinkCommand};
+use super::trace::{Pid, Watcher};
+
+pub struct Recorder<'j> {
+    journal: &'j mut Journal,
+    running: FxHashMap<Pid, Job>,
+    /// The images that this run linked.
+    pub linked: BTreeSet<PathBuf>,
+    pub has_compiled: bool,
+}
+
+enum Job {
+    Compile {
+        compilation: Compilation,
+        /// What its own tools were told to write, in order.
+        intermediates: Vec<PathBuf>,
+    },
+    Link {
+        command: LinkCommand,
+        /// The objects that the compiler which runs this link has just made.
+        fresh: Vec<(PathBuf, Recipe)>,
+    },
+}
+
+impl<'j> Recorder<'j> {
+    pub fn new(journal: &'j mut Journal) -> Self {
+        Self { journal, running: FxHashMap::default(), linked: BTreeSet::new(), has_compiled: false }
+    }
+
+    fn start_link(&mut self, process: Pid, invocation: &Invocation, compiler: Option<Pid>) {
+        let command = LinkCommand::parse(invocation);
+        let mut fresh = Vec::new();
+        if let Some(Job::Compile { compilation, intermediates }) = compiler.and_then(|pid| self.running.get(&pid)) {
+            let mut objects: Vec<_> = intermediates.iter().filter(|file| command.names(file)).cloned().collect();
+            objects.dedup();
+            // Otherwise they count as objects of unknown origin, which the report names.
+            if objects.len() == compilation.recipes.len() {
+                fresh = iter::zip(objects, compilation.recipes.clone()).collect();
+            }
+        }
+        if !is_probe(&command.output) {
+            self.running.insert(process, Job::Link { command, fresh });
+        }
+    }
+
+    fn finish_compile(&mut self, compilation: &Compilation) {
+        for recipe in &compilation.recipes {
+            let output = compilation.output_of(recipe);
+            if !is_probe(&output) {
+                self.has_compiled = true;
+                let parts = self.parts_from(recipe);
+                self.journal.add_object(output, parts);
+            }
+        }
+    }
+
+    /// Assembly that an earlier `cc -S` wrote stands for its C source.
+    fn parts_from(&self, recipe: &Recipe) -> Vec<Part> {
+        let digest = recipe.digest.as_ref().filter(|_| recipe.language == Language::Assembly);
+        let earlier = digest.and_then(|digest| self.journal.parts_of(&recipe.source, digest));
+        earlier.unwrap_or_else(|| vec![Part::new(Origin::Compiled(recipe.clone()))])
+    }
+
+    fn finish_link(&mut self, command: LinkCommand, fresh: &[(PathBuf, Recipe)]) {
+        // As after `ld --version`.
+        if !command.output.is_file() || !command.has_inputs() {
+            return;
+        }
+        let parts_of = |path: &Path, digest: &str| match fresh.iter().find(|(object, _)| object == path) {
+            Some((_, recipe)) => Some(self.parts_from(recipe)),
+            None => self.journal.parts_of(path, digest),
+        };
+        let (parts, linker_scripts) = match link::follow(&command, parts_of) {
+            Ok(link) => (Ok(link.parts), link.scripts),
+            Err(error) => (Err(error.to_string()), Vec::new()),
+        };
+        match parts {
+            Ok(parts) if command.is_partial => self.journal.add_object(command.output, parts),
+            Err(error) if command.is_partial => log::warn!("{error}"),
+            parts => {
+                let image = Image { digest: digest_file(&command.output), linker_scripts, parts };
+                self.journal.images.insert(command.output.clone(), image);
+                self.linked.insert(command.output);
+            }
+        }
+    }
+}
+
+impl Watcher for Recorder<'_> {
+    fn started(&mut self, process: Pid) {
+        let Some((tool, invocation)) = Invocation::of_process(process) else { return };
+        log::debug!("the build runs {invocation:?}");
+        // A launcher may turn into its compiler, so a process can be its own owner.
+        let mut family = iter::successors(Some(process), |&child| parent_of(child));
+        let owner = family.find(|member| self.running.contains_key(member));
+        match (tool, owner.and_then(|owner| self.running.get_mut(&owner))) {
+            // Link-time optimisation compiles and links again.
+            (_, Some(Job::Link { .. })) => {}
+            (Tool::Linker, _) => self.start_link(process, &invocation, owner),
+            (_, Some(Job::Compile { intermediates, .. })) => intermediates.extend(invocation.output()),
+            (_, None) => {
+                let parse = if tool == Tool::Compiler { Compilation::of_compiler } else { Compilation::of_assembler };
+                self.running
+                    .insert(process, Job::Compile { compilation: parse(&invocation), intermediates: Vec::new() });
+            }
+        }
+    }
+
+    fn ending(&mut self, process: Pid, succeeded: bool) {
+        match self.running.remove(&process).filter(|_| succeeded) {
+            Some(Job::Compile { compilation, .. }) if matches!(compilation.stage, Stage::Assembly | Stage::Object) => {
+                self.finish_compile(&compilation)
+            }
+            Some(Job::Link { command, fresh }) => self.finish_link(command, &fresh),
+            _ => {}
+        }
+    }
+}
+
+/// Whether CMake, Meson or autoconf makes this file to test the compiler.
+fn is_probe(output: &Path) -> bool {
+    let is_scratch = |name: &str| {
+        ["CMakeTmp", "CMakeScratch", "meson-private", "conftest", "conftest.o"].contains(&name)
+            || name.starts_with("CompilerId")
+            || name.starts_with("_CMakeLTOTest")
+    };
+    output.iter().filter_map(|name| name.to_str()).any(is_scratch)
+}

@@ -1,0 +1,121 @@
+//! One program to analyse, and an account of the code that it lacks.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::cache::digest_file;
+use super::compile::Compiler;
+use super::driver::{Language, Recipe};
+use super::journal::{Origin, Part};
+use super::{CaptureError, paths};
+use crate::llvm::Unit;
+use crate::report::Assumption;
+
+#[derive(Default)]
+pub struct Subject {
+    /// The image or the inputs, for messages.
+    pub name: String,
+    pub units: Vec<Unit>,
+    pub artifacts: Artifacts,
+    pub remarks: Remarks,
+}
+
+/// What the real link left behind. Both are empty where no link was seen.
+#[derive(Clone, Debug, Default)]
+pub struct Artifacts {
+    /// The linked image, unless the build has deleted it.
+    pub elf: Option<PathBuf>,
+    /// In the order in which the linker read them, included ones too.
+    pub linker_scripts: Vec<PathBuf>,
+}
+
+/// What the report must say beside the verdicts.
+#[derive(Default)]
+pub struct Remarks {
+    /// Each file whose code is missing or may be misread, and why. These are `incomplete` findings.
+    pub gaps: BTreeSet<(PathBuf, String)>,
+    pub assumptions: BTreeSet<Assumption>,
+    pub notes: Vec<String>,
+}
+
+impl Remarks {
+    pub fn gap(&mut self, file: &Path, message: impl Into<String>) {
+        self.gaps.insert((paths::shown(file), message.into()));
+    }
+
+    fn assume(&mut self, kind: &'static str, file: &Path, message: &str) {
+        let subject = paths::shown(file).to_string_lossy().into_owned();
+        self.assumptions.insert(Assumption { kind, subject, message: message.to_owned() });
+    }
+
+    /// Returns the recipe if the part can be compiled, and otherwise says why not.
+    fn screen<'p>(&mut self, part: &'p Part, external: &[PathBuf]) -> Option<&'p Recipe> {
+        const AS_EXTERNAL: &str = "its functions count as having no body";
+        let file = part.origin.file();
+        let mut leave = |why| self.assume("external-code", file, &format!("{why}; {AS_EXTERNAL}"));
+        match &part.origin {
+            _ if external.iter().any(|path| file.starts_with(path)) => leave("left out by --external"),
+            Origin::SharedLibrary(_) => leave("a shared library"),
+            Origin::Compiled(recipe) => match recipe.language {
+                Language::C | Language::PreprocessedC => return Some(recipe),
+                Language::Assembly => leave("assembly"),
+                Language::Other => {
+                    self.gap(file, "this file is not C and was not analysed; accept that with `build --external`")
+                }
+            },
+            Origin::Unseen(_) => self.gap(
+                file,
+                "this file is linked, but laf-llvm did not see it being compiled, so it was not analysed; \
+                 clean the build and run again, or name a file that has no source after --external",
+            ),
+        }
+        None
+    }
+}
+
+impl Subject {
+    /// The sources, the image and the linker scripts.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let sources = self.units.iter().map(|unit| &unit.name);
+        sources.chain(&self.artifacts.elf).chain(&self.artifacts.linker_scripts).cloned()
+    }
+
+    /// Compiles the parts in parallel. Those at or under a path in `external` are left out.
+    pub(super) fn add(
+        &mut self,
+        parts: &[Part],
+        external: &[PathBuf],
+        compiler: &Compiler,
+    ) -> Result<(), CaptureError> {
+        let chosen: Vec<_> =
+            parts.iter().filter_map(|part| Some((part, self.remarks.screen(part, external)?))).collect();
+        let results: Vec<_> = chosen.par_iter().map(|(_, recipe)| compiler.compile(recipe)).collect();
+        let mut dropped = BTreeSet::new();
+        for ((part, recipe), compiled) in chosen.into_iter().zip(results) {
+            let (compiled, source) = (compiled?, &recipe.source);
+            if digest_file(source) != recipe.digest {
+                let message =
+                    "this file has changed since it was compiled, so the image holds other code; build it again";
+                self.remarks.gap(source, message);
+            }
+            for flag in &compiled.unsupported {
+                self.remarks
+                    .gap(source, format!("clang has nothing like {flag}, so this file was analysed without it"));
+            }
+            if compiled.saw_clang {
+                let message = "compiles only with clang's `__clang__` and `__GNUC__`; these are taken to select code \
+                               that does the same";
+                self.remarks.assume("compiler", source, message);
+            }
+            dropped.extend(compiled.dropped);
+            let (overridden, redirected) = (part.overridden.clone(), part.redirected.clone());
+            self.units.push(Unit { name: paths::shown(source), contents: compiled.bitcode, overridden, redirected });
+        }
+        if !dropped.is_empty() {
+            log::info!("{}: flags not given to clang: {}", self.name, Vec::from_iter(dropped).join(" "));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,56 @@
+//! `laf-llvm build`: runs the user's build, and analyses the images that it links.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::options::Options;
+use super::output::Destination;
+use super::{Outcome, Refusal, analyse};
+use crate::capture::{self, Build};
+use crate::llvm;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The build command, such as `make -j4` or `cmake --build build`
+    #[arg(last = true, required = true, value_name = "COMMAND")]
+    command: Vec<String>,
+
+    /// Analyse only this linked file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    image: Vec<PathBuf>,
+
+    /// Leave out a source, a prebuilt object or archive, or a folder of them; may be repeated
+    #[arg(long, value_name = "PATH")]
+    external: Vec<PathBuf>,
+
+    /// Trust this compile_commands.json on the objects that are already up to date
+    #[arg(long, value_name = "FILE")]
+    compile_commands: Option<PathBuf>,
+
+    /// One more flag for compiling the sources with clang; may be repeated
+    #[arg(long, value_name = "FLAG", allow_hyphen_values = true)]
+    clang_flag: Vec<String>,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
+    let started = Instant::now();
+    let output = arguments.options.output.as_deref();
+    Destination::new(output, arguments.compile_commands.as_slice())?;
+    llvm::exit_cleanly_on_crash();
+    let subjects = capture::from_build(&Build {
+        command: &arguments.command,
+        images: &arguments.image,
+        external: &arguments.external,
+        database: arguments.compile_commands.as_deref(),
+        clang_flags: &arguments.clang_flag,
+    })?;
+    // Only now is it known which files the report must not replace.
+    let files: Vec<_> = subjects.iter().flat_map(|subject| subject.files()).collect();
+    let destination = Destination::new(output, &files)?;
+    analyse::report_on(subjects, &arguments.options, destination, started)
+}

@@ -1,0 +1,93 @@
+//! One report on several programs, with what each of them lacks.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::Refusal;
+use crate::capture::{Artifacts, Remarks, Subject};
+use crate::ir::Program;
+use crate::llvm;
+use crate::report::{Check, Kind, Location, Report, Status};
+
+/// A program that cannot be analysed is a finding if another can, and otherwise a refusal.
+pub fn report(
+    subjects: Vec<Subject>,
+    checks: &BTreeSet<Kind>,
+    mut analyse: impl FnMut(&Program, &Artifacts) -> Result<Report, Refusal>,
+) -> Result<Report, Refusal> {
+    let are_several = subjects.len() > 1;
+    let (mut whole, mut analysed, mut first_refusal) = (Report::default(), Vec::new(), None);
+    for Subject { name, units, artifacts, mut remarks } in subjects {
+        let result = match remarks.gaps.first() {
+            Some((file, cause)) if units.is_empty() => Err(format!("{}: {cause}", file.display())),
+            None if units.is_empty() => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
+            _ => llvm::link(units)
+                .map_err(|error| error.to_string())
+                .and_then(|program| analyse(&program, &artifacts).map_err(|error| format!("{name}: {error}"))),
+        };
+        let mut report = match result {
+            Ok(report) => {
+                analysed.push(name.clone());
+                report
+            }
+            Err(refusal) => {
+                remarks = Remarks::default();
+                let cause = refusal.strip_prefix(&format!("{name}: ")).unwrap_or(&refusal);
+                remarks.gap(Path::new(&name), format!("not analysed (--image chooses among images): {cause}"));
+                first_refusal.get_or_insert(refusal);
+                Report::default()
+            }
+        };
+        add_remarks(&mut report, remarks, checks);
+        for check in report.checks.iter_mut().filter(|check| are_several && check.status.is_finding()) {
+            check.notes.push(format!("in the image {name}"));
+        }
+        merge(&mut whole, report);
+    }
+    if are_several {
+        whole.notes.push(format!("images analysed: {}", analysed.join(", ")));
+    }
+    match first_refusal {
+        Some(refusal) if analysed.is_empty() => Err(refusal.into()),
+        _ => Ok(whole),
+    }
+}
+
+fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
+    report.assumptions.extend(remarks.assumptions);
+    report.notes.extend(remarks.notes);
+    for (file, message) in remarks.gaps {
+        if !checks.contains(&Kind::Incomplete) {
+            report.notes.push(format!("{}: {message}", file.display()));
+            continue;
+        }
+        report.checks.push(Check {
+            kind: Kind::Incomplete,
+            status: Status::Warning,
+            location: Location { file: file.to_string_lossy().into_owned(), line: 0, column: 0 },
+            function: String::new(),
+            message,
+            notes: Vec::new(),
+            call_stack: Vec::new(),
+            proved_by: None,
+        });
+    }
+}
+
+fn merge(whole: &mut Report, part: Report) {
+    let Report { target, checks, assumptions, notes, stats, sources } = part;
+    if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
+        whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
+    }
+    whole.checks.extend(checks);
+    extend_with_new(&mut whole.assumptions, assumptions);
+    extend_with_new(&mut whole.notes, notes);
+    whole.stats.functions += stats.functions;
+    whole.stats.functions_reached += stats.functions_reached;
+    whole.sources.extend(sources);
+}
+
+fn extend_with_new<T: PartialEq>(list: &mut Vec<T>, mut more: Vec<T>) {
+    more.retain(|item| !list.contains(item));
+    list.extend(more);
+}
