@@ -53,7 +53,7 @@ long double __laf_range_long_double(long double, long double);
 #define laf_assert(condition) ((void)sizeof(!(condition)))
 #define laf_assume(condition) ((void)sizeof(!(condition)))
 #define laf_make_unknown(start, size) ((void)sizeof((start) == 0), (void)sizeof(size))
-#define laf_show(value) ((void)sizeof(!(value)))
+#define laf_show(value) ((void)sizeof((void)(value), 0))
 #define laf_unknown(type) ((type){0})
 #define laf_range(least, most) (1 ? (least) : (most))
 

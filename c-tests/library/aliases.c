@@ -13,6 +13,8 @@ int __snprintf_chk(char *, size_t, int, size_t, const char *, ...), __isoc99_ssc
 long __isoc23_strtol(const char *, char **, int);
 char strlen(void);
 float memchr(int *);
+int puts(const char *);
+extern char stdout;
 
 static void ok_arm(void) {
   int words[2], copy[2];
@@ -50,6 +52,7 @@ static void bad_checked_forms(void) {
 static void bad_misfits_are_external(void) {
   int value = 1;
   memchr(&value);
+  puts(stdout ? "set" : "clear");
   assert(value == 1); // bug: assertion
   assert(strlen() == 0); // bug: assertion
 }

@@ -55,6 +55,8 @@ static void bad_arithmetic(void) {
   output(abs(input())); // bug: signed-overflow
   output(div(1, input()).quot); // bug: division-by-zero
   output(div(input(), -1).quot); // bug: signed-overflow
+  static const time_t fixed;
+  time(input() ? (time_t *)&fixed : NULL); // bug: read-only-write
   char now;
   time((time_t *)&now); // error: out-of-bounds
 }

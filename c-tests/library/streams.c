@@ -60,6 +60,16 @@ static void bad_file(void) {
   fputc('x', file); // bug: dangling-pointer
 }
 
+static void ok_buffer(void) {
+  static char buffer[BUFSIZ];
+  setbuf(stdout, buffer);
+}
+
+static void bad_buffer(void) {
+  static char buffer[BUFSIZ - 1];
+  setbuf(stdout, buffer); // bug: out-of-bounds
+}
+
 static void bad_state_changes(void) {
   int ended = feof(stdin);
   getchar();
@@ -75,7 +85,9 @@ int main(void) {
   case 4: bad_characters(); break;
   case 5: ok_file(); break;
   case 6: bad_file(); break;
-  case 7: bad_state_changes(); break;
+  case 7: ok_buffer(); break;
+  case 8: bad_buffer(); break;
+  case 9: bad_state_changes(); break;
   }
   return 0;
 }

@@ -28,17 +28,20 @@ mod variables;
 use self::harness::Shown;
 use self::model::{Call, Model, NOTHING};
 use super::calls::Passed;
+use super::ledger::Kinds;
 use super::state::Path;
 use super::{Translator, long_jumps};
 use crate::domains::Domain;
 use crate::ir::{FunctionId, Type};
 use crate::memory::{RegionId, Scalar};
+use crate::report::Kind;
 
 /// What the models know besides the analysed memory.
 #[derive(Default)]
 pub struct Library {
-    /// The object that starts with `errno`, if the program can see it.
+    /// The object that starts with the `errno` of glibc or newlib, and picolibc's variable, if the program can see them.
     errno: Option<RegionId>,
+    errno_variable: Option<RegionId>,
     /// For each standard stream, the object and the offset of the pointer to it, if the program can see that.
     stream_holders: [Option<(RegionId, u64)>; 3],
     /// The functions of the program that the library would call.
@@ -122,6 +125,7 @@ impl<D: Domain> Translator<'_, D> {
             argument.value = self.initialized(path, argument.value, argument.source)?;
         }
         let value = (model.run)(self, path, &call)?;
+        self.pass_survived_checks();
         if sets_errno {
             self.forget_errno(path);
         }
@@ -130,5 +134,14 @@ impl<D: Domain> Translator<'_, D> {
             [_, _] => self.halves(path.at, value).to_vec(),
             _ => vec![value],
         })
+    }
+
+    /// A model may make a check in just one of its cases. That it has returned shows that the check does not always fail.
+    fn pass_survived_checks(&mut self) {
+        for kind in Kind::ALL {
+            if !self.ledger.is_news(self.site, kind, false) {
+                self.pass(Kinds::of(&[kind]));
+            }
+        }
     }
 }

@@ -13,8 +13,11 @@ use crate::translate::objects::Origin;
 use crate::translate::state::Path;
 
 /// The functions that return a string of the library's, and what that is.
-const STRING_SOURCES: [(&str, &str); 2] =
-    [("getenv", "a variable of the environment"), ("strerror", "a message of `strerror`")];
+const STRING_SOURCES: [(&str, &str); 3] = [
+    ("getenv", "a variable of the environment"),
+    ("strerror", "a message of `strerror`"),
+    ("setlocale", "the name of a locale"),
+];
 
 /// Those that leave `errno` alone.
 pub fn find_pure<D: Domain>(name: &str) -> Option<Model<D>> {
@@ -63,6 +66,13 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
             this.string_length(path, call[0], None)?;
             let (value, is_unset) = (this.string_from(call), this.perhaps());
             Some(this.null_if(path, is_unset, value))
+        }),
+        "setlocale" => model("ip>p", |this, path, call| {
+            this.unless_null(path, call[1], |this, path| this.string_length(path, call[1], None).map(drop))?;
+            let message = "whatever locale is set, the library is taken to behave as in the \"C\" locale";
+            this.ledger.assume("library", call.name, message);
+            let (name, fails) = (this.string_from(call), this.perhaps());
+            Some(this.null_if(path, fails, name))
         }),
         "strerror" => model("i>p", |this, _, call| Some(this.string_from(call))),
         _ => None,

@@ -105,8 +105,9 @@ fn find_control<D: Domain>(name: &str) -> Option<Model<D>> {
             this.lend_buffer(path, call, size)
         }),
         "setbuf" => model("pp>", |this, path, call| {
-            // `BUFSIZ` is the library's choice, and C promises no more than this.
-            let size = this.size(256);
+            // `BUFSIZ` is glibc's, or else that of picolibc, newlib or musl.
+            let is_glibc = this.program.target.triple.contains("linux-gnu");
+            let size = if is_glibc { this.size(8192) } else { this.any_count(512, 1024) };
             this.lend_buffer(path, call, size)
         }),
         "remove" => model("p>i", |this, path, call| this.check_strings(path, call).map(|()| NOTHING)),
@@ -219,7 +220,11 @@ impl<D: Domain> Translator<'_, D> {
     fn lend_buffer(&mut self, path: &mut Path, call: &Call, size: Term) -> Option<Scalar> {
         self.use_stream(path, call[0])?;
         let byte = self.domain.uninitialized(8);
-        self.unless_null(path, call[1], |this, path| this.fill(path, Request::write(call[1], size), byte))?;
+        self.unless_null(path, call[1], |this, path| {
+            let message = "a buffer that is given to a stream outlives the stream, and the program leaves it alone";
+            this.ledger.assume("library", call.name, message);
+            this.fill(path, Request::write(call[1], size), byte)
+        })?;
         Some(NOTHING)
     }
 

@@ -57,6 +57,11 @@ impl<D: Domain> Translator<'_, D> {
         self.known_region(Origin::Global(id))
     }
 
+    fn pointer_named(&self, name: &str, defined: bool) -> Option<RegionId> {
+        let size = u64::from(self.domain.pointer_width / 8);
+        self.variable_named(name, defined).filter(|&variable| self.domain.info(variable).capacity == size)
+    }
+
     pub(super) fn library_object(
         &mut self,
         path: &mut Path,
@@ -84,7 +89,7 @@ impl<D: Domain> Translator<'_, D> {
 
     fn create_streams_and_errno(&mut self, path: &mut Path) {
         let cell = u64::from(self.domain.pointer_width / 8);
-        let state_pointers = ["_impure_ptr", "_global_impure_ptr"].map(|name| self.variable_named(name, false));
+        let state_pointers = ["_impure_ptr", "_global_impure_ptr"].map(|name| self.pointer_named(name, false));
         let state = (state_pointers.iter().any(Option::is_some) || self.declares(&["__getreent"]))
             .then(|| self.library_object(path, THREAD_STATE, Storage::Static, 4 * cell, Contents::Unknown));
         for (variable, state) in state_pointers.into_iter().flatten().zip(state.into_iter().cycle()) {
@@ -93,8 +98,8 @@ impl<D: Domain> Translator<'_, D> {
         }
         for (index, (name, description)) in STANDARD_STREAMS.into_iter().enumerate() {
             let holders =
-                [self.variable_named(name, false).map(|it| (it, 0)), state.map(|it| (it, (index as u64 + 1) * cell))];
-            let own = self.variable_named(name, true).filter(|&it| self.domain.info(it).capacity == cell);
+                [self.pointer_named(name, false).map(|it| (it, 0)), state.map(|it| (it, (index as u64 + 1) * cell))];
+            let own = self.pointer_named(name, true);
             self.library.stream_holders[index] = own.map(|it| (it, 0)).or(holders[0]).or(holders[1]);
             for (holder, offset) in holders.into_iter().flatten() {
                 let stream = self.library_object(path, description, Storage::Static, STREAM_SIZE, Contents::Unknown);
@@ -102,8 +107,8 @@ impl<D: Domain> Translator<'_, D> {
                 self.set_field(path, holder, offset, stream);
             }
         }
-        // Picolibc's is a plain variable.
-        self.library.errno = self.variable_named("errno", false).or(state);
+        self.library.errno_variable = self.variable_named("errno", false).or(self.variable_named("errno", true));
+        self.library.errno = state;
         if self.library.errno.is_none() && self.declares(&["__errno_location", "__errno", "__aeabi_errno_addr"]) {
             let size = u64::from(self.int_width() / 8);
             self.library.errno = Some(self.library_object(path, "`errno`", Storage::Static, size, Contents::Unknown));
@@ -112,7 +117,7 @@ impl<D: Domain> Translator<'_, D> {
 
     /// A function may set `errno` whether or not it fails.
     pub(in crate::translate) fn forget_errno(&mut self, path: &mut Path) {
-        if let Some(errno) = self.library.errno {
+        for errno in [self.library.errno, self.library.errno_variable].into_iter().flatten() {
             let anything = self.domain.unknown(self.int_width());
             self.set_field(path, errno, 0, anything);
         }

@@ -28,7 +28,8 @@ const NOT_RUN: &str = "posix_memalign reallocarray bcopy memset_explicit __mempc
     strtof strtold strtoimax strtoumax random lrand48 rand_r time __time64 vprintf vfprintf vsprintf vsnprintf dprintf \
     vdprintf iprintf fiprintf siprintf sniprintf viprintf vfiprintf vsiprintf vsniprintf scanf fscanf vscanf vfscanf \
     vsscanf iscanf fiscanf siscanf viscanf vfiscanf vsiscanf fgets gets fread ungetc fopen fopen64 fdopen tmpfile \
-    tmpfile64 fclose fileno ftell ftello fseek fseeko erf erfc fma scalbln isnan __isnan __isnand sincos";
+    tmpfile64 fclose fileno ftell ftello fseek fseeko erf erfc fma scalbln isnan __isnan __isnand sincos \
+    setlocale";
 
 #[derive(Default)]
 pub struct LibraryState {
