@@ -3,6 +3,7 @@ CARGO ?= cargo
 # Rust links through gcc's `cc`.
 BUILD_PACKAGES := llvm-22-dev clang-22 gcc
 TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev
+TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22
 
 .PHONY: build demo fuzz test setup setup-build
 

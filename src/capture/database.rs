@@ -43,14 +43,10 @@ pub fn read(path: &Path) -> Result<Vec<(Recipe, PathBuf)>, CaptureError> {
         let (source, compilation) = (invocation.path(&entry.file), Compilation::of_compiler(&invocation));
         match compilation.recipes.iter().find(|recipe| recipe.source == source) {
             Some(recipe) => recipes.push((recipe.clone(), compilation.output_of(recipe))),
-            None if is_header(&source, &words) => {}
+            None if !compilation.has_code
+                && invocation.arguments.iter().any(|word| invocation.path(word) == source) => {}
             None => return Err(invalid(format!("the command for {} does not compile it", entry.file))),
         }
     }
     Ok(recipes)
-}
-
-fn is_header(source: &Path, words: &[String]) -> bool {
-    source.extension().is_some_and(|extension| extension == "h" || extension == "hpp")
-        || words.iter().any(|word| word.ends_with("c-header") || word.ends_with("c++-header"))
 }

@@ -54,12 +54,14 @@ pub struct Compilation {
     /// In the order of the command line.
     pub recipes: Vec<Recipe>,
     output: Option<PathBuf>,
+    /// Whether any input is more than a header.
+    pub has_code: bool,
 }
 
 impl Compilation {
     pub fn of_compiler(invocation: &Invocation) -> Self {
         let (mut stage, mut output, mut flags, mut sources) = (Stage::Link, None, Vec::new(), Vec::new());
-        let mut named_language = "none".to_owned();
+        let (mut named_language, mut has_code) = ("none".to_owned(), false);
         let is_for_cpp = file_name(&invocation.program).contains("++");
         for flag in grouped(&invocation.arguments) {
             let word = flag[0].as_str();
@@ -76,13 +78,14 @@ impl Compilation {
             } else if let Some(name) = value(&flag, "-x") {
                 named_language = name.to_owned();
             } else if word == "-" || !word.starts_with('-') {
+                has_code |= !is_header(word, &named_language);
                 sources.extend(language(word, &named_language, is_for_cpp).map(|found| (invocation.path(word), found)));
             } else {
                 flags.push(flag);
             }
         }
         let recipes = sources.into_iter().map(|(source, language)| Recipe::new(invocation, source, language, &flags));
-        Self { stage, recipes: recipes.collect(), output }
+        Self { stage, recipes: recipes.collect(), output, has_code }
     }
 
     pub fn of_assembler(invocation: &Invocation) -> Self {
@@ -90,7 +93,13 @@ impl Compilation {
         let mut files = invocation.arguments.iter().map(|word| invocation.path(word));
         let source = files.rfind(|file| file.is_file() && *file != output).unwrap_or_else(|| invocation.path("-"));
         let recipes = vec![Recipe::new(invocation, source, Language::Assembly, &[])];
-        Self { stage: Stage::Object, recipes, output: Some(output) }
+        Self { stage: Stage::Object, recipes, output: Some(output), has_code: true }
+    }
+
+    /// What the command links, if it does. A precompiled header is no image.
+    pub fn image(&self) -> Option<PathBuf> {
+        let image = self.output.clone().or_else(|| Some(self.recipes.first()?.folder.join("a.out")))?;
+        (self.stage == Stage::Link && self.has_code).then_some(image)
     }
 
     /// Where the code of one source goes, if the command stops before the link.
@@ -148,6 +157,11 @@ fn paired(arguments: &[String], more_with_value: &[&str]) -> Vec<Flag> {
         flags.push([word].into_iter().chain(has_value.then(|| words.next()).flatten()).collect());
     }
     flags
+}
+
+fn is_header(file: &str, named: &str) -> bool {
+    named.ends_with("-header")
+        || (named == "none" && [".h", ".hh", ".hpp", ".hxx"].iter().any(|end| file.ends_with(end)))
 }
 
 /// Nothing for a header, or for a file that goes to the linker as it is.

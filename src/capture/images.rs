@@ -39,14 +39,16 @@ pub fn from_build(build: &Build<'_>) -> Result<Vec<Subject>, CaptureError> {
     for (path, image) in chosen(&journal, build.images)? {
         let mut subject = Subject { name: paths::shown(path).to_string_lossy().into_owned(), ..Subject::default() };
         let elf = path.is_file().then(|| path.clone());
-        subject.artifacts = Artifacts { elf, linker_scripts: image.linker_scripts.clone() };
+        subject.artifacts = Artifacts { elf, linker_scripts: image.linker_scripts.clone(), ..Artifacts::default() };
         match &image.parts {
             _ if !linked.contains(path) && digest_file(path) != image.digest => subject.remarks.gap(
                 path,
                 "this image was last built without laf-llvm, so it was not analysed; clean the build and run again",
             ),
             Ok(parts) => subject.add(parts, &external, &compiler)?,
-            Err(cause) => subject.remarks.gap(path, format!("the link of this image could not be followed: {cause}")),
+            Err(cause) => subject
+                .remarks
+                .gap(path, format!("its link could not be followed ({cause}); pass a compile_commands.json instead")),
         }
         subjects.push(subject);
     }

@@ -26,7 +26,8 @@ impl Tool {
     pub fn named(program: &Path) -> Option<Self> {
         let name = file_name(program).trim_end_matches(|last: char| last.is_ascii_digit() || ".-".contains(last));
         match name.rsplit('-').next()? {
-            "gcc" | "cc" | "clang" | "g++" | "c++" | "clang++" => Some(Self::Compiler),
+            "cc" | "c++" => Some(Self::Compiler),
+            name if ["gcc", "g++", "clang"].iter().any(|end| name.ends_with(end)) => Some(Self::Compiler),
             "as" | "nasm" | "yasm" => Some(Self::Assembler),
             "ld" | "ld.bfd" | "ld.gold" | "ld.lld" | "ld.mold" | "mold" => Some(Self::Linker),
             _ => None,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::cache::{self, Cache, digest_all, digest_file};
-use super::driver::Recipe;
+use super::driver::{Language, Recipe};
 use super::paths::file_name;
 
 /// Changes with the meaning of what is stored.
@@ -21,6 +21,8 @@ pub struct Part {
     pub overridden: Vec<String>,
     /// Undefined symbols, and the names that they stand for.
     pub redirected: Vec<(String, String)>,
+    /// The symbols that it defines and that code with no C source names, such as a vector table or the C library.
+    pub named_outside: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,7 +35,7 @@ pub enum Origin {
 
 impl Part {
     pub fn new(origin: Origin) -> Self {
-        Self { origin, overridden: Vec::new(), redirected: Vec::new() }
+        Self { origin, overridden: Vec::new(), redirected: Vec::new(), named_outside: Vec::new() }
     }
 }
 
@@ -110,6 +112,10 @@ fn sources(parts: &[Part]) -> Vec<&Path> {
 }
 
 impl Origin {
+    pub fn is_c(&self) -> bool {
+        matches!(self, Self::Compiled(Recipe { language: Language::C | Language::PreprocessedC, .. }))
+    }
+
     pub fn file(&self) -> &Path {
         match self {
             Self::Compiled(recipe) => &recipe.source,

@@ -26,6 +26,7 @@ enum Job {
         compilation: Compilation,
         /// What its own tools were told to write, in order.
         intermediates: Vec<PathBuf>,
+        has_run_linker: bool,
     },
     Link {
         command: LinkCommand,
@@ -42,7 +43,10 @@ impl<'j> Recorder<'j> {
     fn start_link(&mut self, process: Pid, invocation: &Invocation, compiler: Option<Pid>) {
         let command = LinkCommand::parse(invocation);
         let mut fresh = Vec::new();
-        if let Some(Job::Compile { compilation, intermediates }) = compiler.and_then(|pid| self.running.get(&pid)) {
+        if let Some(Job::Compile { compilation, intermediates, has_run_linker }) =
+            compiler.and_then(|pid| self.running.get_mut(&pid))
+        {
+            *has_run_linker = true;
             let mut objects: Vec<_> = intermediates.iter().filter(|file| command.names(file)).cloned().collect();
             objects.dedup();
             // Otherwise they count as objects of unknown origin, which the report names.
@@ -74,6 +78,9 @@ impl<'j> Recorder<'j> {
     }
 
     fn finish_link(&mut self, command: LinkCommand, fresh: &[(PathBuf, Recipe)]) {
+        if command.output.to_string_lossy().contains(char::REPLACEMENT_CHARACTER) {
+            return self.add_image(command.output, Err("its name is not UTF-8".to_owned()), Vec::new());
+        }
         // As after `ld --version`.
         if !command.output.is_file() || !command.has_inputs() {
             return;
@@ -89,12 +96,13 @@ impl<'j> Recorder<'j> {
         match parts {
             Ok(parts) if command.is_partial => self.journal.add_object(command.output, parts),
             Err(error) if command.is_partial => log::warn!("{error}"),
-            parts => {
-                let image = Image { digest: digest_file(&command.output), linker_scripts, parts };
-                self.journal.images.insert(command.output.clone(), image);
-                self.linked.insert(command.output);
-            }
+            parts => self.add_image(command.output, parts, linker_scripts),
         }
+    }
+
+    fn add_image(&mut self, path: PathBuf, parts: Result<Vec<Part>, String>, linker_scripts: Vec<PathBuf>) {
+        self.journal.images.insert(path.clone(), Image { digest: digest_file(&path), linker_scripts, parts });
+        self.linked.insert(path);
     }
 }
 
@@ -112,8 +120,10 @@ impl Watcher for Recorder<'_> {
             (_, Some(Job::Compile { intermediates, .. })) => intermediates.extend(invocation.output()),
             (_, None) => {
                 let parse = if tool == Tool::Compiler { Compilation::of_compiler } else { Compilation::of_assembler };
-                self.running
-                    .insert(process, Job::Compile { compilation: parse(&invocation), intermediates: Vec::new() });
+                self.running.insert(
+                    process,
+                    Job::Compile { compilation: parse(&invocation), intermediates: Vec::new(), has_run_linker: false },
+                );
             }
         }
     }
@@ -122,6 +132,11 @@ impl Watcher for Recorder<'_> {
         match self.running.remove(&process).filter(|_| succeeded) {
             Some(Job::Compile { compilation, .. }) if matches!(compilation.stage, Stage::Assembly | Stage::Object) => {
                 self.finish_compile(&compilation)
+            }
+            Some(Job::Compile { compilation, has_run_linker: false, .. }) => {
+                if let Some(image) = compilation.image().filter(|image| image.is_file() && !is_probe(image)) {
+                    self.add_image(image, Err("its linker is not ld, gold, lld or mold".to_owned()), Vec::new());
+                }
             }
             Some(Job::Link { command, fresh }) => self.finish_link(command, &fresh),
             _ => {}

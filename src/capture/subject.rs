@@ -22,13 +22,15 @@ pub struct Subject {
     pub remarks: Remarks,
 }
 
-/// What the real link left behind. Both are empty where no link was seen.
+/// What the real link left behind. All is empty where no link was seen.
 #[derive(Clone, Debug, Default)]
 pub struct Artifacts {
     /// The linked image, unless the build has deleted it.
     pub elf: Option<PathBuf>,
     /// In the order in which the linker read them, included ones too.
     pub linker_scripts: Vec<PathBuf>,
+    /// The C symbols that assembly, prebuilt code or the C library name, and so may call or change.
+    pub named_outside: BTreeSet<String>,
 }
 
 /// What the report must say beside the verdicts.
@@ -96,8 +98,8 @@ impl Subject {
         for ((part, recipe), compiled) in chosen.into_iter().zip(results) {
             let (compiled, source) = (compiled?, &recipe.source);
             if digest_file(source) != recipe.digest {
-                let message =
-                    "this file has changed since it was compiled, so the image holds other code; build it again";
+                let message = "this file has changed since it was compiled, so the image may hold other code; \
+                     clean the build and run again";
                 self.remarks.gap(source, message);
             }
             for flag in &compiled.unsupported {
@@ -110,6 +112,7 @@ impl Subject {
                 self.remarks.assume("compiler", source, message);
             }
             dropped.extend(compiled.dropped);
+            self.artifacts.named_outside.extend(part.named_outside.iter().cloned());
             let (overridden, redirected) = (part.overridden.clone(), part.redirected.clone());
             self.units.push(Unit { name: paths::shown(source), contents: compiled.bitcode, overridden, redirected });
         }

@@ -9,8 +9,6 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 use std::{ptr, thread};
 
-use rustc_hash::FxHashSet;
-
 pub type Pid = libc::pid_t;
 
 /// The process is held during each call, so its files are as it left them.
@@ -36,44 +34,59 @@ pub fn run(mut command: Command, watcher: &mut impl Watcher) -> io::Result<ExitS
 }
 
 fn follow(root: Pid, watcher: &mut impl Watcher) -> io::Result<ExitStatus> {
-    let mut known = FxHashSet::default();
+    if let Err(error) = seize(root) {
+        send(root, libc::SIGKILL)?;
+        return Err(error);
+    }
+    watcher.started(root);
+    send(root, libc::SIGCONT)?;
     loop {
-        let (process, status) = wait()?;
+        let (process, status) = wait(-1, 0)?;
         if !libc::WIFSTOPPED(status) {
             if process == root {
                 return Ok(ExitStatus::from_raw(status));
             }
-            known.remove(&process);
             continue;
         }
-        let mut signal = 0;
+        let (mut resume, mut signal) = (libc::PTRACE_CONT, 0);
         match (status >> 16, libc::WSTOPSIG(status)) {
+            (0, sent) => signal = sent,
             (libc::PTRACE_EVENT_EXEC, _) => watcher.started(process),
             (libc::PTRACE_EVENT_EXIT, _) => watcher.ending(process, exit_status(process) == Some(0)),
-            (1.., _) => {}
-            // The first stop of each process comes from tracing, and is not passed on.
-            (_, libc::SIGTRAP) if process == root && known.insert(root) => {
-                request(libc::PTRACE_SETOPTIONS as c_int, root, EVENTS as usize)?;
-                watcher.started(root);
-            }
-            (_, libc::SIGSTOP) if process != root && known.insert(process) => {}
-            (_, other) => signal = other,
+            (_, libc::SIGTRAP) => {}
+            // Job control has stopped it, and it stays so until it is continued.
+            _ => resume = libc::PTRACE_LISTEN,
         }
         // This fails only for a process that was killed meanwhile, whose end is reported next.
-        let _ = request(libc::PTRACE_CONT as c_int, process, signal as usize);
+        let _ = request(resume as c_int, process, signal as usize);
     }
 }
 
-fn wait() -> io::Result<(Pid, c_int)> {
+/// Takes over a process that has asked to be traced, and leaves it stopped before its first instruction.
+///
+/// Tracing that the process asked for would send SIGSTOP to each new child, and could leave a server frozen at the end.
+fn seize(process: Pid) -> io::Result<()> {
+    wait(process, 0)?;
+    request(libc::PTRACE_DETACH as c_int, process, libc::SIGSTOP as usize)?;
+    wait(process, libc::WUNTRACED)?;
+    request(libc::PTRACE_SEIZE as c_int, process, EVENTS as usize)
+}
+
+fn wait(process: Pid, options: c_int) -> io::Result<(Pid, c_int)> {
     let mut status = 0;
     loop {
         // SAFETY: the pointer is to a live integer.
-        let process = unsafe { libc::waitpid(-1, &mut status, libc::__WALL | libc::__WNOTHREAD) };
-        match checked(process.into()) {
+        let found = unsafe { libc::waitpid(process, &mut status, options | libc::__WALL | libc::__WNOTHREAD) };
+        match checked(found.into()) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result.map(|()| (process, status)),
+            result => return result.map(|()| (found, status)),
         }
     }
+}
+
+fn send(child: Pid, signal: c_int) -> io::Result<()> {
+    // SAFETY: the call takes only numbers.
+    checked(unsafe { libc::kill(child, signal) }.into())
 }
 
 /// For the requests whose data is a number.

@@ -31,7 +31,7 @@ pub fn report_on(
     started: Instant,
 ) -> Result<Outcome, Refusal> {
     let mut emitted = String::new();
-    let mut report = subjects::report(subjects, &options.for_analysis().checks, |program, artifacts| {
+    let mut report = subjects::report(subjects, &options.for_analysis(), |program, artifacts| {
         log::debug!("loaded after {:.3} s", started.elapsed().as_secs_f64());
         analyse(program, artifacts, options, &mut emitted)
     })?;

@@ -1,5 +1,6 @@
 //! `laf-llvm build`: runs the user's build, and analyses the images that it links.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -10,6 +11,7 @@ use super::output::Destination;
 use super::{Outcome, Refusal, analyse};
 use crate::capture::{self, Build};
 use crate::llvm;
+use crate::report::printable;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -52,5 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
     // Only now is it known which files the report must not replace.
     let files: Vec<_> = subjects.iter().flat_map(|subject| subject.files()).collect();
     let destination = Destination::new(output, &files)?;
+    let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
+    // A note on progress that cannot be written is no loss.
+    let _ = writeln!(io::stderr(), "laf-llvm: analysing {}", printable(&names.join(", ")));
     analyse::report_on(subjects, &arguments.options, destination, started)
 }

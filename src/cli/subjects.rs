@@ -6,13 +6,13 @@ use std::path::Path;
 use super::Refusal;
 use crate::capture::{Artifacts, Remarks, Subject};
 use crate::ir::Program;
-use crate::llvm;
-use crate::report::{Check, Kind, Location, Report, Status};
+use crate::report::{Assumption, Check, Kind, Location, Report, Status};
+use crate::{llvm, translate};
 
 /// A program that cannot be analysed is a finding if another can, and otherwise a refusal.
 pub fn report(
     subjects: Vec<Subject>,
-    checks: &BTreeSet<Kind>,
+    options: &translate::Options,
     mut analyse: impl FnMut(&Program, &Artifacts) -> Result<Report, Refusal>,
 ) -> Result<Report, Refusal> {
     let are_several = subjects.len() > 1;
@@ -28,6 +28,7 @@ pub fn report(
         let mut report = match result {
             Ok(report) => {
                 analysed.push(name.clone());
+                remarks.assumptions.extend(outside_references(&artifacts, &options.entries));
                 report
             }
             Err(refusal) => {
@@ -38,7 +39,7 @@ pub fn report(
                 Report::default()
             }
         };
-        add_remarks(&mut report, remarks, checks);
+        add_remarks(&mut report, remarks, &options.checks);
         for check in report.checks.iter_mut().filter(|check| are_several && check.status.is_finding()) {
             check.notes.push(format!("in the image {name}"));
         }
@@ -51,6 +52,15 @@ pub fn report(
         Some(refusal) if analysed.is_empty() => Err(refusal.into()),
         _ => Ok(whole),
     }
+}
+
+fn outside_references(artifacts: &Artifacts, entries: &[String]) -> Option<Assumption> {
+    let names: Vec<_> = artifacts.named_outside.iter().filter(|name| !entries.contains(name)).cloned().collect();
+    let subject = names.join(", ");
+    let message = format!(
+        "assembly and libraries neither call nor change these, although they name them (--entry starts at one): {subject}"
+    );
+    (!names.is_empty()).then_some(Assumption { kind: "outside-reference", subject, message })
 }
 
 fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {

@@ -13,8 +13,8 @@ const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-
     -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks";
 /// They do so too, and clang cannot follow.
 const UNSUPPORTED: &str = "-funsigned-bitfields -fno-signed-bitfields -fsso-struct=big-endian -fshort-double -fopenmp* \
-    -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -fopenacc -traditional* \
-    -mstructure-size-boundary=32 -mstructure-size-boundary=64";
+    -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -finput-charset=* -fopenacc \
+    -traditional* -mstructure-size-boundary=32 -mstructure-size-boundary=64";
 /// They have no effect on the code, but may define a macro.
 const DROPPED_BUT_ASKED: &str = "-O* -fpic -fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE -f*exceptions \
     -f*stack-protector* -fno-inline";
@@ -48,7 +48,7 @@ pub fn classify(flag: &Flag) -> Use<'_> {
         Use::Respelt(&["-Xclang", "-cl-single-precision-constant"])
     } else if word == "-Ofast" {
         Use::Respelt(&["-ffast-math"])
-    } else if word.eq_ignore_ascii_case("-fexec-charset=utf-8") {
+    } else if ["-fexec-charset=utf-8", "-finput-charset=utf-8"].iter().any(|usual| word.eq_ignore_ascii_case(usual)) {
         Use::Dropped { defines_macros: false }
     } else if is_among(UNSUPPORTED) {
         Use::Unsupported

@@ -77,12 +77,12 @@ fn macros(build: &Profile, ours: &Profile, identity: Identity) -> Vec<u8> {
     if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
         text.extend(FLOAT_TYPES.bytes());
     }
-    // Unoptimised, clang leaves out the body of a C99 inline function, which may be the only one that there is.
-    let has_inline = build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__");
-    for keyword in ["__inline__", "__inline"].into_iter().chain(has_inline.then_some("inline")) {
-        if !build.has(keyword) {
-            text.extend(format!("#define {keyword} {keyword} __attribute__((__always_inline__))\n").bytes());
-        }
-    }
     text
+}
+
+/// Unoptimised, clang leaves out the body of a C99 inline function, which may be the only one that there is.
+pub fn keeping_inline_bodies(build: &Profile) -> impl Iterator<Item = String> {
+    let has_inline = build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__");
+    let keywords = ["__inline__", "__inline"].into_iter().chain(has_inline.then_some("inline"));
+    keywords.map(|keyword| format!("-D{keyword}={keyword} __attribute__((__always_inline__))"))
 }

@@ -76,6 +76,9 @@ impl<'a> Compiler<'a> {
         if !recipe.source.is_file() {
             return Err(refusal("was compiled, but is not there now; have the build keep it, or", ""));
         }
+        if let Some(word) = recipe.flags.iter().flatten().find(|word| word.contains(char::REPLACEMENT_CHARACTER)) {
+            return Err(refusal("one of its flags is not UTF-8; change the flag, or", word));
+        }
         let Sorted { language, machine, prefix_headers, unsupported, mut dropped } = Sorted::of(recipe);
         let build = Profile::of_build(recipe)?;
         let target = self.targets.get(Request::new(&build, language, machine), Request::settle);
@@ -90,7 +93,10 @@ impl<'a> Compiler<'a> {
             if recipe.language == Language::C {
                 flags.extend(headers::flags(&build, &target.profile, identity, self.cache)?);
                 flags.extend_from_slice(&prefix_headers);
+            } else {
+                flags.push("-undef".to_owned());
             }
+            flags.extend(headers::keeping_inline_bodies(&build));
             match self.bitcode(recipe, flags, target.profile.text("__VERSION__").unwrap_or_default()) {
                 Ok(bitcode) => {
                     return Ok(Compiled { bitcode, unsupported, dropped, saw_clang: identity == Identity::Clang });
@@ -104,7 +110,7 @@ impl<'a> Compiler<'a> {
 
     fn bitcode(&self, recipe: &Recipe, mut flags: Vec<String>, version: &str) -> Result<Vec<u8>, String> {
         flags.extend_from_slice(self.extra);
-        // Preprocessed text is read as C, since only then can a macro replace `naked`.
+        // Preprocessed text is read as C, since only then can macros replace `naked` and `inline`.
         flags.extend(["-x".to_owned(), "c".to_owned(), paths::argument(&recipe.source)]);
         cached::bitcode(&flags, version, self.cache).or_else(|errors| {
             if !errors.contains(C_IN_NAKED_FUNCTION) {

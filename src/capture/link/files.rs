@@ -34,6 +34,19 @@ impl Member {
         Ok(member)
     }
 
+    pub fn defines(&self, name: &str) -> bool {
+        self.symbols.iter().any(|symbol| symbol.name == name && symbol.binding > Binding::Needed)
+    }
+
+    /// Whether `objcopy -I binary` or `ld -b binary` made it from a plain file.
+    pub fn is_embedded_data(&self) -> bool {
+        !self.symbols.is_empty() && self.symbols.iter().all(|symbol| symbol.name.starts_with("_binary_"))
+    }
+
+    pub fn references(&self) -> impl Iterator<Item = &String> {
+        self.symbols.iter().filter(|symbol| symbol.binding <= Binding::Needed).map(|symbol| &symbol.name)
+    }
+
     /// Where it would be if its archive were a folder.
     pub fn path(&self) -> PathBuf {
         self.name.as_ref().map_or_else(|| self.file.clone(), |name| self.file.join(name))

@@ -5,7 +5,7 @@ mod files;
 mod resolution;
 mod script;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -19,7 +19,7 @@ use super::CaptureError;
 use super::cache::digest;
 use super::journal::{Origin, Part};
 use super::paths::{self, file_name};
-use crate::llvm::{self, Binding};
+use crate::llvm;
 
 /// A script may include itself.
 const MOST_SCRIPTS: usize = 1000;
@@ -47,24 +47,41 @@ pub fn follow(
     };
     walk.run()?;
     let Walk { mut resolution, assignments, mut scripts, .. } = walk;
-    resolution.account_for(&files::defined_in(&command.output));
+    let in_image = files::defined_in(&command.output);
+    resolution.account_for(&in_image);
 
     let wrappers = command.wrapped.iter().map(|name| (name.clone(), format!("__wrap_{name}")));
     let originals = command.wrapped.iter().map(|name| (format!("__real_{name}"), name.clone()));
-    let aliases = assignments.iter().filter_map(|(name, other)| Some((name.clone(), other.clone()?)));
+    // A symbol of the script's own may be assigned again later, and so is no other name for anything.
+    let is_assigned = |name: &String| assignments.iter().any(|(assigned, _)| assigned == name);
+    let aliases = assignments
+        .iter()
+        .filter_map(|(name, other)| Some((name.clone(), other.clone().filter(|other| !is_assigned(other))?)));
     let redirected: Vec<_> = wrappers.chain(originals).chain(aliases).collect();
 
+    let origins = |member: &Member| match parts_of(&member.path(), &digest(&member.contents)) {
+        Some(parts) => parts,
+        None if is_from_toolchain(&member.file) || member.is_embedded_data() => Vec::new(),
+        None if member.is_shared => vec![Part::new(Origin::SharedLibrary(member.file.clone()))],
+        None => vec![Part::new(Origin::Unseen(member.file.clone()))],
+    };
+    let taken: Vec<_> =
+        resolution.finish().into_iter().map(|(member, lost)| (origins(&member), member, lost)).collect();
+    let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.origin.is_c()));
+    let named_outside: BTreeSet<String> = outside
+        .flat_map(|(_, member, lost)| member.references().chain(lost))
+        .filter(|&name| in_image.is_empty() || in_image.contains(name))
+        .cloned()
+        .collect();
+
     let mut parts = Vec::new();
-    for (member, mut overridden) in resolution.finish() {
+    for (own_parts, member, mut overridden) in taken {
         overridden.extend(assignments.iter().map(|(name, _)| name.clone()).filter(|name| member.defines(name)));
-        let own_parts = parts_of(&member.path(), &digest(&member.contents)).unwrap_or_else(|| match member.is_shared {
-            _ if is_from_toolchain(&member.file) => Vec::new(),
-            true => vec![Part::new(Origin::SharedLibrary(member.file.clone()))],
-            false => vec![Part::new(Origin::Unseen(member.file.clone()))],
-        });
+        let named = named_outside.iter().filter(|name| member.defines(name) && !overridden.contains(name));
         for mut part in own_parts {
             part.overridden.extend_from_slice(&overridden);
             part.redirected.extend_from_slice(&redirected);
+            part.named_outside.extend(named.clone().cloned());
             parts.push(part);
         }
     }
@@ -155,11 +172,5 @@ impl Walk<'_> {
         let mut places = folders.flat_map(|folder| names.iter().rev().map(move |name| paths::resolved(&folder, name)));
         let missing = "was linked, but cannot be found; give its folder to the linker with -L";
         places.find(|place| place.is_file()).ok_or_else(|| CaptureError::in_file(&names[0], missing))
-    }
-}
-
-impl Member {
-    fn defines(&self, name: &str) -> bool {
-        self.symbols.iter().any(|symbol| symbol.name == name && symbol.binding > Binding::Needed)
     }
 }

@@ -1,0 +1,7 @@
+//! `laf-llvm build` and the inputs that come from builds, with the real gcc, clang, make, CMake and ninja.
+
+mod compiling;
+mod following;
+mod inputs;
+mod linking;
+mod project;
