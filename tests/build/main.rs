@@ -3,5 +3,6 @@
 mod compiling;
 mod following;
 mod inputs;
+mod integrations;
 mod linking;
 mod project;
