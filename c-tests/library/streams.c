@@ -23,6 +23,29 @@ static void bad_lines(void) {
   if (fgets(line, sizeof line, stdin)) puts(line + 4); // bug: uninitialized
 }
 
+static void ok_newline_is_cut(void) {
+  char line[200], *end;
+  if (!fgets(line, sizeof line, stdin)) return;
+  line[strcspn(line, "\n")] = 0;
+  if ((end = strchr(line, '#'))) *end = 0;
+  puts(line);
+}
+
+static void bad_terminator_is_lost(void) {
+  char line[200], *end;
+  if (!fgets(line, sizeof line, stdin)) return;
+  if ((end = strchr(line, input()))) *end = input() ? 0 : '#';
+  puts(line); // bug: uninitialized
+}
+
+static void bad_length_after_a_cut(void) {
+  char line[200];
+  if (!fgets(line, sizeof line, stdin)) return;
+  size_t length = strlen(line);
+  if (input()) line[0] = 0;
+  assert(strlen(line) == length); // bug: assertion
+}
+
 static void bad_unchecked_line(void) {
   char line[20];
   fgets(line, sizeof line, stdin);
@@ -80,14 +103,17 @@ int main(void) {
   switch (input()) {
   case 0: ok_lines(); break;
   case 1: bad_lines(); break;
-  case 2: bad_unchecked_line(); break;
-  case 3: ok_characters(); break;
-  case 4: bad_characters(); break;
-  case 5: ok_file(); break;
-  case 6: bad_file(); break;
-  case 7: ok_buffer(); break;
-  case 8: bad_buffer(); break;
-  case 9: bad_state_changes(); break;
+  case 2: ok_newline_is_cut(); break;
+  case 3: bad_terminator_is_lost(); break;
+  case 4: bad_length_after_a_cut(); break;
+  case 5: bad_unchecked_line(); break;
+  case 6: ok_characters(); break;
+  case 7: bad_characters(); break;
+  case 8: ok_file(); break;
+  case 9: bad_file(); break;
+  case 10: ok_buffer(); break;
+  case 11: bad_buffer(); break;
+  case 12: bad_state_changes(); break;
   }
   return 0;
 }

@@ -31,7 +31,7 @@ const UNARY: &str =
 const BINARY: &str = "pow atan2 hypot fmin fmax fmod fdim copysign";
 
 /// Each `$` and letter stands for a random piece; see [`Writer::piece`].
-const STRING_STATEMENTS: [&str; 41] = [
+const STRING_STATEMENTS: [&str; 44] = [
     "strcpy($d, $s);",
     "output(stpcpy(a, $s) - a);",
     "strcat($d, $s);",
@@ -42,6 +42,9 @@ const STRING_STATEMENTS: [&str; 41] = [
     "memset($d, $c, $n);",
     "memmove($d, $s, $n);",
     "$b[$n] = $c;",
+    "b[strcspn(b, $l)] = 0; output(strlen(b));",
+    "if ((p = strchr(b, $c))) *p = $c; output(strlen(b + $n));",
+    "output(strlen(a)); if (input() & 1) a[$n] = 0; else a[$n] = $c; output(strlen(a));",
     "output(strlen($s));",
     "output(strlen($b));",
     "output(strnlen($s, $n));",
@@ -164,7 +167,7 @@ pub fn program(seed: u64) -> String {
     text += &writer.one_of(&["", "  a[$m / 2] = input();\n", "  for (k = 0; k < 6; k++) a[k] = input();\n"]);
     text += &writer.one_of(&["", "", "  for (k = input() & 3; k > 0; k--) big[k] = big[k + 80] = input();\n"]);
     for _ in 0..10 {
-        let statements = if seed % 3 == 0 { &NUMBER_STATEMENTS[..] } else { &STRING_STATEMENTS[..] };
+        let statements = if seed.is_multiple_of(3) { &NUMBER_STATEMENTS[..] } else { &STRING_STATEMENTS[..] };
         let statement = writer.one_of(statements);
         let context = writer.one_of(&["", "", "if (input() & 1)", "if (input() & 1)", "while (input() & 1)"]);
         writeln!(text, "  {context} {{ {statement} }}").unwrap();

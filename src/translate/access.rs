@@ -236,11 +236,11 @@ impl<D: Domain> Translator<'_, D> {
         let length = self.size((self.domain.below.width(value.bits) / 8).into());
         let request = Request { pointer, source, length, align: access.align, writes: true };
         if let Some(span) = self.plainly_valid(path, request) {
-            return self.domain.store(path.at, &mut path.memory, span.region, span.offset, value);
+            return self.store_in(path, span, value);
         }
         let mut write = |this: &mut Self, path: &mut Path, place| {
             match place {
-                Place::Object(span) => this.domain.store(path.at, &mut path.memory, span.region, span.offset, value)?,
+                Place::Object(span) => this.store_in(path, span, value)?,
                 Place::Device | Place::Stray => this.write_outside(path, place, value)?,
             }
             Some(Vec::new())

@@ -139,8 +139,10 @@ impl<D: Domain> Translator<'_, D> {
         let differing: Vec<usize> =
             (0..variables.len()).filter(|&index| variables[index] != second.variables[index] && live(index)).collect();
         let pairs: Vec<_> = differing.iter().map(|&index| [variables[index], second.variables[index]]).collect();
+        let strings = self.common_facts([&first.path.memory, &second.path.memory]);
         let (at, memory, joined) =
             self.domain.join([first.path.at, second.path.at], [first.path.memory, second.path.memory], &pairs);
+        self.keep_facts(&memory, strings);
         for (index, scalar) in differing.into_iter().zip(joined) {
             variables[index] = scalar;
         }

@@ -5,6 +5,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+type Function = fn(f64) -> f64;
+
 const INFINITY: f64 = f64::INFINITY;
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +66,7 @@ impl Range {
 }
 
 /// A monotone function, the arguments for which it is no NaN, and the limits of its values.
-fn monotone(name: &str) -> Option<(fn(f64) -> f64, Range, Range)> {
+fn monotone(name: &str) -> Option<(Function, Range, Range)> {
     Some(match name {
         "cbrt" => (f64::cbrt, ALL, ALL),
         "exp" => (f64::exp, ALL, NOT_NEGATIVE),
@@ -129,7 +131,7 @@ fn corners([a, b]: [f64; 2], [c, d]: [f64; 2], function: fn(f64, f64) -> f64) ->
 }
 
 /// A sine or a cosine. Their slope is at most 1, and far from zero some libraries lose the phase.
-fn wave(function: fn(f64) -> f64, x: Range, width: u8) -> Range {
+fn wave(function: Function, x: Range, width: u8) -> Range {
     if x.magnitude().most > 100.0 {
         return UNIT.or_nan(!x.is_finite());
     }

@@ -1,27 +1,27 @@
 //! What memory cannot say: that a terminator lies at an uncertain offset, and that the bytes before it are initialised.
 //!
-//! Such a fact is tied to one version of a region, so any write to the region ends it. It also gives two calls of `strlen`
-//! on one string the same term.
+//! Such a fact is tied to one version of a region, so a write to the region ends it, unless that writes zeros. It
+//! also gives two calls of `strlen` on one string the same term.
 
 use rustc_hash::FxHashMap;
 
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
-use crate::memory::{RegionId, Scalar, Span};
+use crate::memory::{Memory, RegionId, Scalar, Span};
 use crate::translate::Translator;
 use crate::translate::state::Path;
 
-/// How many of the newest facts on one version are tried.
+/// How many of the newest facts on one version are tried, and for how many of the newest regions a join keeps them.
 const CANDIDATES: usize = 8;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct KnownString {
     /// The byte at this index is zero, and those before it are initialised.
     pub length: Term,
     pub is_first_zero: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Fact {
     /// It holds under the condition, where the guard is true.
     String { at: Condition, guard: Term, start: Term, string: KnownString },
@@ -29,8 +29,25 @@ enum Fact {
     AllTerminated,
 }
 
+impl Fact {
+    /// What is left of it when some bytes may have become zero.
+    fn weakened(self) -> Fact {
+        match self {
+            Fact::String { at, guard, start, string } => {
+                Fact::String { at, guard, start, string: KnownString { is_first_zero: false, ..string } }
+            }
+            Fact::AllTerminated => self,
+        }
+    }
+}
+
+/// Facts that hold on both sides of a join.
+pub struct CommonFacts(Vec<(RegionId, Fact)>);
+
 #[derive(Default)]
 pub struct Terminators {
+    /// Those that got a fact most recently, the newest last.
+    regions: Vec<RegionId>,
     by_version: FxHashMap<u64, Vec<Fact>>,
     journal: Vec<u64>,
 }
@@ -48,17 +65,55 @@ impl Terminators {
         }
     }
 
-    fn add(&mut self, version: u64, fact: Fact) {
+    fn add(&mut self, memory: &Memory, region: RegionId, fact: Fact) {
+        let Some(version) = memory.version(region) else { return };
         self.by_version.entry(version).or_default().push(fact);
         self.journal.push(version);
+        self.regions.retain(|&other| other != region);
+        self.regions.push(region);
+        self.regions.drain(..self.regions.len().saturating_sub(CANDIDATES));
+    }
+
+    /// The newest last.
+    fn facts(&self, memory: &Memory, region: RegionId) -> &[Fact] {
+        let all = memory.version(region).and_then(|version| self.by_version.get(&version));
+        all.map_or(&[], |all| &all[all.len().saturating_sub(CANDIDATES)..])
     }
 }
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn remember_all_terminated(&mut self, path: &Path, region: RegionId) {
-        if let Some(version) = path.memory.version(region) {
-            self.library.terminators.add(version, Fact::AllTerminated);
+        self.library.terminators.add(&path.memory, region, Fact::AllTerminated);
+    }
+
+    /// A store that has passed its checks.
+    pub(in crate::translate) fn store_in(&mut self, path: &mut Path, span: Span, value: Scalar) -> Option<()> {
+        let keeps_facts = !self.library.terminators.journal.is_empty()
+            && [Scalar::NUMBER, Scalar::NULL].contains(&value.base)
+            && self.domain.is_zero(value.bits)
+            && self.domain.is_zero(value.undefined);
+        let kept =
+            if keeps_facts { self.library.terminators.facts(&path.memory, span.region).to_vec() } else { Vec::new() };
+        self.domain.store(path.at, &mut path.memory, span.region, span.offset, value)?;
+        kept.into_iter().for_each(|fact| self.library.terminators.add(&path.memory, span.region, fact.weakened()));
+        Some(())
+    }
+
+    /// Those that would be lost, since the join gives their region a new version.
+    pub(in crate::translate) fn common_facts(&self, [first, second]: [&Memory; 2]) -> CommonFacts {
+        let (terminators, mut common) = (&self.library.terminators, Vec::new());
+        for &region in terminators.regions.iter().filter(|&&region| first.version(region) != second.version(region)) {
+            let others = terminators.facts(second, region);
+            let weakened = terminators.facts(first, region).iter().map(|fact| fact.weakened());
+            common.extend(
+                weakened.filter(|&fact| others.iter().any(|other| other.weakened() == fact)).map(|fact| (region, fact)),
+            );
         }
+        CommonFacts(common)
+    }
+
+    pub(in crate::translate) fn keep_facts(&mut self, joined: &Memory, facts: CommonFacts) {
+        facts.0.into_iter().for_each(|(region, fact)| self.library.terminators.add(joined, region, fact));
     }
 
     /// Notes that where the guard is true, `text` is now a string that ends at `length`, or before unless that
@@ -77,17 +132,20 @@ impl<D: Domain> Translator<'_, D> {
         }
         let Some(guarded) = self.domain.below.assume(path.at, guard, true) else { return };
         let [region] = self.domain.targets(guarded, text.base)[..] else { return };
-        if let Some(version) = path.memory.version(region).filter(|_| !self.domain.info(region).is_summary) {
+        if !self.domain.info(region).is_summary {
             let string = KnownString { length, is_first_zero };
-            self.library.terminators.add(version, Fact::String { at: path.at, guard, start: text.bits, string });
+            self.library.terminators.add(
+                &path.memory,
+                region,
+                Fact::String { at: path.at, guard, start: text.bits, string },
+            );
         }
     }
 
     /// The span must lie within its object.
     pub(super) fn recall_string(&mut self, path: &Path, span: Span) -> Option<KnownString> {
-        let facts = self.library.terminators.by_version.get(&path.memory.version(span.region)?)?;
-        let newest: Vec<Fact> = facts.iter().rev().take(CANDIDATES).copied().collect();
-        newest.into_iter().find_map(|fact| match fact {
+        let facts = self.library.terminators.facts(&path.memory, span.region).to_vec();
+        facts.into_iter().rev().find_map(|fact| match fact {
             Fact::AllTerminated => {
                 let length = self.any_count(0, self.domain.largest_object() - 1);
                 Some(KnownString { length, is_first_zero: true })
