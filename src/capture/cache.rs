@@ -35,6 +35,10 @@ impl Cache {
         self.root.join(shelf).join(key)
     }
 
+    pub fn holds(&self, file: &Path) -> bool {
+        file.starts_with(self.root.join("headers"))
+    }
+
     /// A folder that holds just these files, under a name that changes with them.
     pub fn folder_with(&self, files: &[(&str, &[u8])]) -> Result<PathBuf, CaptureError> {
         let folder = self.path("headers", &digest_all(files.iter().flat_map(|&(name, text)| [name.as_bytes(), text])));

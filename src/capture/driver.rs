@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +32,7 @@ pub enum Language {
 pub struct Recipe {
     pub source: PathBuf,
     pub language: Language,
+    pub time: SystemTime,
     /// The digest of the source at that time.
     pub digest: Option<String>,
     pub compiler: PathBuf,
@@ -112,6 +114,7 @@ impl Compilation {
 impl Recipe {
     fn new(invocation: &Invocation, source: PathBuf, language: Language, flags: &[Flag]) -> Self {
         Self {
+            time: SystemTime::now(),
             digest: digest_file(&source),
             source,
             language,

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::cache::digest_file;
 use super::compile::Compiler;
 use super::driver::{Language, Recipe};
 use super::journal::{Origin, Part};
@@ -97,10 +96,10 @@ impl Subject {
         let mut dropped = BTreeSet::new();
         for ((part, recipe), compiled) in chosen.into_iter().zip(results) {
             let (compiled, source) = (compiled?, &recipe.source);
-            if digest_file(source) != recipe.digest {
+            for file in &compiled.changed {
                 let message = "this file has changed since it was compiled, so the image may hold other code; \
                      clean the build and run again";
-                self.remarks.gap(source, message);
+                self.remarks.gap(file, message);
             }
             for flag in &compiled.unsupported {
                 self.remarks

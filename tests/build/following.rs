@@ -101,6 +101,15 @@ fn each_image_is_analysed_and_probes_are_not() {
 }
 
 #[test]
+fn a_header_that_the_build_rewrites_is_a_finding() {
+    let project = Project::with(&[("main.c", MAIN), ("work.c", "int work(int n) { return 100 / (n + LIMIT); }")]);
+    let script = "for n in 0 1; do echo \"#define LIMIT $n\" >config.h
+        $ARM -c -include config.h work.c; $ARM main.c work.o -o $n.elf; done";
+    project.build(script).finds(&["incomplete:config.h"]);
+    project.build_with("--image 1.elf", "true").finds(&[]);
+}
+
+#[test]
 fn an_image_that_make_deletes_is_still_analysed() {
     faulty().build("make; rm app.elf").finds(&["work.c"]);
 }

@@ -11,15 +11,18 @@ mod target;
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
+use self::cached::Bitcode;
 use self::flags::Use;
 use self::headers::Identity;
 use self::profile::Profile;
 use self::target::{Request, Target};
-use super::cache::Cache;
+use super::cache::{Cache, digest_file};
 use super::driver::{Flag, Language, Recipe};
 use super::{CaptureError, paths};
 use crate::llvm::clang::NAKED_STAND_IN;
@@ -39,6 +42,8 @@ const C_IN_NAKED_FUNCTION: &str = "in naked function";
 
 pub struct Compiled {
     pub bitcode: Vec<u8>,
+    /// The source and the headers, if they have changed since the build read them.
+    pub changed: Vec<PathBuf>,
     /// The flags that change its meaning in a way that clang cannot follow.
     pub unsupported: Vec<String>,
     pub dropped: BTreeSet<String>,
@@ -98,8 +103,15 @@ impl<'a> Compiler<'a> {
             }
             flags.extend(headers::keeping_inline_bodies(&build));
             match self.bitcode(recipe, flags, target.profile.text("__VERSION__").unwrap_or_default()) {
-                Ok(bitcode) => {
-                    return Ok(Compiled { bitcode, unsupported, dropped, saw_clang: identity == Identity::Clang });
+                Ok(Bitcode { contents: bitcode, inputs }) => {
+                    let changed = self.changed_since(recipe, &inputs);
+                    return Ok(Compiled {
+                        bitcode,
+                        changed,
+                        unsupported,
+                        dropped,
+                        saw_clang: identity == Identity::Clang,
+                    });
                 }
                 Err(errors) => _ = first_errors.get_or_insert(errors),
             }
@@ -108,7 +120,21 @@ impl<'a> Compiler<'a> {
         Err(refusal(cause, &first_errors.unwrap_or_default()))
     }
 
-    fn bitcode(&self, recipe: &Recipe, mut flags: Vec<String>, version: &str) -> Result<Vec<u8>, String> {
+    /// Which headers the build read was not known then, so they are judged by their times.
+    fn changed_since(&self, recipe: &Recipe, inputs: &[PathBuf]) -> Vec<PathBuf> {
+        let since = recipe.time..SystemTime::now();
+        let has_changed = |file: &PathBuf| match *file == recipe.source {
+            true => digest_file(file) != recipe.digest,
+            false => {
+                !self.cache.holds(file)
+                    && file.metadata().and_then(|data| data.modified()).is_ok_and(|time| since.contains(&time))
+            }
+        };
+        let here = paths::here();
+        inputs.iter().map(|file| paths::resolved(&here, file)).filter(has_changed).collect()
+    }
+
+    fn bitcode(&self, recipe: &Recipe, mut flags: Vec<String>, version: &str) -> Result<Bitcode, String> {
         flags.extend_from_slice(self.extra);
         // Preprocessed text is read as C, since only then can macros replace `naked` and `inline`.
         flags.extend(["-x".to_owned(), "c".to_owned(), paths::argument(&recipe.source)]);
