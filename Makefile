@@ -1,8 +1,8 @@
 CARGO ?= cargo
 
-# Rust links through gcc's `cc`.
-BUILD_PACKAGES := llvm-22-dev clang-22 gcc
-TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev
+# Rust links through gcc's `cc`, and Z3 needs its C++ library.
+BUILD_PACKAGES := llvm-22-dev clang-22 libz3-dev g++
+TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cvc5
 TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22
 
 .PHONY: build demo fuzz test setup setup-build

@@ -36,6 +36,16 @@ define void @mul_nsw_twin(i8 %x) { ; bug: signed-overflow in mul_nsw_twin
   ret void
 }
 
+define void @shl_nsw() {
+  %r = shl nsw i8 63, 1
+  ret void
+}
+
+define void @shl_nsw_twin() { ; bug: signed-overflow in shl_nsw_twin
+  %r = shl nsw i8 64, 1
+  ret void
+}
+
 define void @nuw(i8 %x) {
   %r = add nuw i8 %x, 0
   %ok = icmp uge i8 %r, %x

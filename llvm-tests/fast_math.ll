@@ -45,6 +45,20 @@ define void @reciprocal_twin() { ; bug: assertion in reciprocal_twin
   ret void
 }
 
+define void @approximate() {
+  %r = call float @llvm.sqrt(float 4.0)
+  %ok = fcmp oeq float %r, 2.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @approximate_twin() { ; bug: assertion in approximate_twin
+  %r = call afn float @llvm.sqrt(float 4.0)
+  %ok = fcmp oeq float %r, 2.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
 define void @exact_function() {
   %r = call fast float @llvm.fabs(float -4.0)
   %ok = fcmp oeq float %r, 4.0

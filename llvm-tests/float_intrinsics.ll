@@ -31,6 +31,20 @@ define void @copysign_twin() { ; bug: assertion in copysign_twin
   ret void
 }
 
+define void @sqrt() {
+  %r = call float @llvm.sqrt(float 4.0)
+  %ok = fcmp oeq float %r, 2.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @sqrt_twin() { ; bug: assertion in sqrt_twin
+  %r = call float @llvm.sqrt(float 4.0)
+  %ok = fcmp oeq float %r, 4.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
 define void @floor() {
   %r = call float @llvm.floor(float -1.5)
   %ok = fcmp oeq float %r, -2.0
@@ -69,6 +83,20 @@ define void @roundeven() {
 define void @roundeven_twin() { ; bug: assertion in roundeven_twin
   %r = call float @llvm.roundeven(float 2.5)
   %ok = fcmp oeq float %r, 3.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @minnum() {
+  %r = call float @llvm.minnum(float 0x7FF8000000000000, float 1.0)
+  %ok = fcmp oeq float %r, 1.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @minnum_twin() { ; bug: assertion in minnum_twin
+  %r = call float @llvm.minnum(float 0x7FF8000000000000, float 1.0)
+  %ok = fcmp oeq float %r, 0.0
   call void @__laf_assert(i1 %ok)
   ret void
 }
@@ -115,6 +143,20 @@ define void @fma_twin() { ; bug: assertion in fma_twin
   ret void
 }
 
+define void @maximum() {
+  %r = call float @llvm.maximum(float 0.5, float 1.0)
+  %ok = fcmp oge float %r, 1.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @maximum_twin() { ; bug: assertion in maximum_twin
+  %r = call float @llvm.maximum(float 0x7FF8000000000000, float 1.0)
+  %ok = fcmp oge float %r, 1.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
 define void @minimum_of_zeros() {
   %least = call float @llvm.minimum(float 0.0, float -0.0)
   %r = bitcast float %least to i32
@@ -157,6 +199,22 @@ define void @modf_twin() { ; bug: assertion in modf_twin
   %parts = call {float, float} @llvm.modf(float -2.5)
   %r = extractvalue {float, float} %parts, 0
   %ok = fcmp oeq float %r, -2.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @sincos() {
+  %both = call {float, float} @llvm.sincos(float 0.0)
+  %r = extractvalue {float, float} %both, 1
+  %ok = fcmp olt float %r, 2.0
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @sincos_twin() { ; bug: assertion in sincos_twin
+  %both = call {float, float} @llvm.sincos(float 0.0)
+  %r = extractvalue {float, float} %both, 1
+  %ok = fcmp ogt float %r, 2.0
   call void @__laf_assert(i1 %ok)
   ret void
 }

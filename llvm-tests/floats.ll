@@ -194,3 +194,15 @@ define void @unequal_twin() { ; bug: assertion in unequal_twin
   call void @__laf_assert(i1 %ok)
   ret void
 }
+
+define void @own_equal(float %x) {
+  %ok = fcmp ueq float %x, %x
+  call void @__laf_assert(i1 %ok)
+  ret void
+}
+
+define void @own_equal_twin(float %x) { ; bug: assertion in own_equal_twin
+  %ok = fcmp oeq float %x, %x
+  call void @__laf_assert(i1 %ok)
+  ret void
+}

@@ -9,7 +9,9 @@ mod ir;
 mod laf;
 mod llvm;
 mod memory;
+mod prover;
 mod report;
+mod solver;
 mod translate;
 mod values;
 

@@ -1,10 +1,12 @@
 //! The binary, as a user runs it: options, outputs, exit codes and bad input.
 
+mod support;
+
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use serde_json::Value;
-use tempfile::TempDir;
+use support::{ANALYSER, Folder};
 
 const SAFE: &str = "int input(void);\nint table[8];\nint main(void) { return table[input() & 7]; }\n";
 const FAULTY: &str = "int input(void);
@@ -16,61 +18,13 @@ int main(void) {
 }
 ";
 
-struct Run {
-    code: i32,
-    stdout: String,
-    stderr: String,
-}
-
-struct Folder(TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Folder {
-        let folder = Folder(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, contents)| fs::write(folder.0.path().join(name), contents).unwrap());
-        folder
-    }
-
-    fn of(source: &str) -> Folder {
-        Folder::with(&[("a.c", source.as_bytes())])
-    }
-
-    fn command(&self, program: &str, arguments: &str) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.0.path()).args(shlex::split(arguments).unwrap());
-        command
-    }
-
-    fn clang(&self, arguments: &str) {
-        assert!(self.command("clang-22", arguments).status().unwrap().success());
-    }
-
-    fn run(&self, arguments: &str) -> Run {
-        let output = self.command(env!("CARGO_BIN_EXE_laf-llvm"), arguments).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { code: output.status.code().expect("it ends by itself"), stdout, stderr }
-    }
-
-    fn json(&self, arguments: &str) -> Value {
-        let run = self.run(&format!("--format json {arguments}"));
-        serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("no report: {}", run.stderr))
-    }
-
     /// Each finding as `kind:line`.
     fn findings(&self, arguments: &str) -> Vec<String> {
         let report = self.json(arguments);
         let checks = report["checks"].as_array().unwrap().iter();
         let open = checks.filter(|check| check["status"] == "warning" || check["status"] == "error");
         open.map(|check| format!("{}:{}", check["kind"].as_str().unwrap(), check["line"])).collect()
-    }
-
-    #[track_caller]
-    fn refuses(&self, arguments: &str, words: &[&str]) {
-        let run = self.run(arguments);
-        assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{arguments}: {}", run.stderr);
-        for word in words {
-            assert!(run.stderr.contains(word), "{arguments}: no `{word}` in: {}", run.stderr);
-        }
     }
 }
 
@@ -158,7 +112,8 @@ fn the_propagation_limit_bounds_what_is_learned() {
 fn intermediate_forms_replace_the_report() {
     let folder = Folder::of(FAULTY);
     assert!(folder.run("a.c --emit values").stdout.contains("in get: index = [0, 15]"));
-    assert!(folder.run("a.c --emit laf").stdout.contains("out_of_bounds_line_3"));
+    assert_eq!(folder.run("a.c --emit laf -o a.laf").code, 1);
+    assert!(folder.run("eval a.laf --domain full").stdout.contains("out_of_bounds_line_3"));
 }
 
 #[test]
@@ -255,7 +210,7 @@ fn a_closed_pipe_is_no_error() {
     let folder = Folder::of(FAULTY);
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let mut command = folder.command(env!("CARGO_BIN_EXE_laf-llvm"), "a.c");
+    let mut command = folder.command(ANALYSER, "a.c");
     let output = command.stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));
 }

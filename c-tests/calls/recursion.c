@@ -63,6 +63,18 @@ static void bad_escaped_local(void) {
   output(*leak(input() & 1023, &depth)); // bug: dangling-pointer
 }
 
+// One call in a loop is summarised both as a recursion and as unknown code with a callback.
+typedef void Visit(int, void (*)(void));
+Visit elsewhere;
+
+static void tick(void) { depth = 2; }
+
+static void bad_either_callee(int n, void (*callback)(void)) {
+  Visit *visit = input() ? bad_either_callee : elsewhere;
+  table[98 + depth] = 1; // bug: out-of-bounds
+  if (n > 0) visit(n - 1, callback);
+}
+
 int main(void) {
   int start = 0;
   switch (input()) {
@@ -76,5 +88,6 @@ int main(void) {
   case 7: ok_private_local(input()); break;
   case 8: depth = 1, bad_shared_local(input() | 512, &start); break;
   case 9: bad_escaped_local(); break;
+  case 10: while (input()) bad_either_callee(input(), tick); break;
   }
 }

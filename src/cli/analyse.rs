@@ -3,13 +3,14 @@
 use std::io::IsTerminal;
 use std::time::Instant;
 
-use super::options::{Emit, Format, Inputs, Options};
+use super::options::{Format, Inputs, Options};
 use super::output::Destination;
+use super::reproducers::Reproducers;
 use super::{Outcome, Refusal, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
-use crate::report::{Report, printable};
-use crate::{llvm, translate};
+use crate::report::Report;
+use crate::{llvm, prover};
 
 pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
     let started = Instant::now();
@@ -31,9 +32,10 @@ pub fn report_on(
     started: Instant,
 ) -> Result<Outcome, Refusal> {
     let mut emitted = String::new();
+    let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
     let mut report = subjects::report(subjects, &options.for_analysis(), |program, artifacts| {
         log::debug!("loaded after {:.3} s", started.elapsed().as_secs_f64());
-        analyse(program, artifacts, options, &mut emitted)
+        analyse(program, artifacts, options, &mut emitted, reproducers.as_mut())
     })?;
     report.stats.seconds = started.elapsed().as_secs_f64();
 
@@ -53,19 +55,19 @@ fn analyse(
     artifacts: &Artifacts,
     options: &Options,
     emitted: &mut String,
+    reproducers: Option<&mut Reproducers>,
 ) -> Result<Report, Refusal> {
     artifacts
         .elf
         .iter()
         .chain(&artifacts.linker_scripts)
         .for_each(|file| log::info!("of the link: {}", file.display()));
-    let analysis = translate::analyse(program, &options.for_analysis())?;
-    match options.emit {
-        Some(Emit::Laf) => emitted.push_str(analysis.term.as_deref().unwrap_or_default()),
-        Some(Emit::Values) => {
-            emitted.extend(analysis.variable_values(program).iter().map(|line| format!("{}\n", printable(line))))
-        }
-        None => {}
+    if let Some(form) = options.emit {
+        let (analysis, text) = prover::emit(program, &options.for_analysis(), form)?;
+        emitted.push_str(&text);
+        return Ok(analysis.report(program));
     }
+    let analysis = prover::analyse(program, &options.for_analysis(), options.strategy())?;
+    reproducers.map(|reproducers| reproducers.write(program, &analysis)).transpose()?;
     Ok(analysis.report(program))
 }

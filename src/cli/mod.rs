@@ -5,12 +5,16 @@ mod build;
 mod eval;
 mod options;
 mod output;
+mod reproducers;
 mod subjects;
+mod svcomp;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::solver;
 
 /// Nothing was analysed.
 const REFUSED: u8 = 2;
@@ -56,6 +60,10 @@ enum Command {
     Build(Box<build::Arguments>),
     /// Evaluate a LAF term or a While program under one domain
     Eval(eval::Options),
+    /// Decide an SV-COMP reachability task: the last line is TRUE, FALSE or UNKNOWN
+    Svcomp(svcomp::Options),
+    #[command(name = solver::WORKER_ARGUMENT, hide = true)]
+    Worker,
 }
 
 /// Runs `laf-llvm` with the arguments of this process, and returns its exit code.
@@ -68,6 +76,8 @@ pub fn run() -> ExitCode {
     let outcome = match &arguments.command {
         Some(Command::Build(arguments)) => build::run(arguments),
         Some(Command::Eval(options)) => eval::run(options),
+        Some(Command::Svcomp(options)) => svcomp::run(options),
+        Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),
         None => analyse::run(&arguments.inputs, &arguments.analyse),
     };
     match outcome {

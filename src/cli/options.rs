@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::domains::Limit;
+use crate::prover::{Form, Strategy};
 use crate::report::Kind;
 use crate::translate;
 
@@ -64,7 +65,11 @@ pub struct Options {
 
     /// Print an intermediate form in place of the report
     #[arg(long, value_enum, value_name = "FORM", conflicts_with = "format")]
-    pub emit: Option<Emit>,
+    pub emit: Option<Form>,
+
+    /// Write a C file for each witness into this folder, which supplies its inputs
+    #[arg(long, value_name = "DIR", conflicts_with = "emit")]
+    pub reproducers: Option<PathBuf>,
 
     /// Write to this file, and not to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -74,14 +79,25 @@ pub struct Options {
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Effort {
     /// Rewriting and constraint propagation, with no solver
-    #[default]
     Quick,
+    /// Also the solver and the search for witnesses, for a few seconds at most
+    #[default]
+    Standard,
+    /// The same, for some minutes
+    Thorough,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Solver {
-    #[default]
+    /// No solver, and no witnesses
     Off,
+    /// First-order formulas, then Horn clauses
+    #[default]
+    Auto,
+    /// First-order formulas only
+    Smt,
+    /// Horn clauses only
+    Horn,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -98,14 +114,6 @@ pub enum Format {
     Json,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Emit {
-    /// The memory-free LAF term of the checks that rewriting leaves
-    Laf,
-    /// The values of variables at each place in the source
-    Values,
-}
-
 fn address_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
     let address = |text: &str| match text.trim().to_ascii_lowercase().replace('_', "") {
         text if text.starts_with("0x") => u64::from_str_radix(&text[2..], 16).ok(),
@@ -119,8 +127,17 @@ fn address_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
 }
 
 impl Options {
+    pub fn strategy(&self) -> Strategy {
+        let preset = match (self.solver, self.effort) {
+            (Solver::Off, _) | (_, Effort::Quick) => Strategy::QUICK,
+            (_, Effort::Standard) => Strategy::STANDARD,
+            (_, Effort::Thorough) => Strategy::THOROUGH,
+        };
+        Strategy { first_order: self.solver != Solver::Horn, horn: self.solver != Solver::Smt, ..preset }
+    }
+
     pub fn for_analysis(&self) -> translate::Options {
-        let (Effort::Quick, Solver::Off, Volatile::Unknown) = (self.effort, self.solver, self.volatile);
+        let Volatile::Unknown = self.volatile;
         // What makes the other verdicts doubtful is reported unless it is switched off by name.
         let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
         translate::Options {
@@ -129,8 +146,7 @@ impl Options {
             propagation: self.propagation,
             mmio: self.mmio.clone(),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),
-            record_values: self.emit == Some(Emit::Values),
-            record_term: self.emit == Some(Emit::Laf),
+            ..translate::Options::default()
         }
     }
 }

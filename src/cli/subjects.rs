@@ -80,6 +80,7 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
             notes: Vec::new(),
             call_stack: Vec::new(),
             proved_by: None,
+            witness: None,
         });
     }
 }

@@ -13,6 +13,8 @@ use super::{csmith, generator};
 
 /// One program in this many comes from Csmith, whose programs cost more and show less.
 const CSMITH_SHARE: u64 = 8;
+/// One in this many also goes through the solver, which costs more than all the rest.
+const SOLVER_SHARE: u64 = 5;
 
 const TARGETS: [&str; 5] =
     ["x86_64-linux-gnu", "x86_64-linux-gnu", "thumbv7em-none-eabi", "thumbv7em-none-eabi", "thumbebv7em-none-eabi"];
@@ -64,7 +66,7 @@ fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
         if seed.is_multiple_of(CSMITH_SHARE) { csmith::generate(seed, scratch) } else { generator::generate(seed) };
     let source = scratch.join("program.c");
     fs::write(&source, &program).unwrap();
-    trial::run(&source, &flags).inspect_err(|failure| {
+    trial::run(&source, &flags, seed.is_multiple_of(SOLVER_SHARE)).inspect_err(|failure| {
         let folder = keep(seed, &program, &flags, failure);
         println!("seed {seed} ({target} {level}, kept in {}): {}", folder.display(), failure.message);
     })

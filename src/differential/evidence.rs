@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use super::inputs::Inputs;
 use super::subject::Subject;
 use crate::ir::interpreter::{Ending, Fault, Observer, Scalar};
 use crate::ir::{Program, Site, Type};
 use crate::laf::{Constant, Word};
+use crate::prover::guesses::Inputs;
 use crate::report::{Kind, Status};
 use crate::translate::Analysis;
 

@@ -7,7 +7,6 @@ mod campaign;
 mod csmith;
 mod evidence;
 mod generator;
-mod inputs;
 mod library_calls;
 mod subject;
 #[cfg(test)]

@@ -21,6 +21,12 @@ impl Subject {
     }
 
     pub fn run(&self, supplier: &mut dyn Supplier, observer: &mut dyn Observer) -> Outcome {
-        interpreter::run(&self.program, self.main, &Settings { steps: STEPS, mmio: Vec::new() }, supplier, observer)
+        interpreter::run(
+            &self.program,
+            self.main,
+            &Settings { steps: STEPS, mmio: Vec::new(), opaque: Default::default() },
+            supplier,
+            observer,
+        )
     }
 }

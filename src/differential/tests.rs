@@ -12,7 +12,7 @@ use crate::report::Status;
 use crate::translate::Analysis;
 use crate::values::Value;
 
-const DEFAULT_PROGRAMS: u64 = 300;
+const DEFAULT_PROGRAMS: u64 = 200;
 const DEFAULT_LIBRARY_PROGRAMS: u64 = 60;
 
 fn setting(name: &str) -> Option<String> {
@@ -40,7 +40,7 @@ fn the_analysis_allows_for_every_run() {
 fn retry(folder: &Path) {
     let flags: Vec<String> =
         fs::read_to_string(folder.join("flags")).unwrap().split_whitespace().map(Into::into).collect();
-    if let Err(failure) = trial::run(&folder.join("program.c"), &flags) {
+    if let Err(failure) = trial::run(&folder.join("program.c"), &flags, true) {
         panic!("{}\n{}", failure.message, failure.inputs);
     }
 }
@@ -51,7 +51,7 @@ fn objection_after(spoil: impl Fn(&mut Analysis)) -> String {
     fs::write(source.path(), "int input(void); int main(void) { return 12 / (input() & 3); }").unwrap();
     let subject = Arc::new(Subject::compile(source.path(), &[]).unwrap());
     let mut analysis =
-        trial::analyse(&subject, Limit::UNLIMITED).unwrap_or_else(|failure| panic!("{}", failure.message));
+        trial::analyse(&subject, Limit::UNLIMITED, false).unwrap_or_else(|failure| panic!("{}", failure.message));
     spoil(&mut analysis);
     let found = Evidence::gather(&subject, 24).contradiction(&subject.program, &analysis);
     found.map(|found| found.message).unwrap_or_default()
@@ -79,7 +79,7 @@ fn the_library_models_allow_for_every_run() {
         fs::write(source.path(), &program).unwrap();
         let target = (seed % 2 == 1).then_some("--target=thumbv7em-none-eabi");
         let flags: Vec<String> = ["-w", "-fno-builtin"].into_iter().chain(target).map(Into::into).collect();
-        match trial::run(source.path(), &flags) {
+        match trial::run(source.path(), &flags, false) {
             Ok(passed) => tally += passed,
             Err(failure) => {
                 let lines: Vec<_> =

@@ -10,10 +10,13 @@ use std::time::Duration;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use crate::domains::Limit;
+use crate::prover::{self, Strategy};
 use crate::report::{Kind, Status};
-use crate::translate::{self, Analysis, Options};
+use crate::translate::{Analysis, Options};
 
 const LIMITS: [Limit; 4] = [Limit(0), Limit(1), Limit(2), Limit::UNLIMITED];
+/// With no concrete runs of its own, so that the solver gets the real faults too, and a chance to prove one wrongly.
+const WITH_SOLVER: Strategy = Strategy { levels: 1, budget: 3_000_000, guesses: false, ..Strategy::QUICK };
 const RUNS: u64 = 24;
 const STACK_SIZE: usize = 256 << 20;
 
@@ -59,7 +62,7 @@ impl AddAssign for Tally {
     }
 }
 
-pub fn run(source: &Path, flags: &[String]) -> Result<Tally, Failure> {
+pub fn run(source: &Path, flags: &[String], with_solver: bool) -> Result<Tally, Failure> {
     let subject = Arc::new(Subject::compile(source, flags).map_err(|error| format!("it does not compile: {error}"))?);
     let evidence = Evidence::gather(&subject, RUNS);
     let mut tally = Tally {
@@ -71,7 +74,7 @@ pub fn run(source: &Path, flags: &[String]) -> Result<Tally, Failure> {
         ..Tally::default()
     };
     for limit in LIMITS {
-        let analysis = analyse(&subject, limit)?;
+        let analysis = analyse(&subject, limit, with_solver && limit == Limit::UNLIMITED)?;
         let checks = || analysis.checks.iter().map(|(&(_, kind), verdict)| (kind, verdict.status));
         if checks().any(|(kind, status)| kind == Kind::Incomplete && status >= Status::Warning) {
             tally.incomplete_analyses += 1;
@@ -89,12 +92,13 @@ pub fn run(source: &Path, flags: &[String]) -> Result<Tally, Failure> {
 }
 
 /// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
-pub fn analyse(subject: &Arc<Subject>, propagation: Limit) -> Result<Analysis, Failure> {
+pub fn analyse(subject: &Arc<Subject>, propagation: Limit, with_solver: bool) -> Result<Analysis, Failure> {
     let (subject, (sender, receiver)) = (Arc::clone(subject), mpsc::channel());
     let work = move || {
         let options = Options { propagation, record_values: true, ..Options::default() };
+        let strategy = if with_solver { WITH_SOLVER } else { Strategy::QUICK };
         // Nobody listens once the patience has run out.
-        sender.send(translate::analyse(&subject.program, &options).map_err(|error| error.to_string())).is_ok()
+        sender.send(prover::analyse(&subject.program, &options, strategy).map_err(|error| error.to_string())).is_ok()
     };
     let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn(work).expect("a thread can be started");
     match receiver.recv_timeout(PATIENCE) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Domain, Evaluator, ValueId};
+use super::{Domain, Evaluator};
 use crate::laf::{Condition, Op, Signedness, Sort, Term, Word};
 use crate::values::{Bits, Value};
 
@@ -92,13 +92,5 @@ impl<D: Domain> Evaluator<D> {
 
     pub fn select(&mut self, at: Condition, boolean: Term, then: Term, otherwise: Term) -> Term {
         self.select_all(at, boolean, &[[then, otherwise]])[0]
-    }
-
-    /// The join of the values of some terms.
-    pub fn hull(&mut self, at: Condition, terms: impl IntoIterator<Item = Term>) -> ValueId {
-        terms.into_iter().fold(ValueId::EMPTY, |hull, term| {
-            let value = self.value_id(at, term);
-            self.arena.join(hull, value)
-        })
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Arena, Body, Domain, Head, Member, MemberKey, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, Constant, Mark, MuId, Op, Sort, Term, Terms, Word};
+use crate::solver::Invariants;
 use crate::values::Value;
 
 pub struct Evaluator<D> {
@@ -55,6 +56,10 @@ impl Round {
 impl<D: Domain> Evaluator<D> {
     pub fn new(domain: D) -> Self {
         Evaluator { arena: Arena::default(), domain }
+    }
+
+    pub fn domain(&self) -> &D {
+        &self.domain
     }
 
     pub fn terms(&self) -> &Terms {
@@ -235,5 +240,15 @@ impl<D: Domain> Evaluator<D> {
             Some(member) => self.arena.terms.constant(member),
             None => self.zero_like(term),
         }
+    }
+}
+
+impl<D: Domain> Invariants for Evaluator<D> {
+    fn terms(&self) -> &Terms {
+        &self.arena.terms
+    }
+
+    fn values_of(&mut self, at: Condition, term: Term) -> Value {
+        self.value(at, term).clone()
     }
 }

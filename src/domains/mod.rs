@@ -11,6 +11,7 @@ mod invariant;
 mod non_relational;
 mod product;
 mod propagation;
+mod refining;
 mod rewriting;
 mod syntactic;
 #[cfg(test)]
@@ -23,9 +24,12 @@ pub use evaluator::{Checkpoint, Evaluator, Fixpoint, Round};
 pub use non_relational::NonRelational;
 pub use product::Product;
 pub use propagation::{Limit, NAME as PROPAGATION, Propagation};
+pub use refining::Refining;
 pub use rewriting::{NAME as REWRITING, Rewriting};
 pub use syntactic::Syntactic;
-pub use walk::{Binding, walk};
+#[cfg(test)]
+pub use walk::Binding;
+pub use walk::walk;
 
 use crate::laf::{Condition, JoinId, Mark, Op, Term};
 

@@ -5,7 +5,6 @@
 
 mod function;
 mod instruction;
-#[cfg(test)]
 pub mod interpreter;
 mod lookup;
 mod passes;

@@ -129,5 +129,4 @@ pub struct Global {
     pub mergeable: bool,
     /// `None` for a declaration. Otherwise ascending and disjoint pieces; the bytes between them are zero.
     pub initializer: Option<Vec<(u64, ConstantId)>>,
-    pub section: Option<String>,
 }

@@ -81,6 +81,7 @@ impl Program {
         self.body.definitions.iter().map(|&(var, _)| var)
     }
 
+    #[cfg(test)]
     pub fn find(&self, name: &str) -> Option<Var> {
         (0..).map(Var).zip(&self.variables).find_map(|(var, variable)| (variable.name == name).then_some(var))
     }

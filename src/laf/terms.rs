@@ -15,8 +15,14 @@ use super::{Condition, Conditions, Conjunct, Constant, Join, JoinId, Op, Sort, T
 /// Products of integers are left unfolded past this size, so that repeated squaring cannot fill the memory.
 const LARGEST_FOLDED_BITS: u64 = 1 << 12;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct MuId(u32);
+
+impl MuId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {

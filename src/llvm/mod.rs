@@ -28,7 +28,6 @@ pub fn link(units: Vec<Unit>) -> Result<Program, LoadError> {
 }
 
 /// Links bitcode, textual IR and C files into one program. C is compiled by clang with `clang_flags`.
-#[cfg(test)]
 pub fn load(inputs: &[std::path::PathBuf], clang_flags: &[String]) -> Result<Program, LoadError> {
     let units = inputs.iter().map(|path| Ok(Unit::new(path.clone(), read(path, clang_flags)?)));
     link(units.collect::<Result<_, LoadError>>()?)

@@ -9,10 +9,6 @@ use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
 use crate::values::Value;
 
-/// With at most this many places, an access is exact: a case for each place, guarded by the offset.
-const EXACT_LOADS: u64 = 8;
-const EXACT_STORES: u64 = 4;
-
 /// A region's version, an uncertain offset and a size.
 pub(super) type Access = (u64, Term, u8);
 
@@ -86,10 +82,10 @@ impl<D: Domain> MemoryDomain<D> {
         let (_, offset, size) = access;
         let known = self.accesses.get(&access).copied();
         let known = known.filter(|known| self.below.terms().conditions.extends(at, known.condition));
-        if let Some(known) = known.filter(|known| known.count <= places.count.max(EXACT_LOADS)) {
+        if let Some(known) = known.filter(|known| known.count <= places.count.max(self.exact_places)) {
             return known.value;
         }
-        let value = if known.is_none() && places.count <= EXACT_LOADS {
+        let value = if known.is_none() && places.count <= self.exact_places {
             self.load_by_cases(at, slices, offset, places, size)
         } else {
             let mut hull = Hull::empty(size);
@@ -136,7 +132,7 @@ impl<D: Domain> MemoryDomain<D> {
         let version = self.new_version();
         let region = memory.region_mut(id)?;
         region.version = version;
-        if info.is_summary || places.count > EXACT_STORES {
+        if info.is_summary || places.count > self.exact_places / 2 {
             let mut hull = Hull::empty(size);
             self.include(at, &mut hull, value);
             self.write_weakly(at, &mut region.slices, places, hull);

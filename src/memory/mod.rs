@@ -33,6 +33,9 @@ pub struct MemoryDomain<D> {
     pub below: Evaluator<D>,
     pub pointer_width: u8,
     big_endian: bool,
+    /// With at most this many places, a load is exact: a case for each place, guarded by the offset. So is a store with
+    /// half as many.
+    pub exact_places: u64,
     /// Never rolled back: a region keeps its name from one round of a loop to the next.
     regions: Vec<RegionInfo>,
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
@@ -59,6 +62,7 @@ impl<D: Domain> MemoryDomain<D> {
             below: Evaluator::new(domain),
             pointer_width,
             big_endian,
+            exact_places: 8,
             regions: RegionInfo::reserved(),
             exposed: Default::default(),
             stray_writes: 0,

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use super::{Assumption, Caller, Check, Report, Stats, Status};
+use super::{Assumption, Caller, Check, Input, Report, Stats, Status};
 
 const SCHEMA: u32 = 1;
 
@@ -39,8 +39,24 @@ struct CheckRecord<'a> {
     notes: &'a [String],
     call_stack: Vec<CallerRecord<'a>>,
     proved_by: Option<&'static str>,
-    /// Always null: no analysis finds witnesses.
-    witness: (),
+    witness: Option<Vec<InputRecord<'a>>>,
+}
+
+#[derive(Serialize)]
+struct InputRecord<'a> {
+    kind: &'static str,
+    subject: &'a str,
+    file: &'a str,
+    line: u32,
+    column: u32,
+    value: &'a str,
+    bits: &'a str,
+}
+
+impl<'a> From<&'a Input> for InputRecord<'a> {
+    fn from(Input { location, kind, subject, value, bits }: &'a Input) -> Self {
+        InputRecord { kind, subject, file: &location.file, line: location.line, column: location.column, value, bits }
+    }
 }
 
 #[derive(Serialize)]
@@ -63,7 +79,7 @@ impl<'a> From<&'a Check> for CheckRecord<'a> {
             notes: &check.notes,
             call_stack: check.call_stack.iter().map(CallerRecord::from).collect(),
             proved_by: check.proved_by,
-            witness: (),
+            witness: check.witness.as_ref().map(|inputs| inputs.iter().map(InputRecord::from).collect()),
         }
     }
 }

@@ -26,7 +26,7 @@ pub enum Status {
     Proved,
     /// Not proved.
     Warning,
-    /// In some calling context it fails whenever it is reached.
+    /// It has a witness, or in some calling context it fails whenever it is reached.
     Error,
 }
 
@@ -80,6 +80,34 @@ pub struct Check {
     /// Outermost first.
     pub call_stack: Vec<Caller>,
     pub proved_by: Option<&'static str>,
+    /// The inputs of a concrete run that ends in this very fault.
+    pub witness: Option<Vec<Input>>,
+}
+
+/// A value that a run was given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Input {
+    pub location: Location,
+    pub kind: &'static str,
+    /// The function, for a `call` or an `argument`.
+    pub subject: String,
+    pub value: String,
+    /// In hexadecimal.
+    pub bits: String,
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Input { location, subject, value, .. } = self;
+        match self.kind {
+            "call" => write!(f, "{location}: `{subject}` returns {value}"),
+            "argument" => write!(f, "{location}: `{subject}` is given {value}"),
+            "device" => write!(f, "{location}: the device gives {value}"),
+            "failed-allocation" => write!(f, "{location}: the allocation fails"),
+            "environment" => write!(f, "{location}: an undefined symbol gives {value}"),
+            _ => write!(f, "{location}: an unspecified value is {value}"),
+        }
+    }
 }
 
 /// Something that the verdicts rely on and that was not checked.

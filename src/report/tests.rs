@@ -20,6 +20,7 @@ fn check(status: Status, line: u32, column: u32) -> Check {
         notes: Vec::new(),
         call_stack: Vec::new(),
         proved_by: None,
+        witness: None,
     }
 }
 

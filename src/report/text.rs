@@ -13,6 +13,8 @@ use super::{Assumption, Check, Report, Status};
 const WRAP_WIDTH: usize = 100;
 /// The width of line numbers, so that excerpts line up from one finding to the next.
 const GUTTER: usize = 5;
+/// A longer witness is shown by its start and its end.
+const SHOWN_INPUTS: usize = 16;
 
 const BOLD: Style = Style::new().bold();
 const ERROR: Style = AnsiColor::Red.on_default().bold();
@@ -82,6 +84,19 @@ impl Page {
         for caller in check.call_stack.iter().rev() {
             let place = if caller.location.line == 0 { String::new() } else { format!(" at {}", caller.location) };
             text += &format!("{margin}   called from `{}`{}\n", printable(&caller.function), printable(&place));
+        }
+        if let Some(inputs) = &check.witness {
+            let heading =
+                if inputs.is_empty() { "a run with no input fails here" } else { "a run with this input fails here:" };
+            text += &format!("{margin} = {} {heading}\n", self.paint(NOTE, "witness:"));
+            let hidden = SHOWN_INPUTS / 2..inputs.len().saturating_sub(SHOWN_INPUTS / 2);
+            for (index, input) in inputs.iter().enumerate() {
+                if hidden.len() < 2 || !hidden.contains(&index) {
+                    text += &format!("{margin}   {}\n", printable(&input.to_string()));
+                } else if index == hidden.start {
+                    text += &format!("{margin}   ({} more; --format json has them all)\n", hidden.len());
+                }
+            }
         }
         text
     }

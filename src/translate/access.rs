@@ -3,7 +3,7 @@
 use super::Translator;
 use super::calls::Passed;
 use super::ledger::Kinds;
-use super::state::Path;
+use super::state::{Case, Path};
 use crate::domains::Domain;
 use crate::ir::{Access, Operand};
 use crate::laf::{Op, Signedness, Term};
@@ -58,7 +58,7 @@ impl<D: Domain> Translator<'_, D> {
         &mut self,
         path: &mut Path,
         request: Request,
-        effect: &mut dyn FnMut(&mut Self, &mut Path, Place) -> Option<Vec<Scalar>>,
+        effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
         self.for_each_target(path, request.pointer.base, &mut |this, path, region| {
             if region.is_absolute() {
@@ -141,7 +141,7 @@ impl<D: Domain> Translator<'_, D> {
         path: &mut Path,
         region: RegionId,
         request: Request,
-        effect: &mut dyn FnMut(&mut Self, &mut Path, Place) -> Option<Vec<Scalar>>,
+        effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
         let address = if region == RegionId::NULL { self.size(0) } else { request.pointer.bits };
         let own = Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer, Kind::MisalignedAccess]);
@@ -208,7 +208,7 @@ impl<D: Domain> Translator<'_, D> {
             let entry = this.table_entry(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
-            if !access.volatile {
+            if !access.volatile || this.leaves_out() {
                 return Some(value);
             }
             this.domain.numeric(path.at, value);
@@ -218,7 +218,11 @@ impl<D: Domain> Translator<'_, D> {
             Some(span) => read(self, path, span)?,
             None => self.access(path, request, &mut |this, path, place| match place {
                 Place::Object(span) => Some(vec![read(this, path, span)?]),
-                Place::Device | Place::Stray => Some(vec![this.domain.unknown(8 * size)]),
+                Place::Device | Place::Stray => {
+                    let value = this.domain.unknown(8 * size);
+                    this.note_input(path.at, value);
+                    Some(vec![value])
+                }
             })?[0],
         };
         Some(self.resize(path.at, value, width, Signedness::Unsigned))

@@ -54,7 +54,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                 let sides = operands.map(|operand| self.operand(frame, state, operand));
                 return Some(self.mask(state.path.at, operator(op).0, sides));
             }
-            BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(frame, state, op, operands),
+            BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(frame, state, op, operands, claims),
             _ => {}
         }
         let [left, right] = [self.used(frame, state, operands[0])?, self.used(frame, state, operands[1])?];
@@ -135,7 +135,14 @@ impl<'p, D: Domain> Translator<'p, D> {
         Scalar { bits: below.op(at, op, numbers[0], numbers[1]), base: Scalar::NUMBER, undefined }
     }
 
-    fn shift(&mut self, frame: &Frame<'p>, state: &mut State, op: BinaryOp, operands: [Operand; 2]) -> Option<Scalar> {
+    fn shift(
+        &mut self,
+        frame: &Frame<'p>,
+        state: &mut State,
+        op: BinaryOp,
+        operands: [Operand; 2],
+        claims: Claims,
+    ) -> Option<Scalar> {
         let (value, amount) = (self.operand(frame, state, operands[0]), self.used(frame, state, operands[1])?);
         let amount = self.domain.numeric(state.path.at, amount);
         let width = self.domain.below.width(amount);
@@ -145,6 +152,26 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.check_claim(&mut state.path, Kind::InvalidShift, valid, |this: &mut Self, at, _| {
                 format!("shift of a {width}-bit value by {}", this.show(at, Some(operands[1]), amount, true))
             })?;
+        // The optimiser writes `x * 4` so.
+        if op == BinaryOp::Shl && claims.no_signed_wrap {
+            let value = self.initialized(&mut state.path, value, Some(operands[0]))?;
+            let (at, number) = (state.path.at, self.domain.numeric(state.path.at, value));
+            let below = &mut self.domain.below;
+            let shifted = below.op(at, Op::Shl, number, amount);
+            let restored = below.op(at, Op::AShr, shifted, amount);
+            let fits = match below.terms().as_word(amount).filter(|amount| amount.unsigned() < width.into()) {
+                Some(amount) => below.between(
+                    at,
+                    number,
+                    Word::signed_min(width) >> amount.unsigned(),
+                    Word::signed_max(width) >> amount.unsigned(),
+                ),
+                None => below.op(at, Op::Eq, restored, number),
+            };
+            self.check_claim(&mut state.path, Kind::SignedOverflow, fits, |this: &mut Self, at, certain| {
+                this.overflow(at, op, operands, [number, amount], certain)
+            })?;
+        }
         let at = state.path.at;
         let shifted =
             self.domain.rearrange(at, value, |domain, term| domain.below.op(at, operator(op).0, term, amount));

@@ -81,13 +81,13 @@ impl<D: Domain> Translator<'_, D> {
             self.ledger.pass(site, Kinds::of(&[kind]));
             return (Outcome::Holds, Some(at));
         }
-        if self.options.record_term {
-            self.ledger.oblige(Obligation { site, kind, at, goal });
-        }
         let enabled = self.is_enabled(kind);
         let below = &mut self.domain.below;
         let proved = below.decide(at, goal) == Some(true) || (enabled && below.prove(at, goal).is_some());
         let passing = below.assume(at, goal, true);
+        if self.options.record_term || (enabled && !proved) {
+            self.ledger.oblige(Obligation { site, kind, at, goal });
+        }
         if proved || passing.is_some() {
             self.ledger.pass_by_values(site, kind);
         }

@@ -123,6 +123,7 @@ fn of_instruction(instruction: &InstructionKind) -> Kinds {
         InstructionKind::Binary { op, claims, .. } => match op {
             BinaryOp::SDiv | BinaryOp::SRem => &[Kind::DivisionByZero, Kind::SignedOverflow],
             BinaryOp::UDiv | BinaryOp::URem => &[Kind::DivisionByZero],
+            BinaryOp::Shl if claims.no_signed_wrap => &[Kind::InvalidShift, Kind::SignedOverflow],
             BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => &[Kind::InvalidShift],
             _ if claims.no_signed_wrap && arithmetic_of(op).is_some() => &[Kind::SignedOverflow],
             _ => &[],

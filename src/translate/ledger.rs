@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::bounded::Input;
 use crate::domains::ValueId;
 use crate::ir::{Program, Site};
 use crate::laf::{Condition, Term};
@@ -55,7 +56,7 @@ pub struct Finding {
     pub callers: Vec<Site>,
 }
 
-/// A check that rewriting did not settle: the goal must hold under the condition.
+/// A check that is not settled: the goal must hold under the condition.
 pub struct Obligation {
     pub site: Site,
     pub kind: Kind,
@@ -69,6 +70,7 @@ enum Undo {
     Value(Site, Option<Option<ValueId>>),
     Assumption(Assumption),
     Obligation,
+    Input,
 }
 
 pub struct Ledger {
@@ -80,6 +82,7 @@ pub struct Ledger {
     pub values: FxHashMap<Site, Option<ValueId>>,
     pub assumptions: BTreeSet<Assumption>,
     pub obligations: Vec<Obligation>,
+    pub inputs: Vec<Input>,
     journal: Vec<Undo>,
 }
 
@@ -95,8 +98,17 @@ impl Ledger {
             blocks.map(|block| take(block.instructions.len() + 1)).collect()
         });
         let starts = starts.collect();
-        let (findings, values, assumptions, obligations, journal) = Default::default();
-        Ledger { starts, records: vec![Record::default(); count], findings, values, assumptions, obligations, journal }
+        let (findings, values, assumptions, obligations, inputs, journal) = Default::default();
+        Ledger {
+            starts,
+            records: vec![Record::default(); count],
+            findings,
+            values,
+            assumptions,
+            obligations,
+            inputs,
+            journal,
+        }
     }
 
     fn index(&self, site: Site) -> usize {
@@ -159,6 +171,11 @@ impl Ledger {
         self.journal.push(Undo::Obligation);
     }
 
+    pub fn note_input(&mut self, input: Input) {
+        self.inputs.push(input);
+        self.journal.push(Undo::Input);
+    }
+
     pub fn checkpoint(&self) -> usize {
         self.journal.len()
     }
@@ -173,6 +190,7 @@ impl Ledger {
                 Undo::Value(site, None) => drop(self.values.remove(&site)),
                 Undo::Assumption(assumption) => drop(self.assumptions.remove(&assumption)),
                 Undo::Obligation => drop(self.obligations.pop()),
+                Undo::Input => drop(self.inputs.pop()),
             }
         }
     }

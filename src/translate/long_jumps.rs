@@ -7,6 +7,7 @@
 use super::Translator;
 use super::access::BYTEWISE;
 use super::calls::Passed;
+use super::loops::Cycle;
 use super::objects::Origin;
 use super::state::{Edges, Frame, Path, RETURN, State, Step};
 use crate::domains::Domain;
@@ -126,7 +127,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let site = Site { function: frame.function, block: BlockId(0), instruction: 0 };
         loop {
             let targets = frame.jump_targets.clone();
-            let (returns, summaries) = self.fixpoint(site, &entry, &[0, 1], &mut |this, open| {
+            let (returns, summaries) = self.fixpoint((site, Cycle::LongJumps), &entry, &[0, 1], &mut |this, open| {
                 let mut returns = Vec::new();
                 for (index, target) in (0..).zip(&targets) {
                     let mut path = entry.path.with(&open.memory);

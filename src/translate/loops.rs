@@ -11,16 +11,27 @@ use super::names::location;
 use super::state::{Context, Edges, Frame, Path, State, Step};
 use super::unrolling::{Test, Unrolling};
 use crate::domains::{Domain, Stability};
-use crate::ir::{BlockId, LoopId, Site};
+use crate::ir::{BlockId, FunctionId, LoopId, Site};
 use crate::laf::Condition;
 use crate::memory::{self, LoopTuple, OpenRound, Scalar, Storage};
 
 /// The number of the round that enters an irreducible loop in the middle.
 const SIDE_ENTRY: u32 = u32::MAX;
 
+/// What a `mu` stands for. One instruction can have several, whose tuples have other variables.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cycle {
+    Loop,
+    Repeat,
+    Recursion(FunctionId),
+    LongJumps,
+}
+
+type RoundOf<'a, T, Found> = dyn FnMut(&mut T, &mut OpenRound) -> (Option<State>, Found) + 'a;
+
 pub struct Loops<D: Domain> {
     /// With the generation in which each invariant was found.
-    remembered: FxHashMap<(Context, Site), (LoopTuple<D>, u32)>,
+    remembered: FxHashMap<(Context, Site, Cycle), (LoopTuple<D>, u32)>,
     /// Goes up when an outer loop narrows, as inner invariants then rest on values that are too wide.
     generation: u32,
     pub open_mus: u32,
@@ -81,12 +92,12 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.contexts.leave();
         }
         if let Some(entry) = self.gather(frame, head, edges) {
-            let key = (self.contexts.current(), site);
+            let key = (self.contexts.current(), site, Cycle::Loop);
             let unrolled =
                 (!self.loops.remembered.contains_key(&key)).then(|| self.unroll(frame, id, site, &entry)).flatten();
             let exits = unrolled.unwrap_or_else(|| {
                 let live: Vec<usize> = frame.body[head].live_in.iter_ones().collect();
-                let (exits, summaries) = self.fixpoint(site, &entry, &live, &mut |this, open| {
+                let (exits, summaries) = self.fixpoint((site, Cycle::Loop), &entry, &live, &mut |this, open| {
                     let state = State { path: entry.path.with(&open.memory), variables: open.variables.clone() };
                     this.run_round(frame, id, state)
                 });
@@ -111,14 +122,14 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     /// Runs the loop round by round to its end, or else leaves no trace.
     fn unroll(&mut self, frame: &mut Frame<'p>, id: LoopId, site: Site, entry: &State) -> Option<Edges> {
-        if frame.body[id].exit_tests.is_empty() {
+        if frame.body[id].exit_tests.is_empty() && self.bound.is_none() {
             return None;
         }
         let (checkpoint, locals) = (self.checkpoint(), frame.locals.len());
         let outer = self.loops.unrolling_from;
         self.loops.unrolling_from = outer.or(Some(entry.path.at));
         let mut unrolling = Unrolling::new(self.work(), self.unrolling_budget(frame.function, id));
-        let (mut state, mut exits) = (entry.clone(), Edges::new());
+        let (mut state, mut exits, mut uncounted) = (entry.clone(), Edges::new(), 0);
         let finished = loop {
             let before = state.variables.clone();
             // Round 0 shares its context with the `mu` that may replace it, which then finds its inner loops known.
@@ -130,8 +141,10 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             let Some(again) = again else { break true };
             let tests: Vec<Test> = std::mem::take(&mut frame.tests);
-            if !self.keep_unrolling(&mut unrolling, tests, &before, &again.variables) {
-                break false;
+            let is_counted = self.keep_unrolling(&mut unrolling, tests, &before, &again.variables);
+            uncounted += u32::from(!is_counted);
+            if self.is_past_bound(uncounted) || (!is_counted && self.bound.is_none()) {
+                break self.bound.is_some();
             }
             state = again;
         };
@@ -148,12 +161,12 @@ impl<'p, D: Domain> Translator<'p, D> {
     /// round's is returned, with the summaries of stack objects that the loop made.
     pub(super) fn fixpoint<T>(
         &mut self,
-        site: Site,
+        (site, cycle): (Site, Cycle),
         entry: &State,
         live: &[usize],
-        round: &mut dyn FnMut(&mut Self, &mut OpenRound) -> (Option<State>, T),
+        round: &mut RoundOf<'_, Self, T>,
     ) -> (T, Vec<memory::RegionId>) {
-        let key = (self.contexts.current(), site);
+        let key = (self.contexts.current(), site, cycle);
         let (mut tuple, generation) = self.loops.remembered.remove(&key).unwrap_or_default();
         if generation != self.loops.generation {
             tuple.forget_invariant();
@@ -191,7 +204,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn repeat(&mut self, path: &mut Path, body: &mut dyn FnMut(&mut Self, &mut Path) -> Option<()>) {
         let (site, entry) = (self.site, State { path: path.clone(), variables: Vec::<Scalar>::new() });
         self.open_cases += 1;
-        (*path, _) = self.fixpoint(site, &entry, &[], &mut |this, open| {
+        (*path, _) = self.fixpoint((site, Cycle::Repeat), &entry, &[], &mut |this, open| {
             // Paths that are joined later must be disjoint, and the body may set some aside.
             let once_more = this.domain.unknown(1).bits;
             let [mut inside, mut after] = [(); 2].map(|()| entry.path.with(&open.memory));

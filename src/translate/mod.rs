@@ -4,7 +4,9 @@
 //! Throughout, `None` means that no execution goes on from here.
 
 mod access;
+mod analysis;
 mod arithmetic;
+mod bounded;
 mod calls;
 mod checks;
 mod describe;
@@ -33,9 +35,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-#[cfg(test)]
-pub use self::results::Analysis;
-pub use self::start::analyse;
+pub use self::analysis::{Analysis, Witness};
+pub use self::bounded::Bound;
+pub use self::library::is_external;
+pub use self::names::location;
+pub use self::results::Translation;
+pub use self::start::{EntryError, entries, translate};
 use self::state::Contexts;
 use crate::domains::{Domain, Limit};
 use crate::ir::{FunctionId, LoopId, Program, Site};
@@ -53,7 +58,7 @@ pub struct Options {
     pub checks: BTreeSet<Kind>,
     /// Whether to keep the values of each instruction's result.
     pub record_values: bool,
-    /// Whether to keep the LAF term of the checks.
+    /// Whether to keep the goals of the checks that values prove, as well as of the open ones.
     pub record_term: bool,
 }
 
@@ -96,6 +101,9 @@ struct Translator<'p, D: Domain> {
     activations: Vec<Vec<recursion::Activation>>,
     /// Paths that have left by `longjmp`.
     jumps: Vec<long_jumps::Jump>,
+    bound: Option<Bound>,
+    /// Whether some executions have been left out, as only a bounded translation may do.
+    is_partial: bool,
     /// Instructions translated, rolled-back ones included.
     steps: u64,
 }

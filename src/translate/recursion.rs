@@ -10,6 +10,7 @@
 use std::collections::BTreeMap;
 
 use super::Translator;
+use super::loops::Cycle;
 use super::state::{Path, State, Step};
 use crate::domains::Domain;
 use crate::ir::FunctionId;
@@ -51,7 +52,11 @@ impl<D: Domain> Translator<'_, D> {
             return self.recurse(path, index, values);
         }
         if !self.is_worth_inlining(path.at, function, &values) {
-            return self.summarize(path, function, values);
+            if self.bound.is_none() {
+                return self.summarize(path, function, values);
+            } else if self.is_past_bound(self.activations[function.index()].len() as u32) {
+                return None;
+            }
         }
         let started = self.work();
         self.activations[function.index()].push(Activation { at: path.at, values: values.clone(), started });
@@ -95,7 +100,7 @@ impl<D: Domain> Translator<'_, D> {
                 self.domain.allocate_summary(&mut entry.path.memory, summary, size);
             }
             let mut escaped = Vec::new();
-            let (returned, _) = self.fixpoint(site, &entry, &live, &mut |this, open| {
+            let (returned, _) = self.fixpoint((site, Cycle::Recursion(function)), &entry, &live, &mut |this, open| {
                 this.site = site;
                 this.recursions.push(Recursion {
                     function,

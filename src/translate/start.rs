@@ -1,31 +1,27 @@
 //! What the loader and the C runtime do around an entry.
 
-use std::thread;
-
 use super::calls::Passed;
 use super::objects::Origin;
-use super::results::Analysis;
+use super::results::Translation;
 use super::state::{Path, Step};
-use super::{Options, Translator};
-use crate::domains::{Domain, Propagation, Rewriting};
+use super::{Analysis, Bound, Options, Translator};
+use crate::domains::Domain;
 use crate::ir::{BlockId, Function, FunctionId, Program, Site, Type};
 use crate::laf::{Condition, Op};
 use crate::memory::{Contents, MemoryDomain, RegionInfo, Scalar, Storage};
 use crate::values::Value;
 
-/// Calls are inlined by recursion. Only the pages that are touched cost memory.
-const STACK_SIZE: usize = 1 << 30;
 /// How many members of `argv` are known to be null just if `argc` says so.
 const EXACT_ARGUMENTS: u64 = 8;
+/// A witness needs the very element that an index selects, not a summary of them all.
+const EXACT_PLACES_WHEN_BOUNDED: u64 = 64;
 
 #[derive(Debug, thiserror::Error)]
-pub enum StartError {
+pub enum EntryError {
     #[error("no function `{name}` is defined; {}", way_out(.candidates))]
     NoEntry { name: String, candidates: Vec<String> },
     #[error("no exported function is defined; name a static one with --entry")]
     NoExport,
-    #[error("the analysis cannot get its stack ({0}); raise the limit on virtual memory (ulimit -v)")]
-    NoStack(std::io::Error),
 }
 
 fn way_out(candidates: &[String]) -> String {
@@ -38,39 +34,46 @@ fn way_out(candidates: &[String]) -> String {
     }
 }
 
-pub fn analyse(program: &Program, options: &Options) -> Result<Analysis, StartError> {
+pub fn entries(program: &Program, options: &Options) -> Result<Vec<FunctionId>, EntryError> {
     let mut entries: Vec<FunctionId> = match options.library {
         true => defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id).collect(),
         false => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
     };
     if entries.is_empty() {
-        return Err(StartError::NoExport);
+        return Err(EntryError::NoExport);
     }
     entries.sort_unstable();
     entries.dedup();
-    let work = || {
-        let mut translator = Translator::new(program, options, Rewriting(Propagation::new(options.propagation)));
-        entries.iter().for_each(|&entry| _ = translator.run_program(entry));
-        translator.finish()
-    };
-    thread::scope(|scope| {
-        let worker =
-            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).map_err(StartError::NoStack)?;
-        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+    Ok(entries)
+}
+
+/// It recurses as deep as the program's calls go, so it needs a large stack.
+pub fn translate<D: Domain>(
+    program: &Program,
+    options: &Options,
+    entries: &[FunctionId],
+    domain: D,
+    bound: Option<Bound>,
+) -> (Analysis, Translation<D>) {
+    let mut translator = Translator { bound, ..Translator::new(program, options, domain) };
+    if bound.is_some() {
+        translator.domain.exact_places = EXACT_PLACES_WHEN_BOUNDED;
+    }
+    entries.iter().for_each(|&entry| _ = translator.run_program(entry));
+    translator.finish()
 }
 
 fn defined(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
     (0..).map(FunctionId).zip(&program.functions).filter(|(_, function)| function.body.is_some())
 }
 
-fn find_entry(program: &Program, name: &str) -> Result<FunctionId, StartError> {
+fn find_entry(program: &Program, name: &str) -> Result<FunctionId, EntryError> {
     let found =
         defined(program).filter(|(_, function)| function.name == name).min_by_key(|(_, function)| !function.exported);
     found.map(|(id, _)| id).ok_or_else(|| {
         let exported = defined(program).filter(|(_, function)| function.exported);
         let candidates = exported.take(5).map(|(_, function)| format!("`{}`", function.name.escape_debug())).collect();
-        StartError::NoEntry { name: name.escape_debug().to_string(), candidates }
+        EntryError::NoEntry { name: name.escape_debug().to_string(), candidates }
     })
 }
 
@@ -94,6 +97,8 @@ impl<'p, D: Domain> Translator<'p, D> {
             recursions: Vec::new(),
             activations: program.functions.iter().map(|_| Vec::new()).collect(),
             jumps: Vec::new(),
+            bound: None,
+            is_partial: false,
             steps: 0,
         }
     }
@@ -107,6 +112,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.forget_mutable_globals(&mut path);
         }
         let arguments = self.entry_arguments(&mut path, entry)?;
+        arguments.iter().for_each(|argument| self.note_input(path.at, argument.value));
         self.call_function(&mut path, entry, &arguments, &self.program[entry].signature.results)?;
         self.run_exit_handlers(&mut path)
     }

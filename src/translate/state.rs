@@ -38,6 +38,9 @@ pub struct State {
 /// The states that wait at the start of each block.
 pub type Edges = BTreeMap<BlockId, Vec<State>>;
 
+/// What happens on a path in one of several cases, and the results.
+pub type Case<'a, T, Which> = dyn FnMut(&mut T, &mut Path, Which) -> Option<Vec<Scalar>> + 'a;
+
 /// The target of a `return`.
 pub const RETURN: BlockId = BlockId(u32::MAX);
 
@@ -178,7 +181,7 @@ impl<D: Domain> Translator<'_, D> {
         &mut self,
         path: &mut Path,
         count: usize,
-        case: &mut dyn FnMut(&mut Self, &mut Path, usize) -> Option<Vec<Scalar>>,
+        case: &mut Case<'_, Self, usize>,
     ) -> Option<Vec<Scalar>> {
         let last = count.checked_sub(1)?;
         if last == 0 {
@@ -196,7 +199,7 @@ impl<D: Domain> Translator<'_, D> {
         &mut self,
         path: &mut Path,
         base: Term,
-        case: &mut dyn FnMut(&mut Self, &mut Path, RegionId) -> Option<Vec<Scalar>>,
+        case: &mut Case<'_, Self, RegionId>,
     ) -> Option<Vec<Scalar>> {
         let targets = self.domain.targets(path.at, base);
         self.for_each_of(path, base, &targets, case)
@@ -207,7 +210,7 @@ impl<D: Domain> Translator<'_, D> {
         path: &mut Path,
         base: Term,
         targets: &[RegionId],
-        case: &mut dyn FnMut(&mut Self, &mut Path, RegionId) -> Option<Vec<Scalar>>,
+        case: &mut Case<'_, Self, RegionId>,
     ) -> Option<Vec<Scalar>> {
         let (&first, rest) = targets.split_first()?;
         if rest.is_empty() {

@@ -1,6 +1,7 @@
 //! The translation of one instruction.
 
 use super::Translator;
+use super::plan::direct_callee;
 use super::state::{Frame, State};
 use crate::domains::Domain;
 use crate::ir::{Index, InstructionKind, Operand, Register};
@@ -78,6 +79,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             InstructionKind::Call(ref call) => {
                 let results = self.call(frame, state, call)?;
+                if direct_callee(self.program, call.callee).is_some_and(|callee| self.program[callee].body.is_none()) {
+                    results.iter().for_each(|&result| self.note_input(state.path.at, result));
+                }
                 return self.assign(frame, state, &call.results, results);
             }
             InstructionKind::Intrinsic { ref results, intrinsic, ref arguments } => {
@@ -110,7 +114,11 @@ impl<'p, D: Domain> Translator<'p, D> {
         for (index, &register) in registers.iter().enumerate() {
             let width = self.width_of(frame, register);
             let value = values.next().filter(|value| self.domain.below.width(value.bits) == width);
-            let value = value.unwrap_or_else(|| self.domain.unknown(width));
+            let value = value.unwrap_or_else(|| {
+                let unknown = self.domain.unknown(width);
+                self.note_input(state.path.at, unknown);
+                unknown
+            });
             frame.set(state, register, value);
             if index == 0 {
                 self.record_value(state, value);

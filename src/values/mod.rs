@@ -13,7 +13,9 @@ mod value;
 
 pub use bases::Bases;
 pub use bits::Bits;
-pub use floats::{FloatRange, float_range};
+#[cfg(test)]
+pub use floats::FloatRange;
+pub use floats::float_range;
 pub use integers::Integers;
 pub use transfer::{backward, forward, fused_multiply_add};
 pub use value::Value;

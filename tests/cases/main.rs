@@ -1,4 +1,4 @@
-//! Runs `laf-llvm` on every program under `c-tests/`, `llvm-tests/` and `examples/`, and compares its report with the
+//! Runs `laf-llvm` on every program under `c-tests/`, `llvm-tests/` and `examples/firmware/`, and compares its report with the
 //! expectations written in the program. `c-tests/README.md` describes them.
 
 mod expectation;
@@ -18,12 +18,12 @@ use judge::{Report, judge};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const ANALYSER: &str = env!("CARGO_BIN_EXE_laf-llvm");
 const CLANG: &str = "clang-22";
-/// They emit typed pointers and debug intrinsics, which the core cases must survive too.
+/// They emit typed pointers and debug intrinsics, which the core cases must survive too, and with no solver.
 const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
 
 fn main() -> ExitCode {
     let mut trials = judge_tests::trials();
-    for case in files("c-tests", "c").chain(files("examples", "c")) {
+    for case in files("c-tests", "c").chain(files("examples/firmware", "c")) {
         let older = if case.starts_with("c-tests/core") { &OLDER_CLANGS[..] } else { &[] };
         for &clang in [CLANG].iter().chain(older) {
             let case = case.clone();
@@ -47,7 +47,10 @@ fn files(folder: &str, extension: &str) -> impl Iterator<Item = PathBuf> {
 }
 
 fn run_c(case: &Path, clang: &str) -> Result<(), Failed> {
-    let expectations = read_expectations(case, Language::C)?;
+    let mut expectations = read_expectations(case, Language::C)?;
+    if clang != CLANG {
+        expectations.analyser_flags.push("--solver=off".to_owned());
+    }
     if expectations.targets.is_empty() {
         return compile_and_analyse(case, clang, None, &expectations);
     }

@@ -2,9 +2,9 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use super::generate;
-use crate::differential::inputs::Inputs;
 use crate::differential::subject::Subject;
 use crate::ir::interpreter::Ending;
+use crate::prover::guesses::Inputs;
 
 #[test]
 fn a_seed_always_gives_the_same_program() {
@@ -27,6 +27,8 @@ fn most_runs_finish_and_the_others_fail_in_many_ways() {
                     failed += 1;
                     kinds.insert(fault.kind);
                 }
+                // Clang folds some of the planted faults.
+                Ending::Unsupported(found) if found.what.contains("no defined value") => {}
                 other => assert_eq!(other, Ending::BudgetSpent, "seed {seed}"),
             }
         }

@@ -10,6 +10,7 @@ mod structured;
 use std::fmt::Display;
 use std::ops::Range;
 
+pub use self::coverage::scalars;
 use super::{Binding, Domain, Evaluator, Limit, Propagation, Rewriting, walk};
 use crate::laf::{Condition, Program, Term};
 

@@ -4,7 +4,7 @@ use super::Source;
 use super::ending::{Step, Stop, require, unsupported};
 use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
-use super::memory::Storage;
+use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
 use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Signature, Site, Type};
 use crate::report::Kind;
@@ -60,13 +60,22 @@ impl<'r> Machine<'r> {
         }
     }
 
-    /// An unknown function may write what its arguments reach. This one writes only its result.
+    /// An unknown function may write what its arguments reach, and is taken to leave that initialised. This one writes
+    /// its result, and zeros where the objects that it is given are uninitialised.
     fn call_external(&mut self, callee: FunctionId, call: &Call, arguments: &[Passed]) -> Step<Scalars> {
+        if self.opaque.contains(&callee) {
+            return unsupported(format!("`{}`", self.program[callee].name));
+        }
         for argument in arguments {
             match argument.passing {
                 Passing::Result { size } => self.scramble(argument.value, size, Source::Call(callee))?,
                 Passing::Copied { size, .. } => drop(self.read_bytes((argument.value, 1), size)?),
-                Passing::Direct | Passing::Continued => {}
+                Passing::Direct | Passing::Continued => {
+                    let bytes = self.memory.object_mut(argument.value).map_or(&mut [][..], |object| &mut object.bytes);
+                    bytes.iter_mut().filter(|byte| byte.unset != 0).for_each(|byte| *byte = Byte::known(0));
+                    let length = bytes.len() as u64;
+                    self.spend_on_bytes(length)?;
+                }
             }
         }
         if self.program[callee].never_returns {

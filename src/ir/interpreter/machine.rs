@@ -41,6 +41,7 @@ pub struct Machine<'r> {
     /// What is running.
     pub site: Site,
     pub steps_left: u64,
+    pub opaque: &'r BTreeSet<FunctionId>,
     pub poisoned: BTreeSet<Fault>,
     pub output: Vec<u8>,
     supplier: &'r mut dyn Supplier,
@@ -63,6 +64,7 @@ impl<'r> Machine<'r> {
             library: LibraryState::default(),
             site: Site { function: entry, block: BlockId(0), instruction: 0 },
             steps_left: settings.steps,
+            opaque: &settings.opaque,
             poisoned: BTreeSet::new(),
             output: Vec::new(),
             supplier,

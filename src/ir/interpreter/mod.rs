@@ -35,6 +35,8 @@ pub struct Settings {
     pub steps: u64,
     /// The addresses of devices.
     pub mmio: Vec<RangeInclusive<u64>>,
+    /// Functions that may not return just anything. A run that calls one with no body and no model is unsupported.
+    pub opaque: BTreeSet<FunctionId>,
 }
 
 /// Why a value is not decided by the program.
@@ -45,7 +47,9 @@ pub enum Source {
     Device,
     /// One bit: whether an allocation fails.
     AllocationFails,
-    /// What is settled before the entry starts: its arguments, undefined symbols and link-time constants.
+    /// An argument of the entry.
+    Parameter,
+    /// What is settled before the entry starts: undefined symbols and link-time constants.
     Environment,
     /// What the compiler or the machine chooses, such as a frozen value or whether a product is rounded.
     Unspecified,
@@ -80,6 +84,7 @@ pub trait Observer {
 impl Observer for () {}
 
 #[derive(Debug)]
+#[cfg_attr(not(test), expect(dead_code, reason = "a witness needs only the ending"))]
 pub struct Outcome {
     pub ending: Ending,
     /// The faults in optimised code that only gave poison, after which the run went on.

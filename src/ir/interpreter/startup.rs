@@ -49,7 +49,7 @@ impl Machine<'_> {
             }
             ref types if types.contains(&Type::Pointer) => unsupported("an entry that takes a pointer"),
             ref types => {
-                let supply = |&ty| Passed::direct(self.supply(Source::Environment, self.program.target.width(ty)), ty);
+                let supply = |&ty| Passed::direct(self.supply(Source::Parameter, self.program.target.width(ty)), ty);
                 Ok(types.iter().map(supply).collect())
             }
         }

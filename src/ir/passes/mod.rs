@@ -7,6 +7,7 @@ mod promote;
 mod search;
 #[cfg(test)]
 mod tests;
+mod unknown_locals;
 
 use bitvec::vec::BitVec;
 pub use search::DepthFirstSearch;

@@ -148,7 +148,8 @@ fn a_damaged_text_is_refused_or_round_trips() {
 #[test]
 fn the_examples_in_the_documentation_parse() {
     let examples: Vec<&str> = include_str!("../../../docs/laf.md").split("```").skip(1).step_by(2).collect();
-    let [_command, term, while_program] = examples[..] else { panic!("the page has three examples") };
+    let unlabelled: Vec<&str> = examples.into_iter().filter(|example| example.starts_with('\n')).collect();
+    let [term, while_program] = unlabelled[..] else { panic!("the page has two programs") };
     assert!(collecting(&parse(term).unwrap(), Budget::default()).is_ok());
     assert_eq!(crate::laf::parse_while(while_program).unwrap().assertions.len(), 1);
 }

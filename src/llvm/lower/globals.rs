@@ -34,7 +34,6 @@ impl<'m> ModuleLowering<'m> {
             may_be_null: variable.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             mergeable: variable.is_read_only() && variable.unnamed_address() == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr,
             initializer: initializer.map(|value| self.pieces(value)),
-            section: variable.section(),
         }
     }
 
@@ -101,7 +100,6 @@ impl<'m> ModuleLowering<'m> {
             may_be_null: false,
             mergeable: false,
             initializer: Some(pieces),
-            section: None,
         });
         self.absolute_tables.insert(table, id);
         Some(id)

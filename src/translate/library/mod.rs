@@ -31,8 +31,8 @@ use super::calls::Passed;
 use super::ledger::Kinds;
 use super::state::Path;
 use super::{Translator, long_jumps};
-use crate::domains::Domain;
-use crate::ir::{FunctionId, Type};
+use crate::domains::{Domain, Propagation};
+use crate::ir::{Function, FunctionId, Program, Type};
 use crate::memory::{RegionId, Scalar};
 use crate::report::Kind;
 
@@ -80,6 +80,13 @@ pub fn always_fails(name: &str) -> bool {
             | "__VERIFIER_error"
             | "__laf_fail"
     )
+}
+
+/// Whether a function has no body, and may return anything.
+pub fn is_external(program: &Program, function: &Function) -> bool {
+    let name = Call::new(&function.name, &[], &[], &program.target).name;
+    let is_known = always_fails(name) || long_jumps::is_set_jump(name) || long_jumps::is_long_jump(name);
+    function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Propagation>(name).is_some()))
 }
 
 type Family<D> = fn(&str) -> Option<Model<D>>;

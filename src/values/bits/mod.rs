@@ -79,7 +79,7 @@ impl Bits {
         self.stride_across(self.signed_max().abs_diff(self.signed_min()))
     }
 
-    fn unsigned_stride(&self) -> u128 {
+    pub fn unsigned_stride(&self) -> u128 {
         self.stride_across(self.unsigned_max() - self.unsigned_min())
     }
 

@@ -10,8 +10,10 @@ mod format;
 mod range;
 mod transfer;
 
+#[cfg(test)]
+pub use range::FloatRange;
 pub(super) use range::between;
-pub use range::{FloatRange, float_range};
+pub use range::float_range;
 pub(super) use transfer::{backward, forward, fused_multiply_add};
 
 use super::Bits;

@@ -31,6 +31,11 @@ pub struct Integers {
 }
 
 impl Integers {
+    /// The least and the greatest member, where there is one.
+    pub fn bounds(&self) -> [Option<&BigInt>; 2] {
+        [self.min.finite(), self.max.finite()]
+    }
+
     pub(super) fn top() -> Integers {
         Integers {
             min: Bound::MinusInfinity,

@@ -1,0 +1,146 @@
+//! The paper's mutual refinement: the solver gets the invariants of the domain below, and in return decides conditions
+//! and tightens the bounds of addresses, so that the memory domains above gain precision.
+
+use rustc_hash::FxHashMap;
+
+use super::{Arena, Body, Domain, Head, Stability, ValueId};
+use crate::laf::{Condition, Conjunct, JoinId, Mark, Op, Term, Terms, Word};
+use crate::solver::{Encoding, Extent, Goal, Invariants, Logic, Query, Reply, Slice, Solver, encode};
+use crate::values::Value;
+
+const NAME: &str = "smt";
+const EXTENT: Extent = Extent { size: 300, loops: false, unrelated: false };
+/// The resources for one query, and what any query costs besides.
+const LIMIT: u32 = 200_000;
+const OVERHEAD: u64 = 30_000;
+
+pub struct Refining<'s, D> {
+    below: D,
+    solver: &'s Solver,
+    /// The resources that are left.
+    budget: u64,
+    /// Rounds of a loop ask the same again.
+    known: FxHashMap<Query, bool>,
+}
+
+/// A domain's answers, as the solver asks for them.
+struct Answers<'a, D>(&'a mut Arena, &'a mut D);
+
+impl<D: Domain> Invariants for Answers<'_, D> {
+    fn terms(&self) -> &Terms {
+        &self.0.terms
+    }
+
+    fn values_of(&mut self, at: Condition, term: Term) -> Value {
+        let id = self.1.value(self.0, at, term);
+        self.0[id].clone()
+    }
+}
+
+impl<'s, D: Domain> Refining<'s, D> {
+    pub fn new(below: D, solver: &'s Solver, budget: u64) -> Self {
+        Refining { below, solver, budget, known: FxHashMap::default() }
+    }
+
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    fn proves(&mut self, arena: &mut Arena, at: Condition, holds: Term) -> bool {
+        if self.budget == 0 {
+            return false;
+        }
+        let slice = Slice::new(&arena.terms, &[Goal { at, holds }], EXTENT);
+        let script = encode(&mut Answers(arena, &mut self.below), &slice, Logic::FirstOrder, Encoding::BitVectors);
+        *self.known.entry(script.into_query(Logic::FirstOrder, LIMIT)).or_insert_with_key(|query| {
+            let (reply, used) = self.solver.solve(std::slice::from_ref(query)).remove(0);
+            self.budget = self.budget.saturating_sub(OVERHEAD + u64::from(used));
+            reply == Reply::Proved
+        })
+    }
+
+    /// Halves the unsigned range of a term for as long as one half is proved empty.
+    fn bisect(&mut self, arena: &mut Arena, at: Condition, term: Term, mut value: ValueId) -> ValueId {
+        while let Some(bits) = arena[value].as_bits().copied().filter(|bits| bits.unsigned_min() < bits.unsigned_max())
+        {
+            let (width, least, most) = (bits.width(), bits.unsigned_min(), bits.unsigned_max());
+            let middle = least.midpoint(most);
+            let [last, first] = [middle, middle + 1].map(|end| arena.terms.word(Word::new(width, end)));
+            let halves = [((term, first), least..=middle), ((last, term), middle + 1..=most)];
+            let Some((_, half)) = halves.into_iter().find(|&((left, right), _)| {
+                let is_within = self.below.op(arena, at, Op::Ult, left, right);
+                self.proves(arena, at, is_within)
+            }) else {
+                break;
+            };
+            let half = arena.intern(Value::unsigned_range(width, *half.start(), *half.end()));
+            value = arena.meet(value, half);
+            self.below.restrict(arena, at, term, value);
+        }
+        value
+    }
+}
+
+impl<D: Domain> Domain for Refining<'_, D> {
+    type Invariant = D::Invariant;
+    type Checkpoint = D::Checkpoint;
+
+    fn op(&mut self, arena: &mut Arena, at: Condition, op: Op, left: Term, right: Term) -> Term {
+        self.below.op(arena, at, op, left, right)
+    }
+
+    fn unknown(&mut self, arena: &mut Arena, term: Term, within: ValueId) {
+        self.below.unknown(arena, term, within);
+    }
+
+    fn assume(&mut self, arena: &mut Arena, condition: Condition) -> bool {
+        // Asked first, and at the parent: the answers under a condition that is found false mean nothing.
+        if let Conjunct::Literal(boolean, value) = arena.terms.conditions.conjunct(condition)
+            && arena.terms.operation(boolean).is_some()
+        {
+            let at = arena.terms.conditions.parent(condition);
+            let opposite = if value { self.below.op(arena, at, Op::Not, boolean, boolean) } else { boolean };
+            if self.proves(arena, at, opposite) {
+                return false;
+            }
+        }
+        self.below.assume(arena, condition)
+    }
+
+    fn nondet(&mut self, arena: &mut Arena, join: JoinId, members: &[Term]) {
+        self.below.nondet(arena, join, members);
+    }
+
+    fn enter_mu(&mut self, arena: &mut Arena, head: &Head, invariant: &mut D::Invariant) {
+        self.below.enter_mu(arena, head, invariant);
+    }
+
+    fn leave_mu(&mut self, arena: &mut Arena, body: &Body, invariant: &mut D::Invariant) -> Stability {
+        self.below.leave_mu(arena, body, invariant)
+    }
+
+    fn restrict(&mut self, arena: &mut Arena, at: Condition, term: Term, within: ValueId) {
+        self.below.restrict(arena, at, term, within);
+    }
+
+    fn value(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
+        self.below.value(arena, at, term)
+    }
+
+    fn sharpen(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
+        let value = self.below.sharpen(arena, at, term);
+        self.bisect(arena, at, term, value)
+    }
+
+    fn prove(&mut self, arena: &mut Arena, at: Condition, goal: Term) -> Option<&'static str> {
+        self.below.prove(arena, at, goal).or_else(|| self.proves(arena, at, goal).then_some(NAME))
+    }
+
+    fn checkpoint(&self) -> D::Checkpoint {
+        self.below.checkpoint()
+    }
+
+    fn roll_back(&mut self, arena: &Arena, mark: Mark, checkpoint: D::Checkpoint) {
+        self.below.roll_back(arena, mark, checkpoint);
+    }
+}

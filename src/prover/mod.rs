@@ -1,0 +1,164 @@
+//! The whole analysis: first the domains, then what it takes to settle each check that they leave open.
+//!
+//! The later stages run in levels. Each level tries concrete runs, first-order proofs, bounded unrollings and Horn
+//! clauses, with larger limits than the one before, until nothing is open or the budget is spent. All costs are counted
+//! in Z3's resource units and never in time, so results repeat.
+
+mod emit;
+pub mod guesses;
+mod proofs;
+mod queries;
+mod reproducer;
+#[cfg(test)]
+mod tests;
+mod unrollings;
+mod witnesses;
+
+use std::collections::BTreeMap;
+use std::thread;
+
+pub use self::emit::Form;
+pub use self::reproducer::reproducer;
+use crate::domains::{Propagation, Rewriting};
+use crate::ir::{FunctionId, Program, Site};
+use crate::report::{Kind, Status};
+use crate::solver::{Logic, Solver};
+use crate::translate::{self, Analysis, EntryError, Options, Translation};
+
+/// Calls are inlined, and terms are written out, by recursion. Only the pages that are touched cost memory.
+const STACK_SIZE: usize = 1 << 30;
+
+type CheckId = (Site, Kind);
+type Domains = Rewriting<Propagation>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StartError {
+    #[error(transparent)]
+    Entry(#[from] EntryError),
+    #[error("the analysis cannot get its stack ({0}); raise the limit on virtual memory (ulimit -v)")]
+    NoStack(std::io::Error),
+}
+
+/// What is tried after the domains.
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy {
+    pub levels: u32,
+    pub budget: u64,
+    /// Whether to run the program on guessed inputs.
+    pub guesses: bool,
+    pub first_order: bool,
+    pub horn: bool,
+    /// If set, checks of other kinds stay as the domains left them.
+    pub only: Option<Kind>,
+    /// Whether one witness is enough.
+    pub stops_at_witness: bool,
+}
+
+impl Strategy {
+    pub const QUICK: Strategy = Strategy {
+        levels: 0,
+        budget: 0,
+        guesses: true,
+        first_order: true,
+        horn: true,
+        only: None,
+        stops_at_witness: false,
+    };
+    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 16_000_000, ..Strategy::QUICK };
+    pub const THOROUGH: Strategy = Strategy { levels: 5, budget: 400_000_000, ..Strategy::QUICK };
+}
+
+struct Prover<'p> {
+    program: &'p Program,
+    options: &'p Options,
+    entries: &'p [FunctionId],
+    strategy: Strategy,
+    analysis: Analysis,
+    /// Each with the logics in which it has been found to have no proof.
+    open: BTreeMap<CheckId, Vec<Logic>>,
+    solver: &'p Solver,
+    /// What is left in all, and for the stage that is under way.
+    budget: u64,
+    allowance: u64,
+    runs: u64,
+}
+
+fn domains(options: &Options) -> Domains {
+    Rewriting(Propagation::new(options.propagation))
+}
+
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartError> {
+    thread::scope(|scope| {
+        let worker =
+            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).map_err(StartError::NoStack)?;
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Result<Analysis, StartError> {
+    let entries = translate::entries(program, options)?;
+    on_large_stack(|| {
+        let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
+        let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
+            status.is_finding() && kind != Kind::Incomplete && strategy.only.is_none_or(|only| only == kind)
+        };
+        let verdicts = analysis.checks.iter().map(|(check, verdict)| (check, verdict.status));
+        let open = verdicts.filter(is_open).map(|(&check, _)| (check, Vec::new())).collect();
+        let (entries, solver, budget) = (&entries[..], &Solver::default(), strategy.budget);
+        let mut prover =
+            Prover { program, options, entries, strategy, analysis, open, solver, budget, allowance: 0, runs: 0 };
+        (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
+        prover.analysis
+    })
+}
+
+/// An intermediate form of the checks.
+pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysis, String), StartError> {
+    let entries = translate::entries(program, options)?;
+    let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
+    on_large_stack(|| {
+        let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
+        let text = emit::text(program, &analysis, &mut translation, form);
+        (analysis, text)
+    })
+}
+
+impl Prover<'_> {
+    fn run_level(&mut self, translation: &mut Translation<Domains>, level: u32) {
+        let Strategy { guesses, first_order, horn, .. } = self.strategy;
+        self.stage("concrete runs", guesses, |this| this.guess(level));
+        self.stage("first-order proofs", first_order, |this| this.prove(translation, Logic::FirstOrder, level));
+        self.stage("unrollings", true, |this| this.unroll(level));
+        self.stage("linear invariants", first_order, |this| this.prove(translation, Logic::Induction, level));
+        self.stage("Horn clauses", horn, |this| this.prove(translation, Logic::Horn, level));
+        self.stage("refinement", first_order && level == 0, |this| this.refine(translation));
+    }
+
+    /// No stage may leave the others with nothing.
+    fn stage(&mut self, name: &str, is_wanted: bool, run: impl FnOnce(&mut Self)) {
+        self.allowance = self.budget / 3;
+        if is_wanted && !self.open.is_empty() && self.allowance > 0 {
+            let before = self.budget;
+            run(self);
+            log::debug!("{name} cost {}, and leave {} checks open", before - self.budget, self.open.len());
+        }
+    }
+
+    fn spend(&mut self, cost: u64) {
+        (self.budget, self.allowance) = (self.budget.saturating_sub(cost), self.allowance.saturating_sub(cost));
+    }
+
+    /// Pays for instructions that were run or translated.
+    fn spend_on_work(&mut self, work: u64) {
+        self.spend(work / WORK_PER_UNIT);
+    }
+
+    fn close(&mut self, check: CheckId, prover: &'static str) {
+        if self.open.remove(&check).is_some() {
+            self.analysis.prove(check, prover);
+        }
+    }
+}
+
+/// So much work takes about as long as one of Z3's units.
+const WORK_PER_UNIT: u64 = 4;

@@ -1,0 +1,64 @@
+//! The stages that prove: first-order formulas, linear invariants, Horn clauses, and a second analysis in which the solver takes part.
+
+use super::{CheckId, Domains, Prover, domains};
+use crate::domains::{Refining, Rewriting};
+use crate::solver::{Extent, Logic, Reply};
+use crate::translate::{self, Translation};
+
+pub const SMT: &str = "smt";
+const INDUCTION: &str = "smt-induction";
+const HORN: &str = "horn";
+const REFINEMENT: &str = "smt-refinement";
+
+/// The limits of level 0. Each level has four times those of the last.
+const SLICE: usize = 1000;
+const FIRST_ORDER_LIMIT: u64 = 300_000;
+const INDUCTION_LIMIT: u64 = 1_500_000;
+const HORN_LIMIT: u64 = 300_000;
+/// The second analysis asks about every condition, so it is only for programs with so few.
+const REFINED_CONDITIONS: usize = 150;
+
+impl Prover<'_> {
+    fn open_checks(&self, is_wanted: impl Fn(&[Logic]) -> bool) -> Vec<CheckId> {
+        self.open.iter().filter(|(_, hopeless)| is_wanted(hopeless)).map(|(&check, _)| check).collect()
+    }
+
+    pub(super) fn prove(&mut self, translation: &mut Translation<Domains>, logic: Logic, level: u32) {
+        let (name, limit) = match logic {
+            Logic::FirstOrder => (SMT, FIRST_ORDER_LIMIT),
+            Logic::Induction => (INDUCTION, INDUCTION_LIMIT),
+            Logic::Horn => (HORN, HORN_LIMIT),
+        };
+        let loops = logic != Logic::FirstOrder;
+        let extent = Extent { size: SLICE << (2 * level), loops, unrelated: level > u32::from(logic == Logic::Horn) };
+        let mut slices = self.slices(translation, self.open_checks(|hopeless| !hopeless.contains(&logic)), extent);
+        // With no loop there is nothing to add to the first-order formula.
+        slices
+            .retain(|(_, slice)| !loops || !self.strategy.first_order || slice.has_loop(translation.evaluator.terms()));
+        for answer in self.ask(&mut translation.evaluator, slices, logic, limit << (2 * level)) {
+            match (answer.reply, self.open.get_mut(&answer.check)) {
+                (Reply::Proved, _) => self.close(answer.check, name),
+                (Reply::Refuted(_), Some(hopeless)) if answer.is_whole => hopeless.push(logic),
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn refine(&mut self, first: &Translation<Domains>) {
+        let budget = self.allowance.min(self.strategy.budget / 3).min(20_000_000);
+        if first.evaluator.terms().conditions.count() > REFINED_CONDITIONS
+            || first.work / super::WORK_PER_UNIT > budget / 2
+        {
+            return;
+        }
+        let refining = Rewriting(Refining::new(domains(self.options).0, self.solver, budget));
+        let (analysis, translation) = translate::translate(self.program, self.options, self.entries, refining, None);
+        self.spend_on_work(translation.work);
+        self.spend(budget - translation.evaluator.domain().0.budget());
+        if !analysis.is_incomplete() {
+            for check in self.open_checks(|_| true).into_iter().filter(|&check| analysis.settles(check)) {
+                self.close(check, REFINEMENT);
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Worker processes, one for each core, started when first needed. One that crashes or hangs costs its query and is replaced.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
+use std::time::Duration;
+
+use super::worker::{Query, Reply};
+
+/// The first argument with which this program is a worker.
+pub const WORKER_ARGUMENT: &str = "solver-worker";
+
+/// A worker is killed this long after it should have given up by itself.
+const GRACE: Duration = Duration::from_secs(1);
+
+struct Worker {
+    process: Child,
+    queries: Sender<String>,
+    replies: Receiver<String>,
+}
+
+impl Worker {
+    fn start(mut command: Command) -> io::Result<Worker> {
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        log::debug!("started a solver process");
+        let (mut input, output) = process.stdin.take().zip(process.stdout.take()).expect("both are piped");
+        let ((queries, unsent), (received, replies)) = (mpsc::channel::<String>(), mpsc::channel());
+        // On threads of their own, since a worker that hangs blocks a write as well as a read.
+        thread::spawn(move || unsent.into_iter().try_for_each(|line| writeln!(input, "{line}")));
+        thread::spawn(move || {
+            BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| received.send(line))
+        });
+        Ok(Worker { process, queries, replies })
+    }
+
+    fn ask(&self, query: &Query) -> Option<(Reply, u32)> {
+        self.queries.send(serde_json::to_string(query).ok()?).ok()?;
+        serde_json::from_str(&self.replies.recv_timeout(query.patience() + GRACE).ok()?).ok()
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+type Launcher = Box<dyn Fn() -> io::Result<Command> + Send + Sync>;
+
+pub struct Solver {
+    /// `None` in tests, where this program is no `laf-llvm` and Z3 runs within it.
+    launcher: Option<Launcher>,
+    idle: Mutex<Vec<Worker>>,
+}
+
+impl Default for Solver {
+    fn default() -> Solver {
+        let launch = || {
+            let mut command = Command::new(std::env::current_exe()?);
+            command.arg(WORKER_ARGUMENT);
+            Ok(command)
+        };
+        Solver { launcher: (!cfg!(test)).then(|| Box::new(launch) as Launcher), idle: Mutex::default() }
+    }
+}
+
+impl Solver {
+    /// For each query, the reply and the resources that it took.
+    pub fn solve(&self, queries: &[Query]) -> Vec<(Reply, u32)> {
+        let mut replies: Vec<_> = queries.iter().map(|query| (Reply::Unknown, query.limit)).collect();
+        let pending = Mutex::new(queries.iter().zip(&mut replies));
+        let next = || pending.lock().expect("no thread panics with the lock").next();
+        let work = || {
+            while let Some((query, reply)) = next() {
+                match self.ask(query) {
+                    Some(answer) => *reply = answer,
+                    None => log::info!("a solver process crashed or hung, so one query has no answer"),
+                }
+                debug_assert!(reply.0 != Reply::Malformed, "Z3 cannot read:\n{}", query.script);
+            }
+        };
+        thread::scope(|scope| {
+            let cores = thread::available_parallelism().map_or(1, usize::from);
+            (1..cores.min(queries.len())).for_each(|_| drop(scope.spawn(work)));
+            work();
+        });
+        replies
+    }
+
+    fn ask(&self, query: &Query) -> Option<(Reply, u32)> {
+        let Some(launcher) = &self.launcher else { return Some(super::worker::answer(query)) };
+        let idle = self.idle.lock().ok()?.pop();
+        let worker = idle.map_or_else(|| launcher().and_then(Worker::start), Ok);
+        let worker = worker.inspect_err(|error| log::warn!("cannot start the solver: {error}")).ok()?;
+        let answer = worker.ask(query)?;
+        self.idle.lock().ok()?.push(worker);
+        Some(answer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::Logic;
+
+    /// The replies of workers that follow a shell script for the query `bad`, and prove any other.
+    fn replies_when(on_bad: &'static str) -> Vec<Reply> {
+        let launch = move || {
+            let mut command = Command::new("sh");
+            let script =
+                format!(r#"while read -r q; do case $q in *bad*) {on_bad};; *) echo '["Proved",1]';; esac; done"#);
+            command.args(["-c", &script]);
+            Ok(command)
+        };
+        let solver = Solver { launcher: Some(Box::new(launch)), idle: Mutex::default() };
+        let query = |script: &str| Query {
+            logic: Logic::FirstOrder,
+            script: script.to_owned(),
+            templates: Vec::new(),
+            limit: 1,
+        };
+        solver.solve(&["good", "bad", "good", "good"].map(query)).into_iter().map(|(reply, _)| reply).collect()
+    }
+
+    #[test]
+    fn a_worker_that_crashes_hangs_or_babbles_costs_one_query() {
+        for fault in ["kill -9 $$", "exec sleep 1000", "echo nonsense"] {
+            assert_eq!(replies_when(fault), [Reply::Proved, Reply::Unknown, Reply::Proved, Reply::Proved], "{fault}");
+        }
+    }
+
+    #[test]
+    fn a_script_that_z3_cannot_read_proves_nothing() {
+        let query = Query {
+            logic: Logic::Horn,
+            script: "(assert true) (assert (undeclared 1))".to_owned(),
+            templates: Vec::new(),
+            limit: 1000,
+        };
+        assert_eq!(crate::solver::worker::answer(&query).0, Reply::Malformed);
+    }
+}
