@@ -196,6 +196,7 @@ fn svcomp_decides_tasks() {
         ("empty.yml", b""),
         ("local.c", b"void reach_error(); int main() { int x; if (x == 123456) reach_error(); }"),
         ("same.c", b"void reach_error(); int main() { int x, a[2]; if (x != x || a[1] != a[1]) reach_error(); }"),
+        ("inline.c", b"void reach_error(); inline void f(void) { reach_error(); } int main() { f(); }"),
         ("stuck.c", b"void reach_error(); int main() { int *p = 0; *p = 1; reach_error(); }"),
     ]);
     for (arguments, expected) in [
@@ -207,6 +208,7 @@ fn svcomp_decides_tasks() {
         ("--data-model ILP32 task.yml", "TRUE"),
         ("local.c", "FALSE"),
         ("same.c", "TRUE"),
+        ("inline.c", "FALSE"),
         ("stuck.c", "UNKNOWN"),
         ("--timeout 0.000001 a.c -- -DSTART=0", "UNKNOWN"),
     ] {

@@ -16,10 +16,11 @@ use crate::prover::{self, Strategy};
 use crate::report::{Check, Kind, Report, Status};
 use crate::translate;
 
-/// Tasks are often older than C99, and declare library functions as they please.
-const LENIENT: [&str; 10] = [
+/// Tasks are often older than C99, whose `inline` would drop a body, and declare library functions as they please.
+const LENIENT: [&str; 11] = [
     "-w",
     "-std=gnu11",
+    "-fgnu89-inline",
     "-fno-builtin",
     "-Wno-error=implicit-function-declaration",
     "-Wno-error=implicit-int",

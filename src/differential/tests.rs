@@ -36,6 +36,12 @@ fn the_analysis_allows_for_every_run() {
     assert!(incomplete_analyses <= analyses / 10, "too few analyses were compared");
 }
 
+#[test]
+fn programs_that_once_failed_pass() {
+    let folders = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/differential/regressions")).unwrap();
+    folders.for_each(|folder| retry(&folder.unwrap().path()));
+}
+
 /// A case that a campaign kept, perhaps since reduced.
 fn retry(folder: &Path) {
     let flags: Vec<String> =

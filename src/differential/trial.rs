@@ -21,7 +21,7 @@ const RUNS: u64 = 24;
 const STACK_SIZE: usize = 256 << 20;
 
 /// Only a guard against waiting for ever: these programs take a thousandth of it.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct Failure {
     pub message: String,

@@ -25,6 +25,21 @@ pub struct Function {
     pub body: Option<Body>,
 }
 
+/// Whether a call of this function is a failed assertion, even if the program defines it.
+pub fn always_fails(name: &str) -> bool {
+    matches!(
+        name,
+        "__assert_fail"
+            | "__assert_func"
+            | "__assert"
+            | "__assert_no_args"
+            | "__aeabi_assert"
+            | "reach_error"
+            | "__VERIFIER_error"
+            | "__laf_fail"
+    )
+}
+
 /// Scalar types, after aggregates and vectors are split.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {

@@ -64,7 +64,7 @@ impl Strategy {
         only: None,
         stops_at_witness: false,
     };
-    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 16_000_000, ..Strategy::QUICK };
+    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 8_000_000, ..Strategy::QUICK };
     pub const THOROUGH: Strategy = Strategy { levels: 5, budget: 400_000_000, ..Strategy::QUICK };
 }
 

@@ -11,6 +11,8 @@ const BATCH: usize = 4;
 /// What a query costs besides the search: in all, and for each byte of its script.
 const OVERHEAD: u64 = 30_000;
 const BYTE: u64 = 2;
+/// Z3 does not count the time and memory that it takes to build a circuit.
+const GATE: u64 = 20;
 /// What it costs to slice, for each item.
 const ITEM: u64 = 4;
 
@@ -56,13 +58,22 @@ impl Prover<'_> {
         };
         let mut answers = Vec::new();
         for &encoding in encodings {
-            let mut pending = std::mem::take(&mut slices).into_iter().peekable();
+            let circuit = |slice: &Slice| {
+                if encoding == Encoding::BitVectors { GATE * slice.gates(invariants.terms()) } else { 0 }
+            };
+            let (affordable, rest): (Vec<_>, Vec<_>) = slices
+                .into_iter()
+                .map(|query| (circuit(&query.1), query))
+                .partition(|(cost, _)| *cost <= (4 * limit).min(self.allowance));
+            slices = rest.into_iter().map(|(_, query)| query).collect();
+            let mut pending = affordable.into_iter().peekable();
             while pending.peek().is_some() && self.allowance > OVERHEAD {
-                let batch: Vec<_> = pending.by_ref().take(BATCH).collect();
+                let (circuits, batch): (Vec<u64>, Vec<_>) = pending.by_ref().take(BATCH).unzip();
                 let limit = limit.min(self.allowance / batch.len() as u64).min(u32::MAX.into()) as u32;
                 let scripts = batch.iter().map(|(_, slice)| encode(invariants, slice, logic, encoding));
                 let (approximate, queries): (Vec<_>, Vec<_>) =
                     scripts.map(|script| (script.is_approximate, script.into_query(logic, limit))).unzip();
+                self.spend(circuits.iter().sum());
                 let replies = self.solver.solve(&queries);
                 for (((check, slice), (reply, used)), (query, is_approximate)) in
                     batch.into_iter().zip(replies).zip(queries.iter().zip(approximate))

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Goal;
-use crate::laf::{Condition, Conjunct, JoinId, Node, Op, Term, Terms};
+use crate::laf::{Arithmetic, Condition, Conjunct, JoinId, Node, Op, Sort, Term, Terms};
 
 /// The search for related conjuncts looks at this many items for each that the slice may have.
 const SEARCHED: usize = 8;
@@ -179,6 +179,25 @@ impl Slice {
 
     pub fn has_loop(&self, terms: &Terms) -> bool {
         self.nodes(terms).any(|node| matches!(node, Node::State(..)))
+    }
+
+    /// Roughly how many gates its circuit has.
+    pub fn gates(&self, terms: &Terms) -> u64 {
+        let gates = |term| {
+            let (op, left, right) = terms.operation(term)?;
+            let Sort::Bits(width) = terms.sort(left) else { return None };
+            let (width, factor) =
+                (u64::from(width), if right.is_constant() || left.is_constant() { 4 } else { u64::from(width) });
+            Some(match op {
+                Op::Overflows(Arithmetic::Mul, _) => 4 * width * factor,
+                Op::Mul => width * factor,
+                Op::Float(_) => width * width,
+                _ if op.divides() => 2 * width * width,
+                Op::Extract { .. } | Op::Concat | Op::SExt { .. } => 0,
+                _ => width,
+            })
+        };
+        self.terms().map(|term| gates(term).unwrap_or(4)).sum()
     }
 
     /// Whether its operations mostly read numbers as unsigned.

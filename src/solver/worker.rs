@@ -14,7 +14,7 @@ use super::templates::LoopTemplate;
 /// What a step of the search for invariants costs besides what Z3 counts.
 const STEP: u32 = 2000;
 /// In megabytes. Past it Z3 gives up, or ends the process.
-const MEMORY: &str = "2048";
+const MEMORY: &str = "1024";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Logic {

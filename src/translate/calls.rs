@@ -3,9 +3,9 @@
 use super::objects::Origin;
 use super::plan::direct_callee;
 use super::state::{Edges, Frame, Path, RETURN, State, Step};
-use super::{Translator, library, long_jumps};
+use super::{Translator, long_jumps};
 use crate::domains::Domain;
-use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type};
+use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type, always_fails};
 use crate::memory::{RegionId, Scalar};
 use crate::report::Kind;
 
@@ -126,7 +126,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         results: &[Type],
     ) -> Option<Vec<Scalar>> {
         let function = &self.program[id];
-        if library::always_fails(&function.name) {
+        if always_fails(&function.name) {
             return self.fail(path, Kind::Assertion, |this: &mut Self, at, certain| {
                 this.failed_assertion(at, Kind::Assertion, certain, &[])
             });

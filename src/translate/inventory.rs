@@ -6,9 +6,10 @@ use bitvec::vec::BitVec;
 use super::access::{READ_KINDS, WRITE_KINDS};
 use super::arithmetic::arithmetic_of;
 use super::ledger::Kinds;
-use super::library;
 use super::plan::direct_callee;
-use crate::ir::{BinaryOp, Block, Body, Cast, ConstantKind, InstructionKind, Intrinsic, Operand, Program, Terminator};
+use crate::ir::{
+    BinaryOp, Block, Body, Cast, ConstantKind, InstructionKind, Intrinsic, Operand, Program, Terminator, always_fails,
+};
 use crate::report::Kind;
 
 const UNINITIALIZED: Kinds = Kinds::of(&[Kind::Uninitialized]);
@@ -84,7 +85,7 @@ impl<'p> Inventory<'p> {
         let uses = instruction.operands().any(|operand| self.is_doubtful(operand) && !copied.contains(&operand));
         let own = match instruction {
             InstructionKind::Call(call) => match direct_callee(self.program, call.callee) {
-                Some(callee) if library::always_fails(&self.program[callee].name) => Kinds::of(&[Kind::Assertion]),
+                Some(callee) if always_fails(&self.program[callee].name) => Kinds::of(&[Kind::Assertion]),
                 // A model's checks are known only by running it.
                 Some(_) => passed.without(UNINITIALIZED).without(Kinds::of(&[Kind::InvalidCall])),
                 None => Kinds::of(&[Kind::InvalidCall]),

@@ -46,6 +46,10 @@ impl<D: Domain> Default for Loops<D> {
 }
 
 impl<D: Domain> Loops<D> {
+    pub fn forget(&mut self) {
+        self.remembered.clear();
+    }
+
     /// Whether a failure under this condition is more than one round's: an unrolled loop cannot avoid it.
     pub fn is_inevitable(&self, at: Condition) -> bool {
         self.unrolling_from.is_none_or(|entry| entry == at)
@@ -195,7 +199,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         if self.loops.open_mus > 0 || self.loops.unrolling_from.is_some() {
             self.loops.remembered.insert(key, (tuple, self.loops.generation));
         } else {
-            self.loops.remembered.clear();
+            self.loops.forget();
         }
         (found, summaries)
     }

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::Translator;
-use super::library;
 use super::long_jumps::is_set_jump;
 use crate::domains::Domain;
-use crate::ir::{BlockId, Body, FunctionId, InstructionKind, Intrinsic, LoopId, Operand, Program, Terminator};
+use crate::ir::{
+    BlockId, Body, FunctionId, InstructionKind, Intrinsic, LoopId, Operand, Program, Terminator, always_fails,
+};
 use crate::ir::{ConstantKind, Site, Symbol};
 use crate::report::Kind;
 
@@ -56,7 +57,7 @@ fn failure(program: &Program, body: &Body, mut block: BlockId) -> Option<(BlockI
                     return Some((block, index, Kind::Assertion));
                 }
                 InstructionKind::Call(call) => {
-                    let fails = library::always_fails(&program[direct_callee(program, call.callee)?].name);
+                    let fails = always_fails(&program[direct_callee(program, call.callee)?].name);
                     return fails.then_some((block, index, Kind::Assertion));
                 }
                 _ => return None,

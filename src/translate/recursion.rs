@@ -120,6 +120,8 @@ impl<D: Domain> Translator<'_, D> {
                 break returned;
             }
             self.roll_back(&checkpoint);
+            // An inner loop would bring back its own summary of what is now shared, and that would escape again.
+            self.loops.forget();
             self.contexts.enter(Step::Round(site, SHARED));
             for (region, size) in escaped {
                 let (info, origin) = (*self.domain.info(region), self.origin(region).expect("it was allocated"));

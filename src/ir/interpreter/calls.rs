@@ -6,7 +6,7 @@ use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
 use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
-use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Signature, Site, Type};
+use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Signature, Site, Type, always_fails};
 use crate::report::Kind;
 
 /// An argument, evaluated.
@@ -41,6 +41,7 @@ impl<'r> Machine<'r> {
         }
         let callee = self.function_at(self.value(call.callee))?;
         let function = &self.program[callee];
+        require(!always_fails(&function.name), Kind::Assertion)?;
         require(accepts(&function.signature, &arguments, &call.signature.results), Kind::InvalidCall)?;
         if let Some(body) = &function.body {
             self.push_frame(callee, body, &arguments)?;

@@ -32,7 +32,7 @@ use super::ledger::Kinds;
 use super::state::Path;
 use super::{Translator, long_jumps};
 use crate::domains::{Domain, Propagation};
-use crate::ir::{Function, FunctionId, Program, Type};
+use crate::ir::{Function, FunctionId, Program, Type, always_fails};
 use crate::memory::{RegionId, Scalar};
 use crate::report::Kind;
 
@@ -65,21 +65,6 @@ impl Library {
         self.terminators.roll_back(to.terminators);
         self.shown.truncate(to.shown);
     }
-}
-
-/// Whether a call of this function is a failed assertion, even if the program defines it.
-pub fn always_fails(name: &str) -> bool {
-    matches!(
-        name,
-        "__assert_fail"
-            | "__assert_func"
-            | "__assert"
-            | "__assert_no_args"
-            | "__aeabi_assert"
-            | "reach_error"
-            | "__VERIFIER_error"
-            | "__laf_fail"
-    )
 }
 
 /// Whether a function has no body, and may return anything.

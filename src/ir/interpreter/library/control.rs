@@ -20,10 +20,6 @@ pub struct JumpTarget {
 impl Machine<'_> {
     pub(super) fn control_function(&mut self, call: &Invocation) -> Step<Option<Scalar>> {
         match call.name {
-            "__assert_fail" | "__assert_func" | "__assert" | "__assert_no_args" | "__aeabi_assert" | "reach_error"
-            | "__VERIFIER_error" | "__laf_fail" => {
-                return Err(Kind::Assertion.into());
-            }
             "__laf_assert" | "__ikos_assert" | "__VERIFIER_assert" => {
                 require(call.argument(0)?.is_true()?, Kind::Assertion)?
             }
