@@ -41,6 +41,8 @@ pub struct MemoryDomain<D> {
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
     exposed: indexmap::IndexSet<RegionId, FxBuildHasher>,
     stray_writes: usize,
+    /// By the name of a loop and an origin.
+    summaries: FxHashMap<(u32, u32), RegionId>,
     /// The numeric address of each base that has needed one, and the reverse.
     addresses: IndexMap<Term, Term, FxBuildHasher>,
     bases: IndexMap<Term, Term, FxBuildHasher>,
@@ -66,6 +68,7 @@ impl<D: Domain> MemoryDomain<D> {
             regions: RegionInfo::reserved(),
             exposed: Default::default(),
             stray_writes: 0,
+            summaries: FxHashMap::default(),
             addresses: IndexMap::default(),
             bases: IndexMap::default(),
             accesses: FxHashMap::default(),

@@ -46,6 +46,8 @@ struct RegionTuple {
 pub struct LoopTuple<D: Domain> {
     variables: BTreeMap<usize, Slot>,
     regions: BTreeMap<RegionId, RegionTuple>,
+    /// Tuples of one name use the same summary regions. New ones each time would keep an outer loop from ending.
+    pub name: Option<u32>,
     summaries: BTreeMap<u32, RegionId>,
     keys: MemberKey,
     fixpoint: Fixpoint<D>,
@@ -54,7 +56,7 @@ pub struct LoopTuple<D: Domain> {
 impl<D: Domain> Default for LoopTuple<D> {
     fn default() -> Self {
         let (variables, regions, summaries) = Default::default();
-        LoopTuple { variables, regions, summaries, keys: 0, fixpoint: Fixpoint::default() }
+        LoopTuple { name: None, variables, regions, summaries, keys: 0, fixpoint: Fixpoint::default() }
     }
 }
 
@@ -358,6 +360,13 @@ impl<D: Domain> MemoryDomain<D> {
         Scalar { base: self.below.any_of(Sort::Base, names), ..scalar }
     }
 
+    fn summary_for(&mut self, name: Option<u32>, info: RegionInfo) -> RegionId {
+        let key = name.map(|name| (name, info.origin));
+        let summary = key.and_then(|key| self.summaries.get(&key).copied()).unwrap_or_else(|| self.declare(info));
+        self.summaries.extend(key.map(|key| (key, summary)));
+        summary
+    }
+
     /// Moves what the round allocated and did not release into summaries. Returns the new names of those regions.
     fn fold_new_regions(
         &mut self,
@@ -375,7 +384,7 @@ impl<D: Domain> MemoryDomain<D> {
                 continue;
             }
             let info = RegionInfo { is_summary: true, ..*self.info(id) };
-            let summary = *tuple.summaries.entry(info.origin).or_insert_with(|| self.declare(info));
+            let summary = *tuple.summaries.entry(info.origin).or_insert_with(|| self.summary_for(tuple.name, info));
             if memory.region(summary).is_none() {
                 let size = self.below.stand_in(at, size);
                 tuple.regions.insert(summary, RegionTuple { unborn_size: Some(size), ..RegionTuple::default() });

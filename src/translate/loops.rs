@@ -178,6 +178,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let checkpoint = self.checkpoint();
         self.loops.open_mus += 1;
         self.contexts.enter(Step::Round(site, 0));
+        tuple.name = Some(self.contexts.current().0);
         let mut rounds = 0;
         let found = loop {
             let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);

@@ -80,7 +80,7 @@ impl Frame<'_> {
 /// A chain of calls and of rounds of unrolled loops. Within one context an instruction is translated at most once, not
 /// counting what is rolled back, so a context and a site name one allocation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Context(u32);
+pub struct Context(pub u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Step {
