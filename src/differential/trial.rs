@@ -63,7 +63,11 @@ impl AddAssign for Tally {
 }
 
 pub fn run(source: &Path, flags: &[String], with_solver: bool) -> Result<Tally, Failure> {
-    let subject = Arc::new(Subject::compile(source, flags).map_err(|error| format!("it does not compile: {error}"))?);
+    let subject = match Subject::compile(source, flags) {
+        // Rarely, a computed goto could enter the scope of a variable-length array. That is not C, and is not counted.
+        Err(error) if error.contains("cannot jump from this indirect goto") => return Ok(Tally::default()),
+        compiled => Arc::new(compiled.map_err(|error| format!("it does not compile: {error}"))?),
+    };
     let evidence = Evidence::gather(&subject, RUNS);
     let mut tally = Tally {
         programs: 1,
