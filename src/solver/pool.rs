@@ -51,8 +51,7 @@ impl Drop for Worker {
 type Launcher = Box<dyn Fn() -> io::Result<Command> + Send + Sync>;
 
 pub struct Solver {
-    /// `None` in tests, where this program is no `laf-llvm` and Z3 runs within it.
-    launcher: Option<Launcher>,
+    launcher: Launcher,
     idle: Mutex<Vec<Worker>>,
 }
 
@@ -63,7 +62,7 @@ impl Default for Solver {
             command.arg(WORKER_ARGUMENT);
             Ok(command)
         };
-        Solver { launcher: (!cfg!(test)).then(|| Box::new(launch) as Launcher), idle: Mutex::default() }
+        Solver { launcher: Box::new(launch), idle: Mutex::default() }
     }
 }
 
@@ -91,9 +90,8 @@ impl Solver {
     }
 
     fn ask(&self, query: &Query) -> Option<(Reply, u32)> {
-        let Some(launcher) = &self.launcher else { return Some(super::worker::answer(query)) };
         let idle = self.idle.lock().ok()?.pop();
-        let worker = idle.map_or_else(|| launcher().and_then(Worker::start), Ok);
+        let worker = idle.map_or_else(|| (self.launcher)().and_then(Worker::start), Ok);
         let worker = worker.inspect_err(|error| log::warn!("cannot start the solver: {error}")).ok()?;
         let answer = worker.ask(query)?;
         self.idle.lock().ok()?.push(worker);
@@ -106,6 +104,19 @@ mod tests {
     use super::*;
     use crate::solver::Logic;
 
+    /// Z3 may crash, so tests need workers too. The test harness owns `main`, so its program becomes one before that.
+    #[used]
+    // SAFETY: the loader calls each entry of this section as a C function with no result, after the libraries are ready.
+    #[unsafe(link_section = ".init_array")]
+    static BEFORE_MAIN: extern "C" fn() = {
+        extern "C" fn serve_if_asked() {
+            if std::env::args_os().nth(1).is_some_and(|argument| argument == WORKER_ARGUMENT) {
+                std::process::exit(crate::solver::serve().is_err().into());
+            }
+        }
+        serve_if_asked
+    };
+
     /// The replies of workers that follow a shell script for the query `bad`, and prove any other.
     fn replies_when(on_bad: &'static str) -> Vec<Reply> {
         let launch = move || {
@@ -115,7 +126,7 @@ mod tests {
             command.args(["-c", &script]);
             Ok(command)
         };
-        let solver = Solver { launcher: Some(Box::new(launch)), idle: Mutex::default() };
+        let solver = Solver { launcher: Box::new(launch), idle: Mutex::default() };
         let query = |script: &str| Query {
             logic: Logic::FirstOrder,
             script: script.to_owned(),
@@ -140,6 +151,6 @@ mod tests {
             templates: Vec::new(),
             limit: 1000,
         };
-        assert_eq!(crate::solver::worker::answer(&query).0, Reply::Malformed);
+        assert_eq!(Solver::default().ask(&query).unwrap().0, Reply::Malformed);
     }
 }

@@ -52,7 +52,7 @@ pub enum Reply {
 }
 
 /// Returns the reply and the resources that it took.
-pub fn answer(query: &Query) -> (Reply, u32) {
+fn answer(query: &Query) -> (Reply, u32) {
     z3::set_global_param("memory_max_size", MEMORY);
     // Version 4.8 would otherwise pick an engine for finite domains, which never ends on bit-vectors.
     z3::set_global_param("fp.engine", "spacer");
