@@ -87,7 +87,7 @@ define void @roundeven_twin() { ; bug: assertion in roundeven_twin
   ret void
 }
 
-define void @minnum() {
+define void @minnum() { ; alarm: assertion in minnum
   %r = call float @llvm.minnum(float 0x7FF8000000000000, float 1.0)
   %ok = fcmp oeq float %r, 1.0
   call void @__laf_assert(i1 %ok)

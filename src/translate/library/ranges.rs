@@ -142,11 +142,9 @@ fn wave(function: Function, x: Range, width: u8) -> Range {
 
 /// `fmin` or `fmax`, which give the other argument where one is a NaN.
 fn extreme(choose: fn(f64, f64) -> f64, x: Range, y: Range) -> Range {
-    let has_numbers = |range: Range| range.least <= range.most;
     let mut values = vec![choose(x.least, y.least), choose(x.most, y.most)];
-    values.retain(|_| has_numbers(x) && has_numbers(y));
     for (one, other) in [(x, y), (y, x)] {
-        values.extend((one.may_be_nan && has_numbers(other)).then_some(other.ends()).into_iter().flatten());
+        values.extend(one.may_be_nan.then_some(other.ends()).into_iter().flatten());
     }
     Range::around(values).or_nan(x.may_be_nan && y.may_be_nan)
 }
