@@ -93,7 +93,8 @@ impl<D: Domain> Translator<'_, D> {
         });
         unrolling.previous = tests;
         unrolling.rounds += 1;
-        promising
+        // A test that keeps promising its last round would otherwise never end.
+        promising && (spent <= unrolling.budget || rounds < UNCERTAIN_ROUNDS)
     }
 
     fn distance(&self, first: Term, second: Term) -> Option<u128> {
