@@ -4,6 +4,8 @@
 //! `longjmp` sets its path aside. When that call has been translated, the paths that name it are the entry of a `mu`
 //! whose body resumes after the `setjmp`.
 
+use std::collections::BTreeSet;
+
 use super::Translator;
 use super::access::BYTEWISE;
 use super::calls::Passed;
@@ -30,6 +32,8 @@ pub struct Target {
     result: Option<Register>,
     /// Each register that always held the same constant there. Other terms may have been rolled back since.
     registers: Vec<Option<Scalar>>,
+    /// The registers that may have had uninitialised bits.
+    doubtful: BTreeSet<Register>,
 }
 
 pub fn is_set_jump(name: &str) -> bool {
@@ -63,19 +67,26 @@ impl<'p, D: Domain> Translator<'p, D> {
         }
         let live = frame.body[self.site.block].live_in.iter_ones().map(|index| Register(index as u32));
         let earlier = &frame.body[self.site.block].instructions[..self.site.instruction as usize];
-        let mut registers = vec![None; frame.body.registers.len()];
+        let (mut registers, mut doubtful) = (vec![None; frame.body.registers.len()], Vec::new());
         for register in live.chain(earlier.iter().flat_map(|instruction| instruction.kind.results()).copied()) {
             let value = frame.get(state, register);
             registers[register.index()] = value.is_constant().then_some(value);
+            doubtful.extend((!self.domain.is_zero(value.undefined)).then_some(register));
             if !value.is_constant() {
                 self.domain.numeric(state.path.at, value);
             }
         }
         let index = frame.jump_targets.iter().position(|target| target.site == self.site).unwrap_or_else(|| {
             let result = call.results.first().copied();
-            frame.jump_targets.push(Target { site: self.site, result, registers: registers.clone() });
+            frame.jump_targets.push(Target {
+                site: self.site,
+                result,
+                registers: registers.clone(),
+                doubtful: BTreeSet::new(),
+            });
             frame.jump_targets.len() - 1
         });
+        frame.jump_targets[index].doubtful.extend(doubtful);
         for (known, now) in frame.jump_targets[index].registers.iter_mut().zip(registers) {
             if *known != now {
                 [known.take(), now]
@@ -149,7 +160,11 @@ impl<'p, D: Domain> Translator<'p, D> {
     fn resume(&mut self, frame: &mut Frame<'p>, target: &Target, path: Path, value: Scalar) -> Vec<State> {
         let mut state = State { path, variables: vec![Scalar::UNASSIGNED; frame.body.variables] };
         for (register, &known) in (0..).map(Register).zip(&target.registers) {
-            let value = known.unwrap_or_else(|| self.domain.unknown(self.width_of(frame, register)));
+            let width = self.width_of(frame, register);
+            let mut value = known.unwrap_or_else(|| self.domain.unknown(width));
+            if known.is_none() && target.doubtful.contains(&register) {
+                value.undefined = self.domain.unknown(width).bits;
+            }
             frame.set(&mut state, register, value);
         }
         if let Some(result) = target.result {
