@@ -12,6 +12,7 @@ mod memory;
 mod prover;
 mod report;
 mod solver;
+mod text;
 mod translate;
 mod values;
 

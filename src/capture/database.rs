@@ -1,7 +1,7 @@
 //! Reads a `compile_commands.json`.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use serde::Deserialize;
 
@@ -25,9 +25,8 @@ pub fn read(path: &Path) -> Result<Vec<(Recipe, PathBuf)>, CaptureError> {
             format!("is not a valid compilation database ({cause}); have the build write it again"),
         )
     };
-    let text = fs::read(path).map_err(|error| CaptureError::unreadable(path, error))?;
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
-    let entries: Vec<Entry> = serde_json::from_slice(text).map_err(|error| invalid(error.to_string()))?;
+    let text = crate::text::read(path).map_err(|error| CaptureError::unreadable(path, error))?;
+    let entries: Vec<Entry> = serde_json::from_str(&text).map_err(|error| invalid(error.to_string()))?;
     let base = paths::resolved(&paths::here(), path).with_file_name("");
     let mut recipes = Vec::new();
     for entry in entries {

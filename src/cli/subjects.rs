@@ -71,17 +71,8 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
             report.notes.push(format!("{}: {message}", file.display()));
             continue;
         }
-        report.checks.push(Check {
-            kind: Kind::Incomplete,
-            status: Status::Warning,
-            location: Location { file: file.to_string_lossy().into_owned(), line: 0, column: 0 },
-            function: String::new(),
-            message,
-            notes: Vec::new(),
-            call_stack: Vec::new(),
-            proved_by: None,
-            witness: None,
-        });
+        let location = Location { file: file.to_string_lossy().into_owned(), line: 0, column: 0 };
+        report.checks.push(Check { message, ..Check::new(Kind::Incomplete, Status::Warning, location) });
     }
 }
 

@@ -84,6 +84,14 @@ pub struct Check {
     pub witness: Option<Vec<Input>>,
 }
 
+impl Check {
+    /// One with nothing more to say. Literals end with `..Check::new(..)`, so that a new field touches none of them.
+    pub fn new(kind: Kind, status: Status, location: Location) -> Check {
+        let (function, message, notes, call_stack, proved_by, witness) = Default::default();
+        Check { kind, status, location, function, message, notes, call_stack, proved_by, witness }
+    }
+}
+
 /// A value that a run was given.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {

@@ -112,11 +112,7 @@ fn character_start(line: &[u8], index: usize) -> usize {
 
 /// Expands tabs, and reads as Latin-1 whatever is not UTF-8.
 fn append(text: &mut String, bytes: &[u8]) {
-    let decoded: String = bytes
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte))))
-        .collect();
-    for (index, piece) in decoded.split('\t').enumerate() {
+    for (index, piece) in crate::text::narrow(bytes).split('\t').enumerate() {
         if index > 0 {
             *text += &" ".repeat(TAB_STOP - text.width() % TAB_STOP);
         }
