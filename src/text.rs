@@ -26,6 +26,11 @@ pub fn decode(bytes: &[u8]) -> io::Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Whether it looks like UTF-16 or UTF-32.
+pub fn is_wide(bytes: &[u8]) -> bool {
+    Wide::of(bytes).is_some()
+}
+
 /// UTF-8, with Latin-1 for the bytes that are not.
 pub fn narrow(bytes: &[u8]) -> String {
     let chunks = bytes.utf8_chunks();

@@ -1,10 +1,9 @@
 //! The main command: load, analyse, report.
 
-use std::io::IsTerminal;
 use std::time::Instant;
 
-use super::options::{Format, Inputs, Options};
-use super::output::Destination;
+use super::options::{Inputs, Options};
+use super::reporting::Delivery;
 use super::reproducers::Reproducers;
 use super::{Outcome, Refusal, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
@@ -14,39 +13,32 @@ use crate::{llvm, prover};
 
 pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
     let started = Instant::now();
-    Destination::new(options.output.as_deref(), &inputs.files)?;
+    let delivery = Delivery::new(&options.reporting)?;
     llvm::exit_cleanly_on_crash();
     let settings = options.for_analysis();
     let wanted = if settings.library { Wanted::Everything } else { Wanted::For(&settings.entries) };
     let subject = capture::from_inputs(&inputs.files, &inputs.clang_flags, wanted)?;
-    // A compile_commands.json names more inputs.
-    let destination = Destination::new(options.output.as_deref(), &subject.files().collect::<Vec<_>>())?;
-    report_on(vec![subject], options, destination, started)
+    report_on(vec![subject], options, delivery, started)
 }
 
 /// Writes one report on all the subjects.
 pub fn report_on(
     subjects: Vec<Subject>,
     options: &Options,
-    destination: Destination<'_>,
+    delivery: Delivery<'_>,
     started: Instant,
 ) -> Result<Outcome, Refusal> {
+    // A build or a compile_commands.json names more inputs.
+    delivery.spare(&subjects.iter().flat_map(Subject::files).collect::<Vec<_>>())?;
+    let settings = options.for_analysis();
     let mut emitted = String::new();
     let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
-    let mut report = subjects::report(subjects, &options.for_analysis(), |program, artifacts| {
+    let mut report = subjects::report(subjects, &settings, |program, artifacts| {
         log::debug!("loaded after {:.3} s", started.elapsed().as_secs_f64());
         analyse(program, artifacts, options, &mut emitted, reproducers.as_mut())
     })?;
     report.stats.seconds = started.elapsed().as_secs_f64();
-
-    let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let colour = wants_colour && options.output.is_none() && std::io::stdout().is_terminal();
-    destination.write(|out| match (options.emit, options.format) {
-        (Some(_), _) => write!(out, "{emitted}"),
-        (None, Format::Text) => report.write_text(out, colour),
-        (None, Format::Json) => report.write_json(out),
-    })?;
-    Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
+    delivery.deliver(report, &settings.checks, options.emit.map(|_| emitted.as_str()))
 }
 
 /// Analyses one program, and adds to `emitted` what `--emit` asks for.

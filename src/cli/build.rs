@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 
 use super::options::Options;
-use super::output::Destination;
+use super::reporting::Delivery;
 use super::{Outcome, Refusal, analyse};
 use crate::capture::{self, Build};
 use crate::llvm;
@@ -41,8 +41,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
     let started = Instant::now();
-    let output = arguments.options.output.as_deref();
-    Destination::new(output, arguments.compile_commands.as_slice())?;
+    let delivery = Delivery::new(&arguments.options.reporting)?;
     llvm::exit_cleanly_on_crash();
     let subjects = capture::from_build(&Build {
         command: &arguments.command,
@@ -51,11 +50,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
         database: arguments.compile_commands.as_deref(),
         clang_flags: &arguments.clang_flag,
     })?;
-    // Only now is it known which files the report must not replace.
-    let files: Vec<_> = subjects.iter().flat_map(|subject| subject.files()).collect();
-    let destination = Destination::new(output, &files)?;
     let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
     // A note on progress that cannot be written is no loss.
     let _ = writeln!(io::stderr(), "laf-llvm: analysing {}", printable(&names.join(", ")));
-    analyse::report_on(subjects, &arguments.options, destination, started)
+    analyse::report_on(subjects, &arguments.options, delivery, started)
 }

@@ -5,14 +5,16 @@ mod build;
 mod eval;
 mod options;
 mod output;
+mod reporting;
 mod reproducers;
+mod settings;
 mod subjects;
 mod svcomp;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::solver;
 
@@ -70,22 +72,26 @@ enum Command {
 ///
 /// It installs a logger and handlers for fatal signals, so it is meant to be all that a `main` does.
 pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
-    let level = if arguments.verbose { "info" } else { "warn" };
-    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
-    let outcome = match &arguments.command {
-        Some(Command::Build(arguments)) => build::run(arguments),
-        Some(Command::Eval(options)) => eval::run(options),
-        Some(Command::Svcomp(options)) => svcomp::run(options),
-        Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),
-        None => analyse::run(&arguments.inputs, &arguments.analyse),
-    };
-    match outcome {
+    match run_command() {
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(refusal) => {
             // With no standard error there is nowhere left to complain.
             let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
             ExitCode::from(REFUSED)
         }
+    }
+}
+
+fn run_command() -> Result<Outcome, Refusal> {
+    let matches = settings::matches(Arguments::command(), std::env::args_os().collect())?;
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let level = if arguments.verbose { "info" } else { "warn" };
+    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
+    match &arguments.command {
+        Some(Command::Build(arguments)) => build::run(arguments),
+        Some(Command::Eval(options)) => eval::run(options),
+        Some(Command::Svcomp(options)) => svcomp::run(options),
+        Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),
+        None => analyse::run(&arguments.inputs, &arguments.analyse),
     }
 }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::reporting::Reporting;
+use super::settings;
 use crate::domains::Limit;
 use crate::prover::{Form, Strategy};
 use crate::report::Kind;
@@ -59,10 +61,6 @@ pub struct Options {
     #[arg(long, value_enum, default_value_t)]
     volatile: Volatile,
 
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
-
     /// Print an intermediate form in place of the report
     #[arg(long, value_enum, value_name = "FORM", conflicts_with = "format")]
     pub emit: Option<Form>,
@@ -71,9 +69,11 @@ pub struct Options {
     #[arg(long, value_name = "DIR", conflicts_with = "emit")]
     pub reproducers: Option<PathBuf>,
 
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    settings: settings::Choice,
+
+    #[command(flatten)]
+    pub reporting: Reporting,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -105,13 +105,6 @@ enum Volatile {
     /// Any value
     #[default]
     Unknown,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Format {
-    #[default]
-    Text,
-    Json,
 }
 
 fn address_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {

@@ -1,10 +1,12 @@
 //! Where a command's output goes.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use super::Refusal;
+use crate::report::resolved;
 
 pub enum Destination<'a> {
     Standard,
@@ -15,10 +17,9 @@ impl<'a> Destination<'a> {
     /// Refuses early what would fail only after a long analysis, or would destroy an input.
     pub fn new(path: Option<&'a Path>, inputs: &[PathBuf]) -> Result<Self, Refusal> {
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else { return Ok(Destination::Standard) };
-        let is_input = |output| inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == output));
+        Destination::File(path).spare(inputs)?;
         let problem = match path.parent() {
             _ if path.is_dir() => "is a folder; name a file after -o",
-            _ if fs::canonicalize(path).is_ok_and(is_input) => "is also an input; name another file after -o",
             Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
                 "its folder does not exist; create it first"
             }
@@ -27,20 +28,71 @@ impl<'a> Destination<'a> {
         Err(format!("{}: {problem}", path.display()).into())
     }
 
-    pub fn write(self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
-        let write = |out: &mut dyn Write| {
-            let mut out = BufWriter::new(out);
-            contents(&mut out).and_then(|()| out.flush())
-        };
+    pub fn is(&self, other: &Path) -> bool {
+        let real = |path| fs::canonicalize(path).unwrap_or_else(|_| resolved(path));
+        matches!(self, &Destination::File(path) if real(path) == real(other))
+    }
+
+    pub fn spare(&self, inputs: &[PathBuf]) -> Result<(), Refusal> {
         match self {
-            Destination::Standard => match write(&mut io::stdout().lock()) {
-                // A reader such as `head` has seen all that it wants.
-                Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-                result => result.map_err(|error| format!("standard output: cannot be written ({error})").into()),
-            },
-            Destination::File(path) => File::create(path).and_then(|mut file| write(&mut file)).map_err(|error| {
-                format!("{}: cannot be written ({error}); check its permissions and the disk", path.display()).into()
+            Destination::File(path) if path.is_file() && inputs.iter().any(|input| self.is(input)) => {
+                Err(format!("{}: is also an input; name another file for the output", path.display()).into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn write(self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
+        let mut bytes = Vec::new();
+        contents(&mut bytes)?;
+        let (name, result) = match self {
+            Destination::Standard => {
+                let mut out = io::stdout().lock();
+                (Path::new("standard output"), out.write_all(&bytes).and_then(|()| out.flush()))
+            }
+            Destination::File(path) => (path, write_file(path, &bytes)),
+        };
+        match result {
+            // A reader such as `head` has seen all that it wants.
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            result => result.map_err(|error| {
+                format!("{}: cannot be written ({error}); check its permissions and the disk", name.display()).into()
             }),
         }
     }
+}
+
+fn write_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let Ok(old) = fs::metadata(path) else {
+        return if path.is_symlink() { fs::write(path, bytes) } else { replace(path, None, bytes) };
+    };
+    // This also tells whether it may be written, which a rename would not ask.
+    let mut file = File::options().append(true).open(path)?;
+    let is_descriptor = path.is_symlink() && (path.starts_with("/dev") || path.starts_with("/proc"));
+    if !old.is_file() || is_descriptor {
+        return file.write_all(bytes);
+    }
+    match replace(&fs::canonicalize(path)?, Some(old.permissions()), bytes) {
+        // The file is mounted into a container by itself, or its folder is read-only.
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::ResourceBusy | ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem
+            ) =>
+        {
+            fs::write(path, bytes)
+        }
+        result => result,
+    }
+}
+
+/// A reader sees the old contents or the new, and a failure leaves the old.
+fn replace(path: &Path, permissions: Option<Permissions>, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    let mut draft = builder.prefix(".laf-llvm-").permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    draft.as_file_mut().write_all(bytes)?;
+    permissions.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }

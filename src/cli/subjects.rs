@@ -77,7 +77,7 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
 }
 
 fn merge(whole: &mut Report, part: Report) {
-    let Report { target, checks, assumptions, notes, stats, sources } = part;
+    let Report { target, checks, assumptions, notes, stats, sources, .. } = part;
     if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
         whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
     }

@@ -25,6 +25,8 @@ pub enum Problem {
     Folder,
     #[error("is empty; check the step that should have written it")]
     Empty,
+    #[error("is in UTF-16 or UTF-32, which clang does not read; save it as UTF-8")]
+    Wide,
     #[error(
         "is a native object or executable, not LLVM bitcode; \
          pass the C source, or compile it with `clang -c -emit-llvm -g`"

@@ -1,12 +1,13 @@
 //! The JSON report. Scripts rely on these field names: add to them, but rename none.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use super::{Assumption, Caller, Check, Input, Report, Stats, Status};
+use super::{Assumption, Caller, Check, Fingerprint, Hidden, Input, Location, Report, Stats, Status};
 
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -15,6 +16,7 @@ struct Document<'a> {
     summary: Summary,
     checks: Vec<CheckRecord<'a>>,
     assumptions: &'a [Assumption],
+    unused_ignores: Vec<Remark<'a>>,
     notes: &'a [String],
     stats: &'a Stats,
 }
@@ -25,6 +27,21 @@ struct Summary {
     unreachable: usize,
     warning: usize,
     error: usize,
+    /// How many of the warnings and errors are hidden, in each way.
+    hidden: BTreeMap<&'static str, usize>,
+}
+
+#[derive(Serialize)]
+struct Remark<'a> {
+    #[serde(flatten)]
+    location: &'a Location,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct HiddenRecord {
+    by: &'static str,
+    reason: String,
 }
 
 #[derive(Serialize)]
@@ -40,6 +57,10 @@ struct CheckRecord<'a> {
     call_stack: Vec<CallerRecord<'a>>,
     proved_by: Option<&'static str>,
     witness: Option<Vec<InputRecord<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hidden: Option<HiddenRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fingerprint: Option<&'a Fingerprint>,
 }
 
 #[derive(Serialize)]
@@ -80,6 +101,8 @@ impl<'a> From<&'a Check> for CheckRecord<'a> {
             call_stack: check.call_stack.iter().map(CallerRecord::from).collect(),
             proved_by: check.proved_by,
             witness: check.witness.as_ref().map(|inputs| inputs.iter().map(InputRecord::from).collect()),
+            hidden: check.hidden.as_ref().map(|hidden| HiddenRecord { by: hidden.way(), reason: hidden.reason() }),
+            fingerprint: check.fingerprint.as_ref(),
         }
     }
 }
@@ -100,9 +123,15 @@ impl Report {
                 unreachable: self.count(Status::Unreachable),
                 warning: self.count(Status::Warning),
                 error: self.count(Status::Error),
+                hidden: Hidden::WAYS.map(|(way, _)| (way, self.count_hidden(way))).into(),
             },
             checks: self.checks.iter().map(CheckRecord::from).collect(),
             assumptions: &self.assumptions,
+            unused_ignores: self
+                .unused_ignores
+                .iter()
+                .map(|unused| Remark { location: &unused.location, message: &unused.message })
+                .collect(),
             notes: &self.notes,
             stats: &self.stats,
         };

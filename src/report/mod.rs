@@ -1,7 +1,12 @@
 //! The results of an analysis, and their formats.
 
+mod baseline;
+mod code;
+mod fingerprint;
+mod ignores;
 mod json;
 mod kind;
+mod paths;
 mod source;
 mod terminal;
 #[cfg(test)]
@@ -12,13 +17,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+pub use baseline::Baseline;
+use fingerprint::Fingerprint;
+use ignores::UnusedIgnore;
 pub use kind::Kind;
+pub use paths::resolved;
 pub use terminal::printable;
 
 /// Ordered from best to worst, so that the status over several calling contexts is their maximum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Status {
     /// No execution gets here.
     Unreachable,
@@ -46,7 +56,7 @@ impl Status {
 }
 
 /// A place in the source. Lines and columns count from 1, columns in bytes; 0 means unknown.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct Location {
     pub file: String,
     pub line: u32,
@@ -82,15 +92,77 @@ pub struct Check {
     pub proved_by: Option<&'static str>,
     /// The inputs of a concrete run that ends in this very fault.
     pub witness: Option<Vec<Input>>,
+    /// Whether no execution gets past it, in some calling context.
+    pub stops: bool,
+    pub fingerprint: Option<Fingerprint>,
+    pub hidden: Option<Hidden>,
+}
+
+/// Why a finding does not count.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hidden {
+    Baseline,
+    /// With the reason that the comment gives.
+    Comment(String),
+    /// With the pattern that names its file.
+    Path(String),
+}
+
+impl Hidden {
+    /// Each way to hide a finding, with the words for it in a summary.
+    const WAYS: [(&str, &str); 3] = [("baseline", "in the baseline"), ("comment", "by comment"), ("path", "by path")];
+
+    fn way(&self) -> &'static str {
+        match self {
+            Hidden::Baseline => "baseline",
+            Hidden::Comment(_) => "comment",
+            Hidden::Path(_) => "path",
+        }
+    }
+
+    fn reason(&self) -> String {
+        match self {
+            Hidden::Baseline => "it is in the baseline".to_owned(),
+            Hidden::Comment(reason) => reason.clone(),
+            Hidden::Path(pattern) => format!("{pattern} is excluded"),
+        }
+    }
 }
 
 impl Check {
     /// One with nothing more to say. Literals end with `..Check::new(..)`, so that a new field touches none of them.
     pub fn new(kind: Kind, status: Status, location: Location) -> Check {
         let (function, message, notes, call_stack, proved_by, witness) = Default::default();
-        Check { kind, status, location, function, message, notes, call_stack, proved_by, witness }
+        let (stops, fingerprint, hidden) = Default::default();
+        Check {
+            kind,
+            status,
+            location,
+            function,
+            message,
+            notes,
+            call_stack,
+            proved_by,
+            witness,
+            stops,
+            fingerprint,
+            hidden,
+        }
+    }
+
+    /// Whether it is a finding that counts.
+    pub fn is_shown(&self) -> bool {
+        self.status.is_finding() && self.hidden.is_none()
+    }
+
+    /// A comment can vouch for a construct on its line, but not for an analysis that happened to stop there.
+    fn may_be_ignored(&self) -> bool {
+        self.kind != Kind::Incomplete || self.message.contains(NOT_MODELLED)
     }
 }
+
+/// Follows the name of a construct in the message of an `incomplete` finding.
+pub const NOT_MODELLED: &str = "is not modelled";
 
 /// A value that a run was given.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -147,15 +219,39 @@ pub struct Report {
     pub stats: Stats,
     /// Where to read each file that a location names.
     pub sources: BTreeMap<String, PathBuf>,
+    /// The folder that the paths in fingerprints and in SARIF start from.
+    pub root: PathBuf,
+    pub unused_ignores: Vec<UnusedIgnore>,
 }
 
 impl Report {
-    /// Whether there is a warning or an error.
+    /// Whether there is a warning or an error that is not hidden.
     pub fn has_findings(&self) -> bool {
-        self.checks.iter().any(|check| check.status.is_finding())
+        self.checks.iter().any(Check::is_shown)
+    }
+
+    /// A finding that stops every execution keeps others from being found, so that much of it is always told.
+    pub fn note_hidden_stops(&mut self) {
+        let stops = self.checks.iter().filter(|check| check.stops && check.hidden.is_some());
+        let mut places: Vec<_> = stops.map(|check| check.location.to_string()).collect();
+        places.dedup();
+        if !places.is_empty() {
+            let places = places.join(", ");
+            self.notes.push(format!(
+                "no execution gets past these hidden errors, so code behind them went unchecked: {places}"
+            ));
+        }
+    }
+
+    fn count_hidden(&self, way: &str) -> usize {
+        self.checks.iter().filter(|check| check.hidden.as_ref().is_some_and(|hidden| hidden.way() == way)).count()
     }
 
     fn count(&self, status: Status) -> usize {
         self.checks.iter().filter(|check| check.status == status).count()
     }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -45,18 +45,30 @@ impl<'a> Sources<'a> {
     }
 }
 
-struct SourceFile {
+pub struct SourceFile {
     bytes: Vec<u8>,
     lines: Vec<Range<usize>>,
 }
 
 impl SourceFile {
-    fn read(path: &Path) -> Option<SourceFile> {
+    pub fn read(path: &Path) -> Option<SourceFile> {
         // Asked before opening, because opening a FIFO blocks.
         fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
         let mut bytes = Vec::new();
         File::open(path).ok()?.take(MAX_FILE_BYTES).read_to_end(&mut bytes).ok()?;
+        if bytes.contains(&0) {
+            // Clang reads no UTF-16, so a build that has such a source converts it.
+            bytes = crate::text::decode(&bytes).map_or(bytes, String::into_bytes);
+        }
         Some(SourceFile { lines: line_ranges(&bytes), bytes })
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.lines.iter().map(|range| &self.bytes[range.clone()])
+    }
+
+    pub fn contains(&self, word: &str) -> bool {
+        String::from_utf8_lossy(&self.bytes).contains(word)
     }
 
     fn excerpt(&self, line: usize, mut offset: Option<usize>) -> Option<Excerpt> {

@@ -12,15 +12,9 @@ fn at(file: &str, line: u32, column: u32) -> Location {
 
 fn check(status: Status, line: u32, column: u32) -> Check {
     Check {
-        kind: Kind::OutOfBounds,
-        status,
-        location: at("uart.c", line, column),
         function: "push".into(),
         message: "index 4 into `inbox`".into(),
-        notes: Vec::new(),
-        call_stack: Vec::new(),
-        proved_by: None,
-        witness: None,
+        ..Check::new(Kind::OutOfBounds, status, at("uart.c", line, column))
     }
 }
 
@@ -129,7 +123,8 @@ fn json_has_the_documented_fields() {
     let expected = json!({
         "schema": 1,
         "target": "thumbv7em",
-        "summary": {"proved": 0, "unreachable": 0, "warning": 1, "error": 0},
+        "summary": {"proved": 0, "unreachable": 0, "warning": 1, "error": 0,
+                    "hidden": {"baseline": 0, "comment": 0, "path": 0}},
         "checks": [{
             "kind": "out-of-bounds", "status": "warning", "file": "uart.c", "line": 41, "column": 9,
             "function": "push", "message": "index 4 into `inbox`", "notes": [],
@@ -137,6 +132,7 @@ fn json_has_the_documented_fields() {
             "proved_by": null, "witness": null
         }],
         "assumptions": [{"kind": "external-function", "subject": "send", "message": "has no body"}],
+        "unused_ignores": [],
         "notes": [],
         "stats": {"seconds": 0.0, "functions_reached": 0, "functions": 0}
     });

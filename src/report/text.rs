@@ -8,7 +8,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::source::{Excerpt, Sources};
 use super::terminal::printable;
-use super::{Assumption, Check, Report, Status};
+use super::{Assumption, Check, Hidden, Report, Status, counted};
 
 const WRAP_WIDTH: usize = 100;
 /// The width of line numbers, so that excerpts line up from one finding to the next.
@@ -25,7 +25,7 @@ const CARET: Style = AnsiColor::Green.on_default().bold();
 impl Report {
     pub fn write_text(&self, out: &mut dyn Write, colour: bool) -> io::Result<()> {
         let page = Page { colour };
-        let mut findings: Vec<&Check> = self.checks.iter().filter(|check| check.status.is_finding()).collect();
+        let mut findings: Vec<&Check> = self.checks.iter().filter(|check| check.is_shown()).collect();
         findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
 
         let mut out = BufWriter::new(out);
@@ -37,6 +37,10 @@ impl Report {
                 writeln!(out, "{text}")?;
                 printed.insert(text);
             }
+        }
+        for unused in &self.unused_ignores {
+            let place = page.paint(BOLD, &printable(&format!("{}:", unused.location)));
+            writeln!(out, "{place} {} {}", page.paint(NOTE, "note:"), printable(&unused.message))?;
         }
         for line in page.assumptions(&self.assumptions) {
             writeln!(out, "{line}")?;
@@ -126,11 +130,22 @@ impl Page {
     }
 
     fn summary(&self, report: &Report, repeats: usize) -> String {
-        let tally = |status, style| match report.count(status) {
+        let tally = |status, style| match report
+            .checks
+            .iter()
+            .filter(|check| check.is_shown() && check.status == status)
+            .count()
+        {
             0 => counted(0, status.name()),
             count => self.paint(style, &counted(count, status.name())),
         };
-        let hidden = if repeats == 0 { String::new() } else { format!(" ({} not shown)", counted(repeats, "repeat")) };
+        let mut hidden =
+            if repeats == 0 { String::new() } else { format!(" ({} not shown)", counted(repeats, "repeat")) };
+        let counts = Hidden::WAYS.map(|(way, words)| (report.count_hidden(way), words));
+        if let total @ 1.. = counts.iter().map(|(count, _)| count).sum::<usize>() {
+            let ways = counts.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!("{count} {words}"));
+            hidden += &format!(", {total} hidden ({})", ways.collect::<Vec<_>>().join(", "));
+        }
         format!(
             "{}: {}, {}{hidden}, {} proved, {} unreachable; reached {} of {} in {:.2} s",
             self.paint(BOLD, &counted(report.checks.len(), "check")),
@@ -143,8 +158,4 @@ impl Page {
             report.stats.seconds
         )
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -90,6 +90,7 @@ impl Analysis {
                 functions: bodies().count(),
             },
             sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
+            ..Report::default()
         }
     }
 
@@ -130,9 +131,6 @@ impl Verdict {
         let finding = self.finding.as_ref();
         let stops = finding.is_some_and(|finding| finding.fatal && finding.certain);
         Check {
-            kind,
-            status: self.status,
-            location: location(program, site),
             function: program[site.function].name.clone(),
             message: finding.map(|finding| finding.message.clone()).unwrap_or_default(),
             notes: stops
@@ -145,6 +143,8 @@ impl Verdict {
             witness: self.witness.as_ref().map(|witness| {
                 witness.shown().map(|&(request, bits)| describe_input(program, request, bits)).collect()
             }),
+            stops,
+            ..Check::new(kind, self.status, location(program, site))
         }
     }
 }

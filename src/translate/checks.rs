@@ -7,7 +7,7 @@ use crate::domains::Domain;
 use crate::ir::{Operand, Site};
 use crate::laf::{Condition, Op, Sort, Term};
 use crate::memory::Scalar;
-use crate::report::Kind;
+use crate::report::{Kind, NOT_MODELLED};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -63,7 +63,7 @@ impl<D: Domain> Translator<'_, D> {
 
     /// `what` completes "… is not modelled".
     pub(super) fn incomplete(&mut self, at: Condition, what: &str) {
-        self.warn(at, Kind::Incomplete, |_, _, _| format!("{what} is not modelled, so what follows may be wrong"));
+        self.warn(at, Kind::Incomplete, |_, _, _| format!("{what} {NOT_MODELLED}, so what follows may be wrong"));
     }
 
     /// Returns the outcome, and the condition of the executions that pass. A check that `stops` the others is fatal if

@@ -11,6 +11,7 @@ use crate::llvm::ffi::{DebugFile, Location, ModuleView};
 pub struct Sources<'m> {
     files: Vec<SourceFile>,
     by_path: FxHashMap<PathBuf, FileId>,
+    names: FxHashSet<PathBuf>,
     by_node: FxHashMap<DebugFile<'m>, FileId>,
     /// The folders in which the compiler ran.
     working_folders: FxHashSet<&'m Path>,
@@ -58,6 +59,8 @@ impl<'m> Sources<'m> {
 
     fn file(&mut self, name: &Path, path: PathBuf) -> FileId {
         *self.by_path.entry(path).or_insert_with_key(|path| {
+            // Files that were compiled in different folders may have been given one name.
+            let name = if self.names.insert(name.to_owned()) { name } else { path };
             self.files.push(SourceFile { name: name.to_string_lossy().into_owned(), path: path.clone() });
             FileId(self.files.len() as u32 - 1)
         })

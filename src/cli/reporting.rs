@@ -1,0 +1,144 @@
+//! The options of the report, and all that happens to it between the analysis and its files.
+
+use std::collections::BTreeSet;
+use std::io::{ErrorKind, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use super::output::Destination;
+use super::{Outcome, Refusal};
+use crate::report::{Baseline, Kind, Report, resolved};
+
+#[derive(Args)]
+pub struct Reporting {
+    /// The form of the report [default: by the extension after -o, or text]
+    #[arg(long, value_enum, help_heading = HEADING)]
+    format: Option<Format>,
+
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE", help_heading = HEADING)]
+    output: Option<PathBuf>,
+
+    /// Write the report to this file too, in the form that its extension names; may be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "emit", help_heading = HEADING)]
+    also_write: Vec<PathBuf>,
+
+    /// An earlier JSON report: only findings that it does not have count
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    baseline: Option<PathBuf>,
+
+    /// Hide the findings in a file, a folder or a glob, which is still analysed; may be repeated
+    #[arg(long, value_name = "PATH", help_heading = HEADING)]
+    exclude: Vec<PathBuf>,
+
+    /// The folder that paths in SARIF and in fingerprints start from [default: the git checkout, or this folder]
+    #[arg(long, value_name = "DIR", help_heading = HEADING)]
+    source_root: Option<PathBuf>,
+}
+
+const HEADING: &str = "The report";
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+impl Format {
+    fn of(path: &Path) -> Option<Format> {
+        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+        let endings = [(".txt", Format::Text), (".json", Format::Json)];
+        endings.into_iter().find(|(ending, _)| name.ends_with(ending)).map(|(_, format)| format)
+    }
+}
+
+/// Made before the analysis, so that what is wrong with these options is told at once.
+pub struct Delivery<'a> {
+    options: &'a Reporting,
+    /// The first is the one that `-o` names.
+    outputs: Vec<(Format, Destination<'a>)>,
+    baseline: Option<Baseline>,
+    root: PathBuf,
+}
+
+impl<'a> Delivery<'a> {
+    pub fn new(options: &'a Reporting) -> Result<Delivery<'a>, Refusal> {
+        let output = options.output.as_deref();
+        let format = options.format.or_else(|| Format::of(output?)).unwrap_or(Format::Text);
+        let mut outputs = vec![(format, Destination::new(output, &[])?)];
+        for path in &options.also_write {
+            let unknown = || format!("{}: its name must end in .txt or .json", path.display());
+            if outputs.iter().any(|(_, earlier)| earlier.is(path)) {
+                return Err(format!("{}: is named for two reports; give each its own file", path.display()).into());
+            }
+            outputs.push((Format::of(path).ok_or_else(unknown)?, Destination::new(Some(path), &[])?));
+        }
+        let baseline = options.baseline.as_deref().map(|path| read_baseline(path, &outputs)).transpose()?.flatten();
+        let root = match &options.source_root {
+            Some(root) if !root.is_dir() => {
+                return Err(format!("{}: is no folder (--source-root)", root.display()).into());
+            }
+            Some(root) => resolved(root),
+            None => {
+                let here = resolved(Path::new("."));
+                here.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&here).to_owned()
+            }
+        };
+        Ok(Delivery { options, outputs, baseline, root })
+    }
+
+    /// Refuses to write over any of these.
+    pub fn spare(&self, inputs: &[PathBuf]) -> Result<(), Refusal> {
+        self.outputs.iter().try_for_each(|(_, destination)| destination.spare(inputs))
+    }
+
+    /// `sought` are the kinds that were checked. What was `emitted` takes the place of the report.
+    pub fn deliver(
+        self,
+        mut report: Report,
+        sought: &BTreeSet<Kind>,
+        emitted: Option<&str>,
+    ) -> Result<Outcome, Refusal> {
+        // Bitcode names its sources only now.
+        self.spare(&report.sources.values().cloned().collect::<Vec<_>>())?;
+        report.root = self.root;
+        report.take_fingerprints();
+        report.apply_ignores(sought);
+        self.options.exclude.iter().for_each(|pattern| report.exclude(pattern));
+        self.baseline.iter().for_each(|baseline| baseline.apply(&mut report));
+        report.note_hidden_stops();
+
+        let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        for (format, destination) in self.outputs {
+            let colour =
+                wants_colour && matches!(destination, Destination::Standard) && std::io::stdout().is_terminal();
+            destination.write(|out| match (emitted, format) {
+                (Some(emitted), _) => out.write_all(emitted.as_bytes()),
+                (None, Format::Text) => report.write_text(out, colour),
+                (None, Format::Json) => report.write_json(out),
+            })?;
+        }
+        Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
+    }
+}
+
+/// `None` if this run records it for the first time.
+fn read_baseline(path: &Path, outputs: &[(Format, Destination<'_>)]) -> Result<Option<Baseline>, Refusal> {
+    let name = path.display();
+    let is_recorded = match outputs.iter().find(|(_, destination)| destination.is(path)) {
+        Some((Format::Json, _)) => true,
+        Some(_) => return Err(format!("{name}: is the baseline, which only a JSON report may replace").into()),
+        None => false,
+    };
+    let parsed = match crate::text::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Err("no such file".to_owned()),
+        Err(error) => Err(format!("cannot be read ({error})")),
+        Ok(text) => Baseline::parse(&text),
+    };
+    match parsed {
+        Ok(baseline) => Ok(Some(baseline)),
+        Err(_) if is_recorded => Ok(None),
+        Err(cause) => Err(format!("{name}: {cause}; `--format json -o {name}` records a baseline").into()),
+    }
+}
