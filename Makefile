@@ -1,4 +1,5 @@
 CARGO ?= cargo
+ANALYSER := $(CARGO) run --release --quiet --
 
 # Rust links through gcc's `cc`, and Z3 needs its C++ library.
 BUILD_PACKAGES := llvm-22-dev clang-22 libz3-dev g++
@@ -10,11 +11,13 @@ TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build cca
 build: setup-build
 	$(CARGO) build --release
 
-# The example has a fault, so success is exit code 1: a finding.
+# The variant has faults, so success for it is exit code 1: a finding.
 demo: build
-	$(CARGO) run --release --quiet -- --mmio 0x40000000-0x400fffff examples/firmware/console.c \
-	  -- --target=thumbv7em-none-eabi -ffreestanding; test $$? -eq 1
-	@echo "That fault is in the example on purpose. Change > to >= in receive_packet and it is gone."
+	@scripts/install-packages gcc-arm-none-eabi
+	$(MAKE) -s -C examples/firmware clean
+	cd examples/firmware && $(ANALYSER) build -- make -s firmware.elf
+	@echo; echo "Now the same firmware with two faults, a race and an overrun:"
+	cd examples/firmware && $(ANALYSER) build --image faulty.elf -- make -s faulty.elf; test $$? -eq 1
 
 test: setup
 	$(CARGO) test

@@ -9,6 +9,7 @@ mod ir;
 mod laf;
 mod llvm;
 mod memory;
+mod platform;
 mod prover;
 mod report;
 mod solver;

@@ -50,11 +50,11 @@ fn a_real_build_gets_no_call_and_no_warning() {
 #[test]
 fn a_system_call_that_is_not_followed_is_listed() {
     let report = report_on(
-        "int puts(const char *); int _write(int file, char *text, int length) { return length; }
+        "int puts(const char *); int _isatty(int file) { return 1; }
          int main(void) { return puts(\"hello\"); }",
     );
     assert_eq!(report["assumptions"][0]["kind"], "system-call");
-    assert_eq!(report["assumptions"][0]["subject"], "_write");
+    assert_eq!(report["assumptions"][0]["subject"], "_isatty");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::{Outcome, Refusal, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
 use crate::report::Report;
-use crate::{llvm, prover};
+use crate::{llvm, platform, prover};
 
 pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
     let started = Instant::now();
@@ -29,7 +29,7 @@ pub fn report_on(
     started: Instant,
 ) -> Result<Outcome, Refusal> {
     // A build or a compile_commands.json names more inputs.
-    delivery.spare(&subjects.iter().flat_map(Subject::files).collect::<Vec<_>>())?;
+    delivery.spare(&subjects.iter().flat_map(Subject::files).chain(options.machine.files()).collect::<Vec<_>>())?;
     let settings = options.for_analysis();
     let mut emitted = String::new();
     let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
@@ -43,17 +43,13 @@ pub fn report_on(
 
 /// Analyses one program, and adds to `emitted` what `--emit` asks for.
 fn analyse(
-    program: &Program,
+    program: &mut Program,
     artifacts: &Artifacts,
     options: &Options,
     emitted: &mut String,
     reproducers: Option<&mut Reproducers>,
 ) -> Result<Report, Refusal> {
-    artifacts
-        .elf
-        .iter()
-        .chain(&artifacts.linker_scripts)
-        .for_each(|file| log::info!("of the link: {}", file.display()));
+    platform::attach(program, &options.machine.description(artifacts))?;
     if let Some(form) = options.emit {
         let (analysis, text) = prover::emit(program, &options.for_analysis(), form)?;
         emitted.push_str(&text);

@@ -3,6 +3,7 @@
 mod analyse;
 mod build;
 mod eval;
+mod machine;
 mod options;
 mod output;
 mod reporting;

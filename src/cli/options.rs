@@ -1,10 +1,10 @@
 //! The options of an analysis.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::machine::Machine;
 use super::reporting::Reporting;
 use super::settings;
 use crate::domains::Limit;
@@ -25,17 +25,13 @@ pub struct Inputs {
 
 #[derive(Args)]
 pub struct Options {
-    /// The function to start at; may be repeated
-    #[arg(long, value_name = "NAME", default_value = "main")]
+    /// The function to start at; may be repeated [default: the reset handler, or main]
+    #[arg(long, value_name = "NAME")]
     entry: Vec<String>,
 
     /// Start at every exported function, with unknown arguments and unknown mutable globals
     #[arg(long, conflicts_with = "entry")]
     library: bool,
-
-    /// Addresses of device registers, such as 0x40000000-0x400fffff; may be repeated
-    #[arg(long, value_name = "FIRST-LAST", value_parser = address_range)]
-    mmio: Vec<RangeInclusive<u64>>,
 
     /// Report only these kinds, separated by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -74,6 +70,9 @@ pub struct Options {
 
     #[command(flatten)]
     pub reporting: Reporting,
+
+    #[command(flatten)]
+    pub machine: Machine,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -102,21 +101,11 @@ enum Solver {
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Volatile {
-    /// Any value
+    /// What the program or its interrupt handlers wrote, where nothing else can write
     #[default]
+    Auto,
+    /// Any value
     Unknown,
-}
-
-fn address_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
-    let address = |text: &str| match text.trim().to_ascii_lowercase().replace('_', "") {
-        text if text.starts_with("0x") => u64::from_str_radix(&text[2..], 16).ok(),
-        text => text.parse().ok(),
-    };
-    match text.split_once('-').and_then(|(first, last)| Some(address(first)?..=address(last)?)) {
-        None => Err("expected two addresses, such as 0x40000000-0x400fffff"),
-        Some(range) if range.is_empty() => Err("the first address is above the last"),
-        Some(range) => Ok(range),
-    }
 }
 
 impl Options {
@@ -130,14 +119,14 @@ impl Options {
     }
 
     pub fn for_analysis(&self) -> translate::Options {
-        let Volatile::Unknown = self.volatile;
         // What makes the other verdicts doubtful is reported unless it is switched off by name.
         let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
         translate::Options {
-            entries: self.entry.clone(),
+            entries: if self.entry.is_empty() { vec!["main".to_owned()] } else { self.entry.clone() },
+            from_reset: self.entry.is_empty(),
             library: self.library,
             propagation: self.propagation,
-            mmio: self.mmio.clone(),
+            trusts_volatiles: matches!(self.volatile, Volatile::Auto),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),
             ..translate::Options::default()
         }

@@ -13,7 +13,7 @@ use crate::{llvm, translate};
 pub fn report(
     subjects: Vec<Subject>,
     options: &translate::Options,
-    mut analyse: impl FnMut(&Program, &Artifacts) -> Result<Report, Refusal>,
+    mut analyse: impl FnMut(&mut Program, &Artifacts) -> Result<Report, Refusal>,
 ) -> Result<Report, Refusal> {
     let are_several = subjects.len() > 1;
     let (mut whole, mut analysed, mut first_refusal) = (Report::default(), Vec::new(), None);
@@ -21,14 +21,15 @@ pub fn report(
         let result = match remarks.gaps.first() {
             Some((file, cause)) if units.is_empty() => Err(format!("{}: {cause}", file.display())),
             None if units.is_empty() => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
-            _ => llvm::link(units)
-                .map_err(|error| error.to_string())
-                .and_then(|program| analyse(&program, &artifacts).map_err(|error| format!("{name}: {error}"))),
+            _ => llvm::link(units).map_err(|error| error.to_string()).and_then(|mut program| {
+                let report = analyse(&mut program, &artifacts).map_err(|error| format!("{name}: {error}"))?;
+                remarks.assumptions.extend(outside_references(&program, &artifacts, &options.entries));
+                Ok(report)
+            }),
         };
         let mut report = match result {
             Ok(report) => {
                 analysed.push(name.clone());
-                remarks.assumptions.extend(outside_references(&artifacts, &options.entries));
                 report
             }
             Err(refusal) => {
@@ -54,7 +55,11 @@ pub fn report(
     }
 }
 
-fn outside_references(artifacts: &Artifacts, entries: &[String]) -> Option<Assumption> {
+fn outside_references(program: &Program, artifacts: &Artifacts, entries: &[String]) -> Option<Assumption> {
+    let platform = &program.platform;
+    let started =
+        platform.handlers.iter().map(|handler| handler.function).chain(platform.reset).chain(platform.before_main);
+    let entries: Vec<_> = started.map(|id| &program[id].name).chain(entries).collect();
     let names: Vec<_> = artifacts.named_outside.iter().filter(|name| !entries.contains(name)).cloned().collect();
     let subject = names.join(", ");
     let message = format!(

@@ -7,6 +7,7 @@ mod campaign;
 mod csmith;
 mod evidence;
 mod generator;
+mod handlers;
 mod library_calls;
 mod subject;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::ir::interpreter::{self, Observer, Outcome, Settings, Supplier};
 use crate::ir::{FunctionId, Program};
-use crate::llvm;
+use crate::{llvm, platform};
 
 const STEPS: u64 = 100_000;
 
@@ -15,7 +15,8 @@ pub struct Subject {
 
 impl Subject {
     pub fn compile(source: &Path, flags: &[String]) -> Result<Subject, String> {
-        let program = llvm::load(&[source.to_owned()], flags).map_err(|error| error.to_string())?;
+        let mut program = llvm::load(&[source.to_owned()], flags).map_err(|error| error.to_string())?;
+        platform::attach(&mut program, &Default::default()).map_err(|error| error.to_string())?;
         let main = program.functions.iter().position(|function| function.name == "main").ok_or("it has no `main`")?;
         Ok(Subject { program, main: FunctionId(main as u32) })
     }
@@ -24,7 +25,7 @@ impl Subject {
         interpreter::run(
             &self.program,
             self.main,
-            &Settings { steps: STEPS, mmio: Vec::new(), opaque: Default::default() },
+            &Settings { steps: STEPS, mmio: self.program.platform.devices.clone(), opaque: Default::default() },
             supplier,
             observer,
         )

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{campaign, library_calls, trial};
+use super::{campaign, handlers, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::report::Status;
@@ -13,7 +13,7 @@ use crate::translate::Analysis;
 use crate::values::Value;
 
 const DEFAULT_PROGRAMS: u64 = 200;
-const DEFAULT_LIBRARY_PROGRAMS: u64 = 60;
+const DEFAULT_SPECIAL_PROGRAMS: u64 = 60;
 
 fn setting(name: &str) -> Option<String> {
     env::var(name).ok().filter(|text| !text.is_empty())
@@ -78,12 +78,20 @@ fn each_kind_of_unsound_result_is_caught() {
 
 #[test]
 fn the_library_models_allow_for_every_run() {
+    try_programs(library_calls::program, |seed| seed % 2 == 1);
+}
+
+#[test]
+fn the_analysis_of_handlers_allows_for_every_interleaving() {
+    try_programs(handlers::program, |_| true);
+}
+
+fn try_programs(generate: fn(u64) -> String, is_for_arm: fn(u64) -> bool) {
     let (first, mut tally) = (number("LAF_FUZZ_SEED", 1), trial::Tally::default());
-    for seed in first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_LIBRARY_PROGRAMS) {
-        let (source, program) =
-            (tempfile::Builder::new().suffix(".c").tempfile().unwrap(), library_calls::program(seed));
+    for seed in first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_SPECIAL_PROGRAMS) {
+        let (source, program) = (tempfile::Builder::new().suffix(".c").tempfile().unwrap(), generate(seed));
         fs::write(source.path(), &program).unwrap();
-        let target = (seed % 2 == 1).then_some("--target=thumbv7em-none-eabi");
+        let target = is_for_arm(seed).then_some("--target=thumbv7em-none-eabi");
         let flags: Vec<String> = ["-w", "-fno-builtin"].into_iter().chain(target).map(Into::into).collect();
         match trial::run(source.path(), &flags, false) {
             Ok(passed) => tally += passed,

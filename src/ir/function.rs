@@ -25,6 +25,17 @@ pub struct Function {
     pub body: Option<Body>,
 }
 
+impl Function {
+    /// The arguments count, and not the type at the call: a function without a prototype is called as if variadic.
+    pub fn accepts(&self, arguments: impl ExactSizeIterator<Item = Type>, results: &[Type]) -> bool {
+        let Signature { parameters, variadic, .. } = &self.signature;
+        let count_fits = arguments.len() == parameters.len() || (*variadic && arguments.len() > parameters.len());
+        // Start-up code often declares `void main(void)`.
+        let results_fit = self.signature.results == results || (results.is_empty() && self.name == "main");
+        count_fits && results_fit && arguments.zip(parameters).all(|(argument, &ty)| argument == ty)
+    }
+}
+
 /// Whether a call of this function is a failed assertion, even if the program defines it.
 pub fn always_fails(name: &str) -> bool {
     matches!(

@@ -8,6 +8,7 @@ mod instruction;
 pub mod interpreter;
 mod lookup;
 mod passes;
+mod platform;
 mod program;
 mod site;
 #[cfg(test)]
@@ -19,5 +20,6 @@ pub use function::*;
 pub use instruction::*;
 pub use lookup::ConstantPool;
 pub use passes::DepthFirstSearch;
+pub use platform::*;
 pub use program::*;
 pub use site::Site;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{BlockId, Function};
+use super::{BlockId, Function, Placement, Platform};
 
 /// Declares a typed index.
 macro_rules! id {
@@ -39,6 +39,7 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// Whether every input that defines a function has debug info.
     pub has_debug_info: bool,
+    pub platform: Platform,
 }
 
 #[derive(Clone, Debug)]
@@ -129,4 +130,8 @@ pub struct Global {
     pub mergeable: bool,
     /// `None` for a declaration. Otherwise ascending and disjoint pieces; the bytes between them are zero.
     pub initializer: Option<Vec<(u64, ConstantId)>>,
+    /// The one that the source asks for.
+    pub section: Option<String>,
+    /// For a stretch of memory that linker symbols point into.
+    pub placement: Option<Placement>,
 }

@@ -60,7 +60,35 @@ impl<D: Domain> MemoryDomain<D> {
         self.blend(at, slices, &filled, possible.start..certain.start, granule);
         self.blend(at, slices, &filled, certain.end..possible.end, granule);
         self.fill_exactly(at, slices, certain, byte);
+        self.after_write(at, memory, to, Some(length), None);
         Some(())
+    }
+
+    /// Gives the bytes from an offset on unknown values, as a device may. The pointers among them become numbers.
+    pub fn forget_from(&mut self, at: Condition, memory: &mut Memory, region: RegionId, first: u64) -> Option<()> {
+        let (info, byte) = (*self.info(region), self.unknown(8));
+        let slices = self.slices_to_write(memory, region)?;
+        match info.is_summary && first < info.capacity {
+            true => self.blend(at, slices, &Slices::repeat(byte, info.capacity.max(2)), first..info.capacity, None),
+            false => self.fill_exactly(at, slices, first..info.capacity, byte),
+        }
+        Some(())
+    }
+
+    /// A weak update of a region with what it held in an earlier memory.
+    pub fn may_revert(&mut self, at: Condition, memory: &mut Memory, region: RegionId, earlier: &Memory) -> Option<()> {
+        let (old, slices) = (&earlier.region(region)?.slices, self.slices_to_write(memory, region)?);
+        slices.differences(old).into_iter().for_each(|range| self.blend(at, slices, old, range, None));
+        self.after_whole_write(at, memory, region);
+        Some(())
+    }
+
+    /// The pointers that some regions hold from an offset on.
+    pub fn held_from(&self, memory: &Memory, regions: &[RegionId], first: u64) -> Vec<Scalar> {
+        let slices = regions.iter().filter_map(|&region| memory.region(region)).map(|region| &region.slices);
+        let all = slices.flat_map(|slices| slices.0.keys().into_iter().map(|start| slices.at(start)));
+        let later = all.filter(|(start, slice)| start + slice.length() > first).flat_map(|(_, slice)| slice.cells());
+        later.map(|cell| cell.value).filter(|value| value.base != Scalar::NUMBER).collect()
     }
 
     /// Makes a whole region an array of cells that `value` represents.
@@ -106,7 +134,7 @@ impl<D: Domain> MemoryDomain<D> {
             let (slices, first) =
                 if shapeless { (&memory.region(to.region)?.slices, writes.first) } else { (&original, reads.first) };
             let sizes = Grid { sides: &[slices], granule: None }.sizes(first..first + lengths.first, false);
-            self.copy_cells(at, memory, to, from, &sizes)?;
+            return self.copy_cells(at, memory, to, from, &sizes);
         } else if read.count > 0 && written.count > 0 {
             let mut hull = Hull::empty(granule as u8);
             self.include_places(at, &mut hull, &original, read);
@@ -118,6 +146,7 @@ impl<D: Domain> MemoryDomain<D> {
             }
             self.write_weakly(at, slices, written, hull);
         }
+        self.after_write(at, memory, to, Some(length), None);
         Some(())
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::slices::{Slice, Slices};
 use super::summary::Hull;
-use super::{Memory, MemoryDomain, RegionId, Scalar};
+use super::{Memory, MemoryDomain, RegionId, Scalar, Span};
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
 use crate::values::Value;
@@ -119,7 +119,24 @@ impl<D: Domain> MemoryDomain<D> {
     }
 
     /// Writes a scalar of whole bytes. `None` if no execution can.
+    #[inline]
     pub fn store(
+        &mut self,
+        at: Condition,
+        memory: &mut Memory,
+        id: RegionId,
+        offset: Term,
+        value: Scalar,
+    ) -> Option<()> {
+        self.store_privately(at, memory, id, offset, value)?;
+        if self.is_shared() {
+            let length = self.below.word(self.pointer_width, (self.below.width(value.bits) / 8).into());
+            self.after_write(at, memory, Span { region: id, offset }, Some(length), Some(value));
+        }
+        Some(())
+    }
+
+    pub(super) fn store_privately(
         &mut self,
         at: Condition,
         memory: &mut Memory,

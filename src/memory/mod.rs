@@ -6,11 +6,13 @@
 mod activations;
 mod blocks;
 mod indexed;
+mod interference;
 mod join;
 mod pointers;
 mod regions;
 mod scalar;
 mod shape;
+mod sketch;
 mod slices;
 mod summary;
 #[cfg(test)]
@@ -50,12 +52,15 @@ pub struct MemoryDomain<D> {
     accesses: FxHashMap<indexed::Access, indexed::Known>,
     access_log: Vec<indexed::Access>,
     versions: u64,
+    /// If there are interrupt handlers.
+    sharing: Option<Box<interference::Sharing>>,
 }
 
 pub struct Checkpoint<D: Domain> {
     below: domains::Checkpoint<D>,
     addresses: usize,
     accesses: usize,
+    shown: usize,
 }
 
 impl<D: Domain> MemoryDomain<D> {
@@ -74,15 +79,22 @@ impl<D: Domain> MemoryDomain<D> {
             accesses: FxHashMap::default(),
             access_log: Vec::new(),
             versions: 0,
+            sharing: None,
         }
     }
 
     pub fn checkpoint(&self) -> Checkpoint<D> {
-        Checkpoint { below: self.below.checkpoint(), addresses: self.addresses.len(), accesses: self.access_log.len() }
+        Checkpoint {
+            below: self.below.checkpoint(),
+            addresses: self.addresses.len(),
+            accesses: self.access_log.len(),
+            shown: self.sharing.as_ref().map_or(0, |sharing| sharing.checkpoint()),
+        }
     }
 
     pub fn roll_back(&mut self, to: &Checkpoint<D>) {
         self.below.roll_back(&to.below);
+        self.sharing.iter_mut().for_each(|sharing| sharing.roll_back(to.shown));
         self.addresses.truncate(to.addresses);
         self.bases.truncate(to.addresses);
         for access in self.access_log.drain(to.accesses..) {

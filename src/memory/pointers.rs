@@ -32,6 +32,9 @@ impl<D: Domain> MemoryDomain<D> {
         let targets = self.targets(at, base);
         let base = if let [only] = targets[..] { only.term() } else { base };
         let width = self.pointer_width;
+        if let Some(address) = RegionId::of_constant(base).and_then(|region| self.info(region).address) {
+            return self.below.word(width, address.into());
+        }
         let aligned = Value::congruent(width, self.alignment(at, base).min(1 << (width - 1)).into(), 0);
         let lowest = if targets.iter().any(|region| region.is_absolute()) { 0 } else { 1 };
         let within = self.below.arena.intern(aligned.meet(&Value::unsigned_range(width, lowest, Word::mask(width))));
@@ -257,6 +260,7 @@ impl<D: Domain> MemoryDomain<D> {
             |test: &dyn Fn(RegionId) -> bool| sides.each_ref().map(|side| side.iter().any(|&region| test(region)));
         let numbers = any(&|region| region == RegionId::NUMBER).contains(&true);
         let ambiguous = any(&|region| self.info(region).may_merge) == [true, true]
+            || any(&|region| self.info(region).address.is_some()).contains(&true)
             || sides[0].iter().any(|region| self.info(*region).is_summary && sides[1].contains(region));
         if numbers || ambiguous {
             let numbers = (self.observed(at, left), self.observed(at, right));
@@ -276,7 +280,9 @@ impl<D: Domain> MemoryDomain<D> {
     pub fn less(&mut self, at: Condition, memory: &Memory, less: Op, left: Scalar, right: Scalar) -> Term {
         let plain = left.base == Scalar::NUMBER && right.base == Scalar::NUMBER;
         let objects = |this: &mut Self, side: Scalar| {
-            this.targets(at, side.base).iter().all(|&region| !region.is_absolute() && !this.info(region).is_summary)
+            this.targets(at, side.base).iter().all(|&region| {
+                !region.is_absolute() && !this.info(region).is_summary && this.info(region).address.is_none()
+            })
         };
         if plain || less == Op::Slt || !objects(self, left) || !objects(self, right) {
             let numbers = (self.observed(at, left), self.observed(at, right));

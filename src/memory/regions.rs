@@ -57,11 +57,24 @@ pub struct RegionInfo {
     pub may_merge: bool,
     /// What the caller knows it by. Blocks of one origin share a summary.
     pub origin: u32,
+    /// Where the linker put it, if that is known. It may then overlap any other region.
+    pub address: Option<u64>,
+    /// Whether its life has ended on some path.
+    pub is_mortal: bool,
 }
 
 impl RegionInfo {
     pub fn new(storage: Storage, align: u64, capacity: u64) -> RegionInfo {
-        RegionInfo { storage, align, capacity, is_summary: false, may_merge: false, origin: 0 }
+        RegionInfo {
+            storage,
+            align,
+            capacity,
+            is_summary: false,
+            may_merge: false,
+            origin: 0,
+            address: None,
+            is_mortal: false,
+        }
     }
 
     pub(super) fn reserved() -> Vec<RegionInfo> {
@@ -120,7 +133,11 @@ impl Memory {
         self.0.remove(id.0.into(), id.0.into());
     }
 
-    pub(super) fn differences(&self, other: &Memory) -> impl Iterator<Item = RegionId> + use<> {
+    pub fn liveness(&self, id: RegionId) -> Option<Term> {
+        self.region(id).map(|region| region.alive)
+    }
+
+    pub fn differences(&self, other: &Memory) -> impl Iterator<Item = RegionId> + use<> {
         self.0.differences(&other.0).into_iter().map(|key| RegionId(key as u32))
     }
 }
@@ -148,6 +165,7 @@ impl<D: Domain> MemoryDomain<D> {
         let byte = self.byte_of(contents);
         self.fill_exactly(at, &mut region.slices, 0..used, byte);
         memory.set(id, region);
+        self.after_allocation(at, memory, id);
     }
 
     /// Makes a summary that stands for no object yet. `size` is a constant that one of them will have.
@@ -207,6 +225,13 @@ impl<D: Domain> MemoryDomain<D> {
         if let Some(region) = memory.region_mut(id) {
             region.alive = alive;
         }
+        self.regions[id.0 as usize].is_mortal = true;
+    }
+
+    /// Ends the life of an object on all the paths that this one is later joined with.
+    pub fn end(&mut self, memory: &mut Memory, id: RegionId) {
+        memory.discard(id);
+        self.regions[id.0 as usize].is_mortal = true;
     }
 
     /// The regions that a base may name, ascending. None only if `at` cannot hold.
@@ -244,9 +269,18 @@ impl<D: Domain> MemoryDomain<D> {
         self.exposed.extend(regions.into_iter().filter(|region| !region.is_absolute()));
     }
 
+    pub fn is_exposed(&self, region: RegionId) -> bool {
+        self.exposed.contains(&region)
+    }
+
+    /// Notes that the translation has relied on what is exposed so far.
+    pub fn note_stray_access(&mut self) {
+        self.stray_writes += 1;
+    }
+
     /// Pointers to all that a pointer of unknown origin may reach.
     pub fn stray_targets(&mut self) -> Vec<Scalar> {
-        self.stray_writes += 1;
+        self.note_stray_access();
         self.exposed.clone().into_iter().map(|region| self.pointer(region, 0)).collect()
     }
 
@@ -264,5 +298,6 @@ impl<D: Domain> MemoryDomain<D> {
         if let Some(region) = memory.region_mut(id) {
             (region.slices, region.version) = (slices, version);
         }
+        self.after_whole_write(at, memory, id);
     }
 }

@@ -14,7 +14,7 @@ pub(super) const LONGEST_STRIDE: u64 = 4096;
 const MANY_CELLS: usize = 300;
 
 /// `count` repeats of cells of the given sizes. With a count of 1 there is one cell.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Piece {
     pub start: u64,
     pub count: u64,

@@ -7,7 +7,7 @@ use num_integer::Integer;
 
 use super::shape::{Grid, LONGEST_STRIDE, Piece};
 use super::slices::{Cell, Slice, Slices};
-use super::{MemoryDomain, Places, Scalar};
+use super::{MemoryDomain, Places, RegionId, Scalar};
 use crate::domains::{Domain, ValueId};
 use crate::laf::{Condition, Sort};
 
@@ -15,7 +15,7 @@ use crate::laf::{Condition, Sort};
 const SEPARATE_CELLS: u64 = 64;
 
 /// The join of some scalars of one size.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Hull {
     size: u8,
     /// For the bits, the base and the uninitialised mask.
@@ -27,6 +27,10 @@ pub(super) struct Hull {
 impl Hull {
     pub fn empty(size: u8) -> Hull {
         Hull { size, parts: [ValueId::EMPTY; 3], has_zero: false }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Hull::empty(self.size)
     }
 }
 
@@ -44,6 +48,21 @@ impl<D: Domain> MemoryDomain<D> {
             let value = self.below.value_id(at, scalar.parts()[part]);
             hull.parts[part] = self.below.arena.join(hull.parts[part], value);
         }
+    }
+
+    pub(super) fn include_target(&mut self, hull: &mut Hull, target: RegionId) {
+        let base = self.below.arena.of_constant(target.term());
+        hull.parts[1] = self.below.arena.join(hull.parts[1], base);
+    }
+
+    pub(super) fn targets_of(&self, hull: Hull) -> impl Iterator<Item = RegionId> + '_ {
+        self.below.arena[hull.parts[1]].as_bases().into_iter().flatten().map(|&base| RegionId(base))
+    }
+
+    pub(super) fn widen_hull(&mut self, old: Hull, new: Hull) -> Hull {
+        let arena = &mut self.below.arena;
+        let parts = [0, 1, 2].map(|part| arena.intern(arena[old.parts[part]].widen(&arena[new.parts[part]], &[])));
+        Hull { parts, has_zero: old.has_zero || new.has_zero, ..new }
     }
 
     /// Adds the cell at each of the places. A run is sampled once for each phase, however long it is.

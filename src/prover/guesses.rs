@@ -46,6 +46,7 @@ impl Supplier for Inputs {
     fn supply(&mut self, request: Request) -> u128 {
         let bits = match request.source {
             Source::AllocationFails => (self.random.u32(..8) == 0).into(),
+            Source::Interrupt(_) => (self.random.u32(..16) < self.share_of_small / 2).into(),
             _ => self.number(request.width) & u128::MAX >> (128 - request.width),
         };
         self.given.push((request, bits));

@@ -56,7 +56,7 @@ impl Prover<'_> {
                 Reply::Refuted(model) if self.open.contains_key(&answer.check) => {
                     let mut plan = plan(&mut translation, &model);
                     self.replay(entry, translation.work + super::witnesses::STEPS, &mut |request: Request| {
-                        let is_planned = !matches!(request.source, Source::Environment);
+                        let is_planned = !matches!(request.source, Source::Environment | Source::Interrupt(_));
                         let planned = plan.get_mut(&request.site).filter(|_| is_planned).and_then(VecDeque::pop_front);
                         planned.map_or(
                             0,

@@ -65,7 +65,8 @@ impl Prover<'_> {
             .map(FunctionId)
             .zip(&self.program.functions)
             .filter(|(_, function)| !is_external(self.program, function));
-        let settings = Settings { steps, mmio: self.options.mmio.clone(), opaque: opaque.map(|(id, _)| id).collect() };
+        let settings =
+            Settings { steps, mmio: self.program.platform.devices.clone(), opaque: opaque.map(|(id, _)| id).collect() };
         let given = RefCell::new(Vec::new());
         let mut log = Log { given: &given, steps: 0, earlier: 0 };
         let mut record = |request: Request| {

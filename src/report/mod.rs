@@ -180,6 +180,7 @@ impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Input { location, subject, value, .. } = self;
         match self.kind {
+            "interrupt" => write!(f, "{location}: `{subject}` interrupts"),
             "call" => write!(f, "{location}: `{subject}` returns {value}"),
             "argument" => write!(f, "{location}: `{subject}` is given {value}"),
             "device" => write!(f, "{location}: the device gives {value}"),

@@ -29,11 +29,23 @@ pub struct Request {
     pub length: Term,
     pub align: u64,
     pub writes: bool,
+    /// Whether it reads no more than `length` bytes. A search for a terminator does.
+    pub is_whole: bool,
+    /// What a store writes.
+    pub stored: Option<Scalar>,
 }
 
 impl Request {
     pub fn read(from: Passed, length: Term) -> Request {
-        Request { pointer: from.value, source: from.source, length, align: 1, writes: false }
+        Request {
+            pointer: from.value,
+            source: from.source,
+            length,
+            align: 1,
+            writes: false,
+            is_whole: false,
+            stored: None,
+        }
     }
 
     pub fn write(to: Passed, length: Term) -> Request {
@@ -65,13 +77,16 @@ impl<D: Domain> Translator<'_, D> {
                 return this.access_address(path, region, request, effect);
             }
             let span = this.check_object(path, region, request)?;
+            if this.is_disturbed(region) {
+                this.before_access(path, span, request);
+            }
             effect(this, path, Place::Object(span))
         })
     }
 
     /// The checks of an access at a constant offset in a live object of constant size, if it passes them all.
     fn plainly_valid(&mut self, path: &Path, request: Request) -> Option<Span> {
-        let region = RegionId::of_constant(request.pointer.base)?;
+        let region = RegionId::of_constant(request.pointer.base).filter(|&region| !self.is_disturbed(region))?;
         let (info, terms) = (self.domain.info(region), self.domain.below.terms());
         let (offset, length) =
             (terms.as_word(request.pointer.bits)?.unsigned(), terms.as_word(request.length)?.unsigned());
@@ -145,8 +160,8 @@ impl<D: Domain> Translator<'_, D> {
     ) -> Option<Vec<Scalar>> {
         let address = if region == RegionId::NULL { self.size(0) } else { request.pointer.bits };
         let own = Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer, Kind::MisalignedAccess]);
-        let others = if request.writes { WRITE_KINDS } else { READ_KINDS }.without(own);
-        let in_device = self.is_in_device(path, address, request.length);
+        let others = READ_KINDS.without(own);
+        let in_device = self.is_among(path, &self.program.platform.devices, [address, request.length], false);
         self.split(path, in_device, |this, path, in_device| {
             let mut place = Place::Device;
             if in_device {
@@ -167,31 +182,15 @@ impl<D: Domain> Translator<'_, D> {
                 place = if address.is_constant() { Place::Device } else { Place::Stray };
             }
             this.pass(others);
+            if request.writes {
+                this.write_register(path, address, request);
+            }
             match place {
                 Place::Stray => this.pass(Kinds::of(&[Kind::MisalignedAccess])),
                 _ => this.check_alignment(path, address, request.align),
             }
             effect(this, path, place)
         })
-    }
-
-    fn is_in_device(&mut self, path: &Path, address: Term, length: Term) -> Term {
-        let (below, at) = (&mut self.domain.below, path.at);
-        let highest = u64::MAX >> (64 - below.width(address).min(64));
-        let last_byte = below.op_constant(at, Op::Sub, length, 1);
-        let mut inside = Term::FALSE;
-        for range in self.options.mmio.iter().filter(|range| *range.start() <= highest) {
-            let (first, last) = (i128::from(*range.start()), i128::from(highest.min(*range.end())));
-            let span = below.word_like(address, last - first);
-            let (fits, room) = (below.at_most(at, Op::Ult, last_byte, span), below.op(at, Op::Sub, span, last_byte));
-            let distance = below.op_constant(at, Op::Sub, address, first);
-            let starts_inside = below.at_most(at, Op::Ult, distance, room);
-            let in_range = below.op(at, Op::And, fits, starts_inside);
-            if below.decide(at, in_range) != Some(false) {
-                inside = below.op(at, Op::Or, inside, in_range);
-            }
-        }
-        inside
     }
 
     pub(super) fn load(
@@ -203,12 +202,20 @@ impl<D: Domain> Translator<'_, D> {
         access: Access,
     ) -> Option<Scalar> {
         let size = width.div_ceil(8);
-        let request = Request { pointer, source, length: self.size(size.into()), align: access.align, writes: false };
+        let request = Request {
+            pointer,
+            source,
+            length: self.size(size.into()),
+            align: access.align,
+            writes: false,
+            is_whole: true,
+            stored: None,
+        };
         let read = |this: &mut Self, path: &mut Path, span: Span| {
             let entry = this.table_entry(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
-            if !access.volatile || this.leaves_out() {
+            if !access.volatile || this.keeps_its_value(span.region) || this.leaves_out() {
                 return Some(value);
             }
             this.domain.numeric(path.at, value);
@@ -238,13 +245,18 @@ impl<D: Domain> Translator<'_, D> {
     ) -> Option<()> {
         let value = self.whole_bytes(path.at, value);
         let length = self.size((self.domain.below.width(value.bits) / 8).into());
-        let request = Request { pointer, source, length, align: access.align, writes: true };
+        let request =
+            Request { pointer, source, length, align: access.align, writes: true, is_whole: true, stored: Some(value) };
         if let Some(span) = self.plainly_valid(path, request) {
+            self.after_store(path, span, value);
             return self.store_in(path, span, value);
         }
         let mut write = |this: &mut Self, path: &mut Path, place| {
             match place {
-                Place::Object(span) => this.store_in(path, span, value)?,
+                Place::Object(span) => {
+                    this.after_store(path, span, value);
+                    this.store_in(path, span, value)?
+                }
                 Place::Device | Place::Stray => this.write_outside(path, place, value)?,
             }
             Some(Vec::new())
@@ -256,6 +268,9 @@ impl<D: Domain> Translator<'_, D> {
     fn write_outside(&mut self, path: &mut Path, place: Place, value: Scalar) -> Option<()> {
         let value = if matches!(place, Place::Device) { self.initialized(path, value, None)? } else { value };
         self.domain.numeric(path.at, value);
+        if matches!(place, Place::Device) {
+            self.give_to_device(path, value);
+        }
         self.clobber_if_stray(path, place);
         Some(())
     }
@@ -345,10 +360,14 @@ impl<D: Domain> Translator<'_, D> {
         volatile: bool,
     ) -> Option<()> {
         if let [Place::Object(to), Place::Object(from)] = places
-            && !volatile
+            && (!volatile || self.keeps_its_value(from.region))
         {
             if !may_overlap && to.region == from.region {
                 self.check_disjoint(path, [to.offset, from.offset], length);
+            }
+            if self.is_within_reach_of_devices(to.region) {
+                let pointers = self.domain.held_from(&path.memory, &[from.region], 0);
+                pointers.into_iter().for_each(|pointer| self.after_store(path, to, pointer));
             }
             return self.domain.copy(path.at, &mut path.memory, to, from, length);
         }

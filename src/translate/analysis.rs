@@ -150,9 +150,11 @@ impl Verdict {
 }
 
 impl Witness {
-    /// The inputs other than allocations that succeed.
+    /// The inputs other than allocations that succeed and interrupts that do not come.
     pub fn shown(&self) -> impl Iterator<Item = &(Request, u128)> {
-        self.inputs.iter().filter(|&&(request, bits)| request.source != Source::AllocationFails || bits != 0)
+        self.inputs.iter().filter(|&&(request, bits)| {
+            !matches!(request.source, Source::AllocationFails | Source::Interrupt(_)) || bits != 0
+        })
     }
 }
 
@@ -176,6 +178,7 @@ fn describe_input(program: &Program, request: Request, bits: u128) -> report::In
             value = format!("{bits:#x}");
             ("device", String::new())
         }
+        Source::Interrupt(handler) => ("interrupt", program[handler].name.clone()),
         Source::AllocationFails => ("failed-allocation", String::new()),
         Source::Environment => ("environment", String::new()),
         Source::Unspecified => ("unspecified", String::new()),

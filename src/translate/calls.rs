@@ -108,13 +108,8 @@ impl<'p, D: Domain> Translator<'p, D> {
         })
     }
 
-    /// The arguments count, and not the type at the call: a function without a prototype is called as if variadic.
     fn accepts(&self, function: FunctionId, arguments: &[Passed], results: &[Type]) -> bool {
-        let signature = &self.program[function].signature;
-        let named = signature.parameters.len();
-        (arguments.len() == named || (signature.variadic && arguments.len() > named))
-            && signature.results == results
-            && arguments.iter().zip(&signature.parameters).all(|(argument, &ty)| argument.ty == ty)
+        self.program[function].accepts(arguments.iter().map(|argument| argument.ty), results)
     }
 
     /// Gives a scalar for each of `results`.
@@ -224,8 +219,8 @@ impl<'p, D: Domain> Translator<'p, D> {
         first_jump: usize,
     ) {
         let own: Vec<RegionId> = objects.iter().copied().filter(|&object| !self.is_shared(object)).collect();
-        let discard = |path: &mut Path| own.iter().for_each(|&object| path.memory.discard(object));
-        returns.into_iter().for_each(discard);
+        let mut discard = |path: &mut Path| own.iter().for_each(|&object| self.domain.end(&mut path.memory, object));
+        returns.into_iter().for_each(&mut discard);
         self.jumps[first_jump..].iter_mut().for_each(|jump| discard(&mut jump.path));
     }
 }

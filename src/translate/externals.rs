@@ -23,6 +23,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     }
 
     pub(super) fn call_unknown_code(&mut self, path: &mut Path, arguments: &[Passed]) -> Option<()> {
+        self.before_unknown_code(path);
         let mut roots = Vec::new();
         for &argument in arguments {
             if let Passing::Result { size } = argument.passing {
@@ -99,8 +100,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             let pointer = passed(self, pointer, address);
             self.scramble(&mut state.path, pointer, size)?;
         }
-        // An empty template only stops the optimiser.
-        if assembly.template.trim().is_empty() {
+        if assembly.is_understood(&self.program.target) {
             return Some(());
         }
         let message = "inline assembly changes only its outputs and, with a memory clobber, what its inputs reach";

@@ -182,13 +182,14 @@ impl<'p, D: Domain> Translator<'p, D> {
         let mut rounds = 0;
         let found = loop {
             let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
+            let revisions = self.hardware.revisions;
             let (again, found) = round(self, &mut open);
             let again = again.as_ref().map(|state| (state.path.at, &state.variables[..], state.path.memory.clone()));
             rounds += 1;
             match self.domain.leave_round(&mut tuple, open, again, live.iter().copied()) {
-                Stability::Stable => break found,
+                Stability::Stable if revisions == self.hardware.revisions => break found,
                 Stability::Narrowed if self.loops.open_mus <= 2 => self.loops.generation += 1,
-                Stability::Narrowed | Stability::Widened => {}
+                _ => {}
             }
             self.roll_back(&checkpoint);
         };

@@ -12,6 +12,8 @@ mod checks;
 mod describe;
 mod externals;
 mod flow;
+mod hardware;
+mod interrupts;
 mod intrinsics;
 mod inventory;
 mod ledger;
@@ -30,7 +32,6 @@ mod unrolling;
 mod variadic;
 
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -50,11 +51,13 @@ use crate::report::Kind;
 #[derive(Clone, Debug)]
 pub struct Options {
     pub entries: Vec<String>,
+    /// Whether to start at the reset handler instead, if there is one.
+    pub from_reset: bool,
     /// Whether to start at every exported function instead, with unknown mutable globals.
     pub library: bool,
     pub propagation: Limit,
-    /// The addresses of device registers.
-    pub mmio: Vec<RangeInclusive<u64>>,
+    /// Whether a volatile object that only the program and its handlers can change keeps its value.
+    pub trusts_volatiles: bool,
     pub checks: BTreeSet<Kind>,
     /// Whether to keep the values of each instruction's result.
     pub record_values: bool,
@@ -66,9 +69,10 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             entries: vec!["main".to_owned()],
+            from_reset: true,
             library: false,
             propagation: Limit::UNLIMITED,
-            mmio: Vec::new(),
+            trusts_volatiles: true,
             checks: Kind::ALL.into_iter().collect(),
             record_values: false,
             record_term: false,
@@ -86,6 +90,8 @@ struct Translator<'p, D: Domain> {
     constants: Vec<Option<Scalar>>,
     ledger: ledger::Ledger,
     library: library::Library,
+    hardware: hardware::Hardware,
+    interrupts: interrupts::Interrupts,
 
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
     site: Site,

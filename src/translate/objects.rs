@@ -64,6 +64,7 @@ impl<D: Domain> Translator<'_, D> {
     ) -> RegionId {
         let region = self.region(Origin::Allocation(self.site, part), info);
         self.domain.allocate(path.at, &mut path.memory, region, size, contents);
+        self.note_allocation(region, size);
         let Some(summary) = self.shared_summary(region) else { return region };
         self.domain.absorb(path.at, &mut path.memory, region, summary);
         summary
@@ -88,7 +89,7 @@ impl<D: Domain> Translator<'_, D> {
             .any_bits(width, Value::unsigned_range(width, least.into(), self.domain.largest_object().into()))
     }
 
-    fn symbol_region(&mut self, symbol: Symbol) -> RegionId {
+    pub(super) fn symbol_region(&mut self, symbol: Symbol) -> RegionId {
         match symbol {
             Symbol::Function(function) => self.region(Origin::Function(function), RegionInfo::new(Storage::Code, 1, 0)),
             Symbol::Global(id) => {
@@ -102,7 +103,11 @@ impl<D: Domain> Translator<'_, D> {
                 // A linker may put a symbol of unknown size anywhere, even inside another object.
                 self.region(
                     Origin::Global(id),
-                    RegionInfo { may_merge: global.mergeable || global.size.is_none(), ..info },
+                    RegionInfo {
+                        may_merge: global.mergeable || global.size.is_none(),
+                        address: global.placement.map(|placement| placement.address),
+                        ..info
+                    },
                 )
             }
         }

@@ -37,6 +37,7 @@ fn way_out(candidates: &[String]) -> String {
 pub fn entries(program: &Program, options: &Options) -> Result<Vec<FunctionId>, EntryError> {
     let mut entries: Vec<FunctionId> = match options.library {
         true => defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id).collect(),
+        false if let Some(reset) = program.platform.reset.filter(|_| options.from_reset) => vec![reset],
         false => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
     };
     if entries.is_empty() {
@@ -59,7 +60,12 @@ pub fn translate<D: Domain>(
     if bound.is_some() {
         translator.domain.exact_places = EXACT_PLACES_WHEN_BOUNDED;
     }
-    entries.iter().for_each(|&entry| _ = translator.run_program(entry));
+    translator.load_image(entries[0]);
+    // A bounded translation follows the runs that no handler interrupts.
+    match program.platform.handlers.is_empty() || translator.leaves_out() {
+        true => translator.run_entries(entries),
+        false => translator.run_with_handlers(entries),
+    }
     translator.finish()
 }
 
@@ -88,6 +94,8 @@ impl<'p, D: Domain> Translator<'p, D> {
             constants: vec![None; program.constants.len()],
             ledger: super::ledger::Ledger::new(program),
             library: Default::default(),
+            hardware: Default::default(),
+            interrupts: Default::default(),
             site: Site { function: FunctionId(0), block: BlockId(0), instruction: 0 },
             callers: Vec::new(),
             contexts: Default::default(),
@@ -103,11 +111,40 @@ impl<'p, D: Domain> Translator<'p, D> {
         }
     }
 
-    fn run_program(&mut self, entry: FunctionId) -> Option<()> {
-        self.site = Site { function: entry, block: BlockId(0), instruction: 0 };
+    fn load_image(&mut self, entry: FunctionId) {
+        self.start_at(entry);
         let mut path = Path { at: Condition::TRUE, memory: self.initial_memory() };
         self.create_library_objects(&mut path);
+        self.hardware.image = path.memory;
+        for (kind, subject, message) in &self.program.platform.assumptions {
+            self.ledger.assume(kind, subject, message);
+        }
+    }
+
+    pub(super) fn start_at(&mut self, entry: FunctionId) -> Path {
+        self.site = Site { function: entry, block: BlockId(0), instruction: 0 };
+        Path { at: Condition::TRUE, memory: self.hardware.image.clone() }
+    }
+
+    pub(super) fn run_entries(&mut self, entries: &[FunctionId]) {
+        entries.iter().for_each(|&entry| _ = self.run_program(entry));
+        // A reset handler may leave the call of `main` to the C library.
+        if self.program.platform.reset.is_some_and(|reset| entries == [reset])
+            && self.options.from_reset
+            && let Ok(main) = find_entry(self.program, "main")
+            && !self.ledger.record(Site { function: main, block: BlockId(0), instruction: 0 }).reached
+        {
+            self.run_program(main);
+        }
+    }
+
+    fn run_program(&mut self, entry: FunctionId) -> Option<()> {
+        let mut path = self.start_at(entry);
+        self.start_main_thread(&mut path);
         self.run_all(&mut path, &self.program.constructors)?;
+        if let Some(function) = self.program.platform.before_main.filter(|_| self.program[entry].name == "main") {
+            self.run_all(&mut path, &[function])?;
+        }
         if self.options.library {
             self.forget_mutable_globals(&mut path);
         }

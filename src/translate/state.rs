@@ -202,6 +202,10 @@ impl<D: Domain> Translator<'_, D> {
         case: &mut Case<'_, Self, RegionId>,
     ) -> Option<Vec<Scalar>> {
         let targets = self.domain.targets(path.at, base);
+        // A handler must learn of an object even if its memory does not have it yet.
+        if let Some(handler) = self.interrupts.running {
+            targets.iter().for_each(|&region| self.domain.touch(handler, region));
+        }
         self.for_each_of(path, base, &targets, case)
     }
 

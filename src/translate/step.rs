@@ -90,7 +90,8 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             InstructionKind::Assembly(ref assembly) => {
                 self.assembly(frame, state, assembly)?;
-                return self.assign(frame, state, &assembly.results, Vec::new());
+                let results = self.follow_mask(frame, state, assembly);
+                return self.assign(frame, state, &assembly.results, results);
             }
             InstructionKind::Unsupported { ref results, ref what } => {
                 self.incomplete(state.path.at, what);

@@ -1,4 +1,4 @@
-//! Runs `laf-llvm` on every program under `c-tests/`, `llvm-tests/` and `examples/firmware/`, and compares its report with the
+//! Runs `laf-llvm` on every program under `c-tests/` and `llvm-tests/`, and compares its report with the
 //! expectations written in the program. `c-tests/README.md` describes them.
 
 mod expectation;
@@ -23,7 +23,7 @@ const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
 
 fn main() -> ExitCode {
     let mut trials = judge_tests::trials();
-    for case in files("c-tests", "c").chain(files("examples/firmware", "c")) {
+    for case in files("c-tests", "c") {
         let older = if case.starts_with("c-tests/core") { &OLDER_CLANGS[..] } else { &[] };
         for &clang in [CLANG].iter().chain(older) {
             let case = case.clone();

@@ -21,7 +21,16 @@ impl Machine<'_> {
     pub fn store(&mut self, pointer: Scalar, value: Scalar, align: u64) -> Step {
         match self.memory.locate(pointer, value.width.div_ceil(8).into(), align, Direction::Write)? {
             Place::Object(id, range) => encode(&self.program.target, value, self.memory.bytes(id, range)),
-            Place::Device => require(value.unset == 0, Kind::Uninitialized)?,
+            Place::Device => {
+                require(value.unset == 0, Kind::Uninitialized)?;
+                let (first, length) = (pointer.bits as u64, u64::from(value.width.div_ceil(8)));
+                let mut read_only = self.program.platform.read_only.iter();
+                require(
+                    read_only.all(|range| *range.end() < first || *range.start() >= first.saturating_add(length)),
+                    Kind::ReadOnlyWrite,
+                )?;
+                self.write_gates(first, value);
+            }
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
 use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
-use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Signature, Site, Type, always_fails};
+use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, always_fails};
 use crate::report::Kind;
 
 /// An argument, evaluated.
@@ -23,13 +23,6 @@ impl Passed {
     }
 }
 
-/// The arguments count, and not the type at the call: a function without a prototype is called as if variadic.
-fn accepts(signature: &Signature, arguments: &[Passed], results: &[Type]) -> bool {
-    let named = signature.parameters.len();
-    let count_fits = arguments.len() == named || (signature.variadic && arguments.len() > named);
-    count_fits && signature.results == results && arguments.iter().zip(&signature.parameters).all(|(a, &ty)| a.ty == ty)
-}
-
 impl<'r> Machine<'r> {
     /// Gives the results, or `None` if control has gone elsewhere.
     pub fn call(&mut self, call: &Call) -> Step<Option<Scalars>> {
@@ -42,7 +35,10 @@ impl<'r> Machine<'r> {
         let callee = self.function_at(self.value(call.callee))?;
         let function = &self.program[callee];
         require(!always_fails(&function.name), Kind::Assertion)?;
-        require(accepts(&function.signature, &arguments, &call.signature.results), Kind::InvalidCall)?;
+        require(
+            function.accepts(arguments.iter().map(|passed| passed.ty), &call.signature.results),
+            Kind::InvalidCall,
+        )?;
         if let Some(body) = &function.body {
             self.push_frame(callee, body, &arguments)?;
             return Ok(None);
@@ -88,7 +84,10 @@ impl<'r> Machine<'r> {
     /// Runs a function to its end, for the start-up code or for a library function. The site is then its return.
     pub fn run_function(&mut self, callee: FunctionId, arguments: &[Passed]) -> Step<Scalars> {
         let function = &self.program[callee];
-        require(accepts(&function.signature, arguments, &function.signature.results), Kind::InvalidCall)?;
+        require(
+            function.accepts(arguments.iter().map(|passed| passed.ty), &function.signature.results),
+            Kind::InvalidCall,
+        )?;
         let Some(body) = &function.body else {
             return unsupported(format!("running `{}`, which has no body,", function.name));
         };

@@ -94,6 +94,8 @@ impl Machine<'_> {
         for &(address, size) in &assembly.written {
             self.scramble(self.value(address), size, Source::Unspecified)?;
         }
-        Ok(self.supply_results(Source::Unspecified, &assembly.results))
+        let mut results = self.supply_results(Source::Unspecified, &assembly.results);
+        self.follow_mask(assembly, &mut results);
+        Ok(results)
     }
 }

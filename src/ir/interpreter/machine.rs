@@ -7,11 +7,12 @@ use std::collections::BTreeSet;
 use smallvec::SmallVec;
 
 use super::ending::{Fault, Step, Stop, require};
+use super::interrupts::Interrupts;
 use super::library::LibraryState;
 use super::memory::{Memory, Storage};
 use super::scalar::Scalar;
 use super::{Observer, Request, Settings, Source, Supplier};
-use crate::ir::{BlockId, Body, FunctionId, Operand, Program, Register, Site, Terminator, Type};
+use crate::ir::{BlockId, Body, FunctionId, InstructionKind, Operand, Program, Register, Site, Terminator, Type};
 use crate::report::Kind;
 
 /// A block operation costs one step for this many bytes.
@@ -38,6 +39,7 @@ pub struct Machine<'r> {
     /// The value of each of the program's constants.
     pub constants: Vec<Scalar>,
     pub library: LibraryState,
+    pub interrupts: Interrupts,
     /// What is running.
     pub site: Site,
     pub steps_left: u64,
@@ -62,6 +64,7 @@ impl<'r> Machine<'r> {
             frames: Vec::new(),
             constants: Vec::new(),
             library: LibraryState::default(),
+            interrupts: Interrupts::default(),
             site: Site { function: entry, block: BlockId(0), instruction: 0 },
             steps_left: settings.steps,
             opaque: &settings.opaque,
@@ -78,9 +81,16 @@ impl<'r> Machine<'r> {
         loop {
             self.spend(1)?;
             self.site = self.frame().next;
-            self.observer.reach(self.site);
             let block = &self.frame().body[self.site.block];
-            if let Some(instruction) = block.instructions.get(self.site.instruction as usize) {
+            let instruction = block.instructions.get(self.site.instruction as usize);
+            // Not before a store, which may be the second half of an atomic update.
+            if !self.program.platform.handlers.is_empty()
+                && instruction.is_none_or(|next| matches!(next.kind, InstructionKind::Load { .. }))
+            {
+                self.allow_interrupt()?;
+            }
+            self.observer.reach(self.site);
+            if let Some(instruction) = instruction {
                 if let Some(results) = self.execute(&instruction.kind)? {
                     self.complete(&results);
                 }

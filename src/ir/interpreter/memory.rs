@@ -40,6 +40,8 @@ pub enum Storage {
     ReadOnly,
     /// A declaration that does not give a size.
     Unsized,
+    /// The linker's name for the bytes of variables. What start-up code writes there they hold already.
+    Overlaid,
     Stack,
     Heap,
     Function(FunctionId),
@@ -93,6 +95,13 @@ impl<'r> Memory<'r> {
         let origin = Origin::Object(ObjectId(self.objects.len() as u32));
         self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::UNINITIALIZED; size as usize] });
         Some(Scalar::new(self.target.pointer_width, address.into(), 0, origin))
+    }
+
+    /// A pointer to a new object of zeros where the linker put it.
+    pub fn place(&mut self, storage: Storage, address: u64, size: u64) -> Scalar {
+        let origin = Origin::Object(ObjectId(self.objects.len() as u32));
+        self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::known(0); size as usize] });
+        Scalar::new(self.target.pointer_width, address.into(), 0, origin)
     }
 
     fn reserve(&mut self, span: u64, from_top: bool) -> Option<u64> {
@@ -171,6 +180,7 @@ impl Object {
         match self.storage {
             Storage::Function(_) | Storage::Label(..) => return Err(Kind::InvalidPointer.into()),
             Storage::Unsized => return unsupported("an access to an object of unknown size"),
+            Storage::Overlaid if direction == Direction::Read => return unsupported("a read of a whole section"),
             _ => require(self.alive, Kind::DanglingPointer)?,
         }
         let offset = address.wrapping_sub(self.address);

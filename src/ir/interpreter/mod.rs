@@ -12,6 +12,7 @@ mod ending;
 mod floats;
 mod instructions;
 mod integers;
+mod interrupts;
 mod intrinsics;
 mod library;
 mod machine;
@@ -45,6 +46,8 @@ pub enum Source {
     /// The result of a function that has no body.
     Call(FunctionId),
     Device,
+    /// One bit: whether this handler starts now.
+    Interrupt(FunctionId),
     /// One bit: whether an allocation fails.
     AllocationFails,
     /// An argument of the entry.

@@ -6,7 +6,10 @@ use super::ending::{Step, Stop, unsupported};
 use super::machine::Machine;
 use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
-use crate::ir::{ConstantKind, FunctionId, Global, Symbol, Type};
+use crate::ir::{ConstantKind, FunctionId, Global, Holds, Placement, Symbol, Type};
+
+/// A run that touches a larger section is not followed.
+const LARGEST_AREA: u64 = 1 << 18;
 
 impl Machine<'_> {
     /// Gives the exit status.
@@ -31,6 +34,9 @@ impl Machine<'_> {
     fn run_entry(&mut self, entry: FunctionId) -> Step<i32> {
         for &constructor in &self.program.constructors {
             self.run_function(constructor, &[])?;
+        }
+        if let Some(function) = self.program.platform.before_main.filter(|_| self.program[entry].name == "main") {
+            self.run_function(function, &[])?;
         }
         let arguments = self.entry_arguments(entry)?;
         let results = self.run_function(entry, &arguments)?;
@@ -65,6 +71,10 @@ impl Machine<'_> {
         let program = self.program;
         let mut globals = Vec::new();
         for global in &program.globals {
+            if let Some(placement) = global.placement {
+                globals.push(self.place_area(global, placement));
+                continue;
+            }
             let storage = if global.size.is_some() { Storage::Static } else { Storage::Unsized };
             globals.push(self.place_symbol(storage, global.size.unwrap_or(0), global.align, global.may_be_null)?);
         }
@@ -92,6 +102,16 @@ impl Machine<'_> {
         present.try_for_each(|(global, address)| self.initialize(global, address))
     }
 
+    fn place_area(&mut self, global: &Global, placement: Placement) -> Scalar {
+        let (storage, size) = match (global.size.filter(|&size| size <= LARGEST_AREA), placement.holds) {
+            (Some(size), Holds::Variables) => (Storage::Overlaid, size),
+            (Some(size), Holds::InitialValues) => (Storage::ReadOnly, size),
+            (Some(size), Holds::Other) if !global.read_only => (Storage::Static, size),
+            _ => (Storage::Unsized, 0),
+        };
+        self.memory.place(storage, placement.address, size)
+    }
+
     fn place_symbol(&mut self, storage: Storage, size: u64, align: u64, may_be_null: bool) -> Step<Scalar> {
         if may_be_null && self.supply(Source::Environment, 1).bits == 0 {
             return Ok(Scalar::number(self.pointer_width(), 0));
@@ -100,7 +120,7 @@ impl Machine<'_> {
     }
 
     fn initialize(&mut self, global: &Global, address: Scalar) -> Step {
-        let Some(size) = global.size else { return Ok(()) };
+        let Some(size) = global.size.filter(|_| global.placement.is_none()) else { return Ok(()) };
         match &global.initializer {
             Some(pieces) => {
                 for &(offset, constant) in pieces {

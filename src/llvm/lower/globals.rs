@@ -34,6 +34,8 @@ impl<'m> ModuleLowering<'m> {
             may_be_null: variable.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             mergeable: variable.is_read_only() && variable.unnamed_address() == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr,
             initializer: initializer.map(|value| self.pieces(value)),
+            section: variable.section(),
+            placement: None,
         }
     }
 
@@ -100,6 +102,8 @@ impl<'m> ModuleLowering<'m> {
             may_be_null: false,
             mergeable: false,
             initializer: Some(pieces),
+            section: None,
+            placement: None,
         });
         self.absolute_tables.insert(table, id);
         Some(id)

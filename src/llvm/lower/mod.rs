@@ -90,6 +90,7 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
         constructors,
         destructors,
         has_debug_info: origins.iter().all(|origin| !origin.lacks_debug_info),
+        platform: Default::default(),
     }
 }
 

@@ -65,7 +65,7 @@ type LastUse<'u, T> = &'u mut dyn FnMut(&mut T, &mut Path, Option<RegionId>, Ter
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn new_block(&mut self, path: &mut Path, size: Term, align: u64, contents: Contents) -> Block {
-        self.note_system_calls(true);
+        self.make_system_calls(path, super::system_calls::Need::Heap);
         // That of `max_align_t`, or less.
         let natural = match self.domain.pointer_width {
             _ if self.program.target.triple.starts_with("avr") => 1,

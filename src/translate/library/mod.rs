@@ -22,6 +22,7 @@ mod shorthands;
 mod sorting;
 mod streams;
 mod strings;
+mod system_calls;
 mod terminators;
 mod variables;
 

@@ -2,6 +2,7 @@
 
 use super::heap::STREAM;
 use super::model::{Call, Model, NOTHING, model};
+use super::system_calls::Need;
 use super::variables::{STANDARD_STREAMS, STREAM_SIZE};
 use crate::domains::Domain;
 use crate::ir::Type;
@@ -143,7 +144,11 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Checks that a stream is open, and changes its state.
     pub(super) fn use_stream(&mut self, path: &mut Path, stream: Passed) -> Option<()> {
-        self.note_system_calls(false);
+        self.make_system_calls(path, Need::InputAndOutput);
+        self.change_stream(path, stream)
+    }
+
+    fn change_stream(&mut self, path: &mut Path, stream: Passed) -> Option<()> {
         let request = Request::read(stream, self.size(1));
         let mut effect = |this: &mut Self, path: &mut Path, place| {
             let Place::Object(span) = place else { return Some(Vec::new()) };
@@ -195,10 +200,10 @@ impl<D: Domain> Translator<'_, D> {
 
     /// The stream is the one that its variable points to now, if the program can see that.
     pub(super) fn use_standard_stream(&mut self, path: &mut Path, which: usize) -> Option<()> {
-        self.note_system_calls(false);
+        self.make_system_calls(path, if which == 0 { Need::InputAndOutput } else { Need::Output });
         let Some((holder, offset)) = self.library.stream_holders[which] else { return Some(()) };
         let stream = self.pointer_field(path, holder, offset)?;
-        self.use_stream(path, Passed::direct(stream, Type::Pointer))
+        self.change_stream(path, Passed::direct(stream, Type::Pointer))
     }
 
     fn check_strings(&mut self, path: &mut Path, call: &Call) -> Option<()> {
@@ -208,7 +213,7 @@ impl<D: Domain> Translator<'_, D> {
 
     fn open_stream(&mut self, path: &mut Path, call: &Call) -> Option<Scalar> {
         self.check_strings(path, call)?;
-        self.note_system_calls(false);
+        self.make_system_calls(path, Need::Output);
         let info = RegionInfo::new(Storage::Heap, (self.domain.pointer_width / 8).into(), STREAM_SIZE);
         let size = self.size(STREAM_SIZE);
         let stream = self.allocate(path, STREAM, info, size, Contents::Unknown);

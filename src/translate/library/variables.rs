@@ -2,7 +2,7 @@
 
 use super::model::{Model, model, standard_form};
 use crate::domains::Domain;
-use crate::ir::{Function, FunctionId, GlobalId};
+use crate::ir::GlobalId;
 use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
 use crate::translate::Translator;
 use crate::translate::objects::Origin;
@@ -14,12 +14,6 @@ pub const STANDARD_STREAMS: [(&str, &str); 3] =
 pub const STREAM_SIZE: u64 = 256;
 /// Newlib's `struct _reent` starts with `errno` and the three streams, each in a cell as wide as a pointer.
 const THREAD_STATE: &str = "the library's `struct _reent`";
-
-const HEAP_CALLS: [&str; 4] = ["_sbrk", "sbrk", "__malloc_lock", "__malloc_unlock"];
-const STREAM_CALLS: [&str; 13] = [
-    "_read", "_write", "_open", "_close", "_lseek", "_fstat", "_isatty", "read", "write", "open", "close", "lseek",
-    "fstat",
-];
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     match name {
@@ -135,25 +129,5 @@ impl<D: Domain> Translator<'_, D> {
         self.domain.allocate(path.at, &mut path.memory, region, size, Contents::Unknown);
         self.remember_all_terminated(path, region);
         region
-    }
-
-    fn find_system_calls(&mut self) {
-        let is_hook = |function: &Function| {
-            let name = function.name.strip_suffix("_r").unwrap_or(&function.name);
-            function.exported && function.body.is_some() && HEAP_CALLS.iter().chain(&STREAM_CALLS).any(|&it| it == name)
-        };
-        let functions = (0..).map(FunctionId).zip(&self.program.functions);
-        self.library.system_calls = functions.filter(|(_, function)| is_hook(function)).map(|(id, _)| id).collect();
-    }
-
-    /// Firmware defines functions for the library to call. The models do not call them, and the report must say so.
-    pub(super) fn note_system_calls(&mut self, heap_only: bool) {
-        for name in self.library.system_calls.iter().map(|&id| &self.program[id].name) {
-            if !heap_only || HEAP_CALLS.iter().any(|&call| name.starts_with(call)) {
-                let message = "the C library may call this function; those calls are taken to be safe and to change \
-                               nothing that the rest of the program reads";
-                self.ledger.assume("system-call", name, message);
-            }
-        }
     }
 }

@@ -1,0 +1,89 @@
+//! The layout of a linked image.
+
+use std::collections::BTreeMap;
+
+use object::elf::{PT_LOAD, SHF_ALLOC, SHF_WRITE};
+use object::read::elf::{ElfFile32, ProgramHeader};
+use object::{
+    Architecture, File, Object, ObjectKind, ObjectSection, ObjectSymbol, SectionFlags, SectionKind, SymbolKind,
+};
+
+use super::layout::{Area, Layout};
+
+/// The stack pointer, 15 exceptions and 496 interrupts.
+const MOST_VECTORS: usize = 512;
+
+/// `planned` is what the scripts say, if they could be read.
+pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
+    let image = File::parse(bytes).map_err(|error| format!("is a damaged ELF file ({error})"))?;
+    if image.kind() == ObjectKind::Relocatable {
+        return Err("is an object that has not been linked; name the image".to_owned());
+    }
+    let mut layout = Layout { memories: planned.memories, vectors: vectors(&image), ..Layout::default() };
+    let is_stripped = image.symbols().next().is_none();
+    let variables: Vec<u64> =
+        image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Data).map(|symbol| symbol.address()).collect();
+    for section in image.sections() {
+        let SectionFlags::Elf { sh_flags, .. } = section.flags() else { continue };
+        let addresses = section.address()..section.address().saturating_add(section.size());
+        if sh_flags.contains(SHF_ALLOC) && !addresses.is_empty() {
+            let has_objects = is_stripped || variables.iter().any(|address| addresses.contains(address));
+            let (name, writable) = (section.name().unwrap_or_default(), sh_flags.contains(SHF_WRITE));
+            let area = Area::section(name, addresses, writable, has_objects);
+            let loaded_from = load_address(bytes, section.address()).filter(|_| section.file_range().is_some());
+            layout.sections.extend(loaded_from.map(|address| area.image_at(address)));
+            layout.sections.push(area);
+        }
+    }
+    for symbol in image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Unknown && !symbol.is_undefined()) {
+        let (name, address) = (symbol.name().unwrap_or_default(), symbol.address());
+        // A label in assembly has no type either, but its object has the size that C declares.
+        let is_inner = |area: &Area| area.addresses.start < address && address < area.addresses.end;
+        let is_the_linkers = match planned.symbols.is_empty() {
+            true => !layout.sections.iter().any(is_inner) && !is_in_code(&image, &symbol),
+            false => planned.symbols.contains_key(name),
+        };
+        layout.symbols.extend(is_the_linkers.then(|| (name.to_owned(), address)));
+    }
+    Ok(layout)
+}
+
+fn is_in_code(image: &File, symbol: &object::Symbol) -> bool {
+    let section = symbol.section_index().and_then(|index| image.section_by_index(index).ok());
+    section.is_some_and(|section| section.kind() == SectionKind::Text && section.address() == symbol.address())
+}
+
+/// Where the bytes for an address are stored, if that is elsewhere.
+fn load_address(bytes: &[u8], address: u64) -> Option<u64> {
+    let image: ElfFile32 = ElfFile32::parse(bytes).ok()?;
+    let endian = image.endian();
+    image.elf_program_headers().iter().filter(|header| header.p_type(endian) == PT_LOAD).find_map(|header| {
+        let distance = address.checked_sub(header.p_vaddr(endian).into())?;
+        let stored = u64::from(header.p_paddr(endian)) + distance;
+        (distance < header.p_filesz(endian).into() && stored != address).then_some(stored)
+    })
+}
+
+/// A table starts a section with a stack pointer and a Thumb function, and goes on while it holds functions or zeros.
+fn vectors(image: &File) -> Vec<Vec<String>> {
+    let mut functions = BTreeMap::<u64, Vec<String>>::new();
+    for symbol in image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text) {
+        functions.entry(symbol.address() | 1).or_default().extend(symbol.name().map(str::to_owned));
+    }
+    let word = |bytes: &[u8; 4]| {
+        u64::from(if image.is_little_endian() { u32::from_le_bytes(*bytes) } else { u32::from_be_bytes(*bytes) })
+    };
+    let table_in = |section: object::Section| {
+        let words: Vec<u64> = section.data().ok()?.as_chunks().0.iter().take(MOST_VECTORS).map(word).collect();
+        let [stack, reset, ..] = words[..] else { return None };
+        let is_named = section.name().is_ok_and(super::vectors::is_table_section);
+        let is_plausible = stack != 0 && stack % 4 == 0 && (is_named || section.kind() == SectionKind::Text);
+        // Vendors put checksums and other numbers in the reserved entries.
+        let is_entry =
+            |&(index, word): &(usize, &u64)| is_named || index < 16 || *word == 0 || functions.contains_key(word);
+        let entries = words.iter().enumerate().take_while(is_entry);
+        let table = entries.map(|(_, word)| functions.get(word).cloned().unwrap_or_default());
+        (is_plausible && functions.contains_key(&reset)).then(|| table.collect())
+    };
+    image.sections().filter(|_| image.architecture() == Architecture::Arm).find_map(table_in).unwrap_or_default()
+}

@@ -1,0 +1,150 @@
+//! Whole firmware: the example, vector tables in assembly, and the options that describe the machine.
+
+mod support;
+
+use std::fs;
+
+use support::Folder;
+
+const CORTEX_M: &str = "-- --target=thumbv7em-none-eabi -ffreestanding";
+
+fn copy_of(example: &str) -> Folder {
+    let folder = Folder::with(&[]);
+    for entry in fs::read_dir(format!("{}/examples/{example}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_file() && path.extension().is_none_or(|extension| extension != "elf") {
+            folder.write(path.file_name().unwrap().to_str().unwrap(), &fs::read(&path).unwrap());
+        }
+    }
+    folder
+}
+
+/// Each as its kind and function, and how many functions were not reached.
+fn findings(folder: &Folder, arguments: &str) -> (Vec<String>, u64) {
+    let (command, rest) = arguments.strip_prefix("build ").map_or(("", arguments), |rest| ("build", rest));
+    let run = folder.run(&format!("{command} --format json --solver off {rest}"));
+    let report: serde_json::Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}", run.stderr));
+    let checks = report["checks"].as_array().unwrap().iter();
+    let open = checks.filter(|check| check["status"] == "warning" || check["status"] == "error");
+    let mut open: Vec<_> =
+        open.map(|check| format!("{} in {}", check["kind"], check["function"]).replace('"', "")).collect();
+    open.dedup();
+    let count = |name: &str| report["stats"][name].as_u64().unwrap();
+    (open, count("functions") - count("functions_reached"))
+}
+
+const PLANTED: [&str; 2] = ["division-by-zero in blink_per_minute", "out-of-bounds in parser_feed"];
+
+#[test]
+fn the_example_is_proved_and_its_variant_is_not() {
+    let folder = copy_of("firmware");
+    assert_eq!(findings(&folder, "build -- make"), (Vec::new(), 0));
+    assert_eq!(findings(&folder, "build --image faulty.elf -- make faulty.elf").0, PLANTED);
+    for (option, expected) in [("OFF", &[][..]), ("ON", &PLANTED)] {
+        assert!(folder.command("cmake", &format!("-B build -DFAULTY={option}")).output().unwrap().status.success());
+        assert_eq!(findings(&folder, "build --image build/firmware -- cmake --build build").0, expected);
+    }
+}
+
+#[test]
+fn the_example_needs_no_build() {
+    let (folder, sources) = (copy_of("firmware"), "startup.c main.c uart.c blink.c packet.c");
+    assert_eq!(findings(&folder, &format!("--linker-script link.ld {sources} {CORTEX_M}")), (Vec::new(), 0));
+    assert!(folder.command("make", "").output().unwrap().status.success());
+    assert_eq!(findings(&folder, &format!("--linker-script firmware.elf {sources} {CORTEX_M}")), (Vec::new(), 0));
+    assert!(findings(&folder, &format!("{sources} {CORTEX_M}")).0.iter().any(|it| it.ends_with("reset_handler")));
+    folder.refuses(&format!("--linker-script main.c {sources} {CORTEX_M}"), &["main.c", "line 1", "linker script"]);
+    folder.refuses(&format!("--linker-script none.ld {sources} {CORTEX_M}"), &["none.ld", "cannot be read"]);
+    folder.refuses(&format!("--svd link.ld {sources} {CORTEX_M}"), &["link.ld", "SVD"]);
+    folder.refuses(&format!("--interrupt none {sources} {CORTEX_M}"), &["--interrupt", "`none`"]);
+}
+
+#[test]
+fn a_vector_table_in_assembly_is_read_from_the_image() {
+    let startup = "
+        .syntax unified; .thumb
+        .section .vectors, \"a\"; .word stack_top, reset; .fill 13, 4, 0; .word tick, absent
+        .text; .global reset; .thumb_func
+        reset: bl SystemInit; bl main; ldr r0, =by_assembly
+        .thumb_func
+        idle: b .
+        .weak tick, absent; .thumb_set tick, idle; .thumb_set absent, idle\n";
+    let source = "
+        volatile unsigned phase, by_assembly; unsigned clock; char table[4];
+        void SystemInit(void) { clock = 8; }
+        void tick(void) { phase = (phase + 1) % LIMIT; }
+        int read_only_here(void) { return table[by_assembly]; }
+        int main(void) { table[phase] = (char)(8 / clock); return read_only_here(); }";
+    let script = "MEMORY { flash : ORIGIN = 0x8000000, LENGTH = 4K  ram (w) : ORIGIN = 0x20000000, LENGTH = 4K }
+        stack_top = 0x20001000; SECTIONS { .text : { *(.vectors) *(.text*) } > flash .bss : { *(.bss*) } > ram }";
+    let folder =
+        Folder::with(&[("startup.s", startup.as_bytes()), ("a.c", source.as_bytes()), ("link.ld", script.as_bytes())]);
+    let build = |limit| {
+        findings(
+            &folder,
+            &format!("build -- arm-none-eabi-gcc -mcpu=cortex-m4 -DLIMIT={limit} -nostdlib -T link.ld startup.s a.c"),
+        )
+    };
+    assert_eq!(build(4), (vec!["out-of-bounds in read_only_here".to_owned()], 0));
+    assert_eq!(build(5).0, ["out-of-bounds in read_only_here", "out-of-bounds in main"]);
+}
+
+#[test]
+fn a_volatile_global_is_trusted_only_once_handlers_are_known() {
+    let folder = Folder::of(
+        "volatile int phase; char table[4];
+         void timer(void) { phase = 3; }
+         void bad(void) { phase = 4; }
+         int main(void) { return table[phase]; }",
+    );
+    for (options, is_safe) in [
+        ("", false),
+        ("--interrupt timer", true),
+        ("--interrupt timer --volatile unknown", false),
+        ("--interrupt bad", false),
+    ] {
+        assert_eq!(findings(&folder, &format!("{options} a.c")).0.is_empty(), is_safe, "{options}");
+    }
+}
+
+#[test]
+fn a_witness_says_where_the_handler_comes_in() {
+    let folder =
+        Folder::of("int n = 1; void Timer_IRQHandler(void) { n = 0; }\nint main(void) { return n ? 8 / n : 0; }");
+    folder.clang("-c -emit-llvm -g --target=thumbv6m-none-eabi a.c");
+    assert!(folder.json("a.bc").to_string().contains(r#""kind":"interrupt""#));
+    let text = folder.run("a.bc").stdout;
+    assert!(text.contains("error: ") && text.contains("a.c:2:33: `Timer_IRQHandler` interrupts"), "{text}");
+}
+
+#[test]
+fn what_cannot_be_shared_with_a_handler_is_incomplete() {
+    for (handler, main) in
+        [("if (p) *p = 1;", "for (;;) p = malloc(1);"), ("free(p); p = 0;", "p = malloc(1); for (;;) {}")]
+    {
+        let source = format!("#include <stdlib.h>\nchar *p; void h(void) {{ {handler} }} int main(void) {{ {main} }}");
+        assert!(
+            findings(&Folder::of(&source), "--interrupt h a.c").0.contains(&"incomplete in h".to_owned()),
+            "{handler}"
+        );
+    }
+    let relocated = "void *ram[32]; int main(void) { *(volatile unsigned *)0xe000ed08 = (unsigned)ram; return 0; }
+        __attribute__((section(\".vectors\"))) void *const vectors[] = {(void *)4, main};";
+    assert_eq!(findings(&Folder::of(relocated), &format!("a.c {CORTEX_M}")).0, ["incomplete in main"]);
+}
+
+#[test]
+fn an_svd_file_narrows_the_map() {
+    let svd = "<device><name>D</name><peripherals><peripheral><name>P</name><baseAddress>0x40000000</baseAddress><registers>
+        <register><name>IN</name><addressOffset>0</addressOffset><access>read-only</access></register>
+        <register><name>OUT</name><addressOffset>4</addressOffset></register></registers></peripheral></peripherals></device>";
+    let source = "#define P ((volatile int *)0x40000000)
+        void fine(void) { P[1] = P[0]; *(volatile int *)0xe000e010 = 0; }
+        void read_only(void) { P[P[0] & 1] = 0; }
+        void missing(void) { P[2] = 0; }
+        int main(void) { fine(); read_only(); missing(); return 0; }";
+    let folder = Folder::with(&[("a.c", source.as_bytes()), ("chip.svd", svd.as_bytes())]);
+    assert!(findings(&folder, &format!("a.c {CORTEX_M}")).0.is_empty());
+    let expected = ["read-only-write in read_only", "invalid-pointer in missing"];
+    assert_eq!(findings(&folder, &format!("--svd chip.svd a.c {CORTEX_M}")).0, expected);
+}
