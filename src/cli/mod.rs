@@ -3,6 +3,7 @@
 mod analyse;
 mod build;
 mod eval;
+mod explain;
 mod machine;
 mod options;
 mod output;
@@ -61,6 +62,8 @@ struct Arguments {
 enum Command {
     /// Run a make, CMake or ninja build unchanged, and analyse each image that it links
     Build(Box<build::Arguments>),
+    /// Say what a kind of finding means, with a faulty and a fixed example
+    Explain(explain::Options),
     /// Evaluate a LAF term or a While program under one domain
     Eval(eval::Options),
     /// Decide an SV-COMP reachability task: the last line is TRUE, FALSE or UNKNOWN
@@ -90,6 +93,7 @@ fn run_command() -> Result<Outcome, Refusal> {
     let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
     match &arguments.command {
         Some(Command::Build(arguments)) => build::run(arguments),
+        Some(Command::Explain(options)) => explain::run(options),
         Some(Command::Eval(options)) => eval::run(options),
         Some(Command::Svcomp(options)) => svcomp::run(options),
         Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),

@@ -125,6 +125,7 @@ impl Options {
             entries: if self.entry.is_empty() { vec!["main".to_owned()] } else { self.entry.clone() },
             from_reset: self.entry.is_empty(),
             library: self.library,
+            record_values: self.reporting.needs_values(),
             propagation: self.propagation,
             trusts_volatiles: matches!(self.volatile, Volatile::Auto),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),

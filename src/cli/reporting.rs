@@ -43,13 +43,32 @@ const HEADING: &str = "The report";
 enum Format {
     Text,
     Json,
+    Sarif,
+    Html,
 }
 
 impl Format {
     fn of(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        let endings = [(".txt", Format::Text), (".json", Format::Json)];
+        let endings = [
+            (".txt", Format::Text),
+            (".sarif", Format::Sarif),
+            (".sarif.json", Format::Sarif),
+            (".json", Format::Json),
+            (".html", Format::Html),
+        ];
         endings.into_iter().find(|(ending, _)| name.ends_with(ending)).map(|(_, format)| format)
+    }
+}
+
+impl Reporting {
+    fn format(&self) -> Format {
+        self.format.or_else(|| Format::of(self.output.as_ref()?)).unwrap_or(Format::Text)
+    }
+
+    /// Whether a report shows the values of variables.
+    pub fn needs_values(&self) -> bool {
+        self.format() == Format::Html || self.also_write.iter().any(|path| Format::of(path) == Some(Format::Html))
     }
 }
 
@@ -64,11 +83,9 @@ pub struct Delivery<'a> {
 
 impl<'a> Delivery<'a> {
     pub fn new(options: &'a Reporting) -> Result<Delivery<'a>, Refusal> {
-        let output = options.output.as_deref();
-        let format = options.format.or_else(|| Format::of(output?)).unwrap_or(Format::Text);
-        let mut outputs = vec![(format, Destination::new(output, &[])?)];
+        let mut outputs = vec![(options.format(), Destination::new(options.output.as_deref(), &[])?)];
         for path in &options.also_write {
-            let unknown = || format!("{}: its name must end in .txt or .json", path.display());
+            let unknown = || format!("{}: its name must end in .txt, .json, .sarif or .html", path.display());
             if outputs.iter().any(|(_, earlier)| earlier.is(path)) {
                 return Err(format!("{}: is named for two reports; give each its own file", path.display()).into());
             }
@@ -117,6 +134,8 @@ impl<'a> Delivery<'a> {
                 (Some(emitted), _) => out.write_all(emitted.as_bytes()),
                 (None, Format::Text) => report.write_text(out, colour),
                 (None, Format::Json) => report.write_json(out),
+                (None, Format::Sarif) => report.write_sarif(out),
+                (None, Format::Html) => report.write_html(out),
             })?;
         }
         Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })

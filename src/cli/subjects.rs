@@ -44,6 +44,9 @@ pub fn report(
         for check in report.checks.iter_mut().filter(|check| are_several && check.status.is_finding()) {
             check.notes.push(format!("in the image {name}"));
         }
+        for unreached in report.unreached.iter_mut().filter(|_| are_several) {
+            unreached.message += &format!(" in the image {name}");
+        }
         merge(&mut whole, report);
     }
     if are_several {
@@ -82,7 +85,7 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
 }
 
 fn merge(whole: &mut Report, part: Report) {
-    let Report { target, checks, assumptions, notes, stats, sources, .. } = part;
+    let Report { target, checks, assumptions, notes, stats, sources, unreached, values, .. } = part;
     if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
         whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
     }
@@ -91,6 +94,8 @@ fn merge(whole: &mut Report, part: Report) {
     extend_with_new(&mut whole.notes, notes);
     whole.stats.functions += stats.functions;
     whole.stats.functions_reached += stats.functions_reached;
+    whole.unreached.extend(unreached);
+    whole.values.extend(values);
     whole.sources.extend(sources);
 }
 

@@ -25,7 +25,9 @@ pub enum Form {
 pub fn text(program: &Program, analysis: &Analysis, translation: &mut Translation<Domains>, form: Form) -> String {
     let Translation { evaluator, goals, .. } = translation;
     match form {
-        Form::Values => analysis.variable_values(program).iter().map(|line| printable(line) + "\n").collect(),
+        Form::Values => {
+            analysis.variable_values(program).iter().map(|value| printable(&value.to_string()) + "\n").collect()
+        }
         Form::Laf => {
             let named = goals.iter().flat_map(|(&(site, kind), goals)| {
                 let name = format!("{}_line_{}", kind.name().replace('-', "_"), program.position_of(site).line);

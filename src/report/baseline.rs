@@ -3,7 +3,7 @@
 //! Each of its findings hides at most one finding, and none that is worse. Where it is unclear which of several twins
 //! an old finding has become, the reading that hides less wins.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path};
 
 use serde::Deserialize;
@@ -33,6 +33,12 @@ struct Record {
     column: u32,
     function: String,
     fingerprint: Option<Fingerprint>,
+    hidden: Option<HiddenBy>,
+}
+
+#[derive(Deserialize)]
+struct HiddenBy {
+    by: String,
 }
 
 impl Record {
@@ -106,7 +112,9 @@ impl Baseline {
     pub fn apply(&self, report: &mut Report) {
         let accepted = |record: &&Record| record.status.is_finding() && record.kind != Kind::Incomplete.name();
         let mut gone = self.checks.iter().filter(accepted).count();
-        for (record, index) in self.pairs(&report.checks).into_iter().filter(|(record, _)| accepted(record)) {
+        let pairs = self.pairs(&report.checks);
+        outgrow_comments(&pairs, &mut report.checks);
+        for (record, index) in pairs.into_iter().filter(|(record, _)| accepted(record)) {
             let check = &mut report.checks[index];
             gone -= usize::from(check.status.is_finding());
             if record.covers(check) {
@@ -118,6 +126,28 @@ impl Baseline {
         if gone > 0 {
             let count = super::counted(gone, "finding");
             report.notes.push(format!("the baseline has {count} that this run has not; record it again to keep it so"));
+        }
+    }
+}
+
+/// A comment covers its whole line. One that the baseline has seen was written for the findings that the line had then,
+/// so it does not hide a further or a worse one.
+fn outgrow_comments(pairs: &[(&Record, usize)], checks: &mut [Check]) {
+    let line_of = |check: &Check| (check.location.file.clone(), check.location.line, check.kind);
+    let commented = pairs.iter().filter(|(record, _)| record.hidden.as_ref().is_some_and(|it| it.by == "comment"));
+    let lines: BTreeSet<_> = commented.map(|&(_, index)| line_of(&checks[index])).collect();
+    let known: BTreeSet<_> =
+        pairs.iter().filter(|(record, index)| record.covers(&checks[*index])).map(|it| it.1).collect();
+    for (index, check) in checks.iter_mut().enumerate() {
+        if matches!(check.hidden, Some(Hidden::Comment(_)))
+            && !known.contains(&index)
+            && lines.contains(&line_of(check))
+        {
+            check.hidden = None;
+            check.notes.push(
+                "its `laf-ignore` is older than this finding; if that holds for it too, record the baseline again"
+                    .to_owned(),
+            );
         }
     }
 }

@@ -10,8 +10,9 @@ use super::{Check, Hidden, Kind, Location, Report};
 const MARKER: &str = "laf-ignore";
 
 /// A comment that hides nothing, or not all that it names.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct UnusedIgnore {
+    #[serde(flatten)]
     pub location: Location,
     pub message: String,
 }

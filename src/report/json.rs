@@ -1,11 +1,13 @@
 //! The JSON report. Scripts rely on these field names: add to them, but rename none.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use super::{Assumption, Caller, Check, Fingerprint, Hidden, Input, Location, Report, Stats, Status};
+use super::{
+    Assumption, Caller, Check, Fingerprint, Hidden, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore,
+};
 
 pub const SCHEMA: u32 = 1;
 
@@ -16,13 +18,14 @@ struct Document<'a> {
     summary: Summary,
     checks: Vec<CheckRecord<'a>>,
     assumptions: &'a [Assumption],
-    unused_ignores: Vec<Remark<'a>>,
+    unreached: &'a [Unreached],
+    unused_ignores: &'a [UnusedIgnore],
     notes: &'a [String],
     stats: &'a Stats,
 }
 
 #[derive(Serialize)]
-struct Summary {
+pub struct Summary {
     proved: usize,
     unreachable: usize,
     warning: usize,
@@ -32,20 +35,13 @@ struct Summary {
 }
 
 #[derive(Serialize)]
-struct Remark<'a> {
-    #[serde(flatten)]
-    location: &'a Location,
-    message: &'a str,
-}
-
-#[derive(Serialize)]
 struct HiddenRecord {
     by: &'static str,
     reason: String,
 }
 
 #[derive(Serialize)]
-struct CheckRecord<'a> {
+pub struct CheckRecord<'a> {
     kind: &'static str,
     status: &'static str,
     file: &'a str,
@@ -57,6 +53,12 @@ struct CheckRecord<'a> {
     call_stack: Vec<CallerRecord<'a>>,
     proved_by: Option<&'static str>,
     witness: Option<Vec<InputRecord<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    origins: Option<&'a [Origin]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remedy: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    group: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hidden: Option<HiddenRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,8 +89,9 @@ struct CallerRecord<'a> {
     line: u32,
 }
 
-impl<'a> From<&'a Check> for CheckRecord<'a> {
-    fn from(check: &'a Check) -> Self {
+impl<'a> CheckRecord<'a> {
+    pub fn new(check: &'a Check, group: Option<usize>) -> Self {
+        let is_finding = check.status.is_finding();
         CheckRecord {
             kind: check.kind.name(),
             status: check.status.name(),
@@ -101,6 +104,9 @@ impl<'a> From<&'a Check> for CheckRecord<'a> {
             call_stack: check.call_stack.iter().map(CallerRecord::from).collect(),
             proved_by: check.proved_by,
             witness: check.witness.as_ref().map(|inputs| inputs.iter().map(InputRecord::from).collect()),
+            origins: is_finding.then_some(&check.origins),
+            remedy: is_finding.then(|| check.remedy()),
+            group,
             hidden: check.hidden.as_ref().map(|hidden| HiddenRecord { by: hidden.way(), reason: hidden.reason() }),
             fingerprint: check.fingerprint.as_ref(),
         }
@@ -114,24 +120,30 @@ impl<'a> From<&'a Caller> for CallerRecord<'a> {
 }
 
 impl Report {
+    pub(super) fn summary(&self) -> Summary {
+        Summary {
+            proved: self.count(Status::Proved),
+            unreachable: self.count(Status::Unreachable),
+            warning: self.count(Status::Warning),
+            error: self.count(Status::Error),
+            hidden: Hidden::WAYS.map(|(way, _)| (way, self.count_hidden(way))).into(),
+        }
+    }
+
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut groups = HashMap::new();
+        for (number, group) in (1..).zip(self.groups()) {
+            groups.extend(group.into_iter().map(|check| (std::ptr::from_ref(check), number)));
+        }
+        let record = |check| CheckRecord::new(check, groups.get(&std::ptr::from_ref(check)).copied());
         let document = Document {
             schema: SCHEMA,
             target: &self.target,
-            summary: Summary {
-                proved: self.count(Status::Proved),
-                unreachable: self.count(Status::Unreachable),
-                warning: self.count(Status::Warning),
-                error: self.count(Status::Error),
-                hidden: Hidden::WAYS.map(|(way, _)| (way, self.count_hidden(way))).into(),
-            },
-            checks: self.checks.iter().map(CheckRecord::from).collect(),
+            summary: self.summary(),
+            checks: self.checks.iter().map(record).collect(),
             assumptions: &self.assumptions,
-            unused_ignores: self
-                .unused_ignores
-                .iter()
-                .map(|unused| Remark { location: &unused.location, message: &unused.message })
-                .collect(),
+            unreached: &self.unreached,
+            unused_ignores: &self.unused_ignores,
             notes: &self.notes,
             stats: &self.stats,
         };

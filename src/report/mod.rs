@@ -1,12 +1,16 @@
 //! The results of an analysis, and their formats.
 
 mod baseline;
+mod causes;
 mod code;
+mod explanation;
 mod fingerprint;
+mod html;
 mod ignores;
 mod json;
 mod kind;
 mod paths;
+mod sarif;
 mod source;
 mod terminal;
 #[cfg(test)]
@@ -20,6 +24,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use baseline::Baseline;
+pub use causes::{Origin, Reason, Unreached, VariableValue};
 use fingerprint::Fingerprint;
 use ignores::UnusedIgnore;
 pub use kind::Kind;
@@ -94,6 +99,8 @@ pub struct Check {
     pub witness: Option<Vec<Input>>,
     /// Whether no execution gets past it, in some calling context.
     pub stops: bool,
+    /// The likeliest cause first.
+    pub origins: Vec<Origin>,
     pub fingerprint: Option<Fingerprint>,
     pub hidden: Option<Hidden>,
 }
@@ -133,7 +140,7 @@ impl Check {
     /// One with nothing more to say. Literals end with `..Check::new(..)`, so that a new field touches none of them.
     pub fn new(kind: Kind, status: Status, location: Location) -> Check {
         let (function, message, notes, call_stack, proved_by, witness) = Default::default();
-        let (stops, fingerprint, hidden) = Default::default();
+        let (stops, origins, fingerprint, hidden) = Default::default();
         Check {
             kind,
             status,
@@ -145,6 +152,7 @@ impl Check {
             proved_by,
             witness,
             stops,
+            origins,
             fingerprint,
             hidden,
         }
@@ -176,18 +184,25 @@ pub struct Input {
     pub bits: String,
 }
 
+impl Input {
+    /// What happens at its place.
+    pub fn event(&self) -> String {
+        let Input { subject, value, .. } = self;
+        match self.kind {
+            "interrupt" => format!("`{subject}` interrupts"),
+            "call" => format!("`{subject}` returns {value}"),
+            "argument" => format!("`{subject}` is given {value}"),
+            "device" => format!("the device gives {value}"),
+            "failed-allocation" => "the allocation fails".to_owned(),
+            "environment" => format!("an undefined symbol gives {value}"),
+            _ => format!("an unspecified value is {value}"),
+        }
+    }
+}
+
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Input { location, subject, value, .. } = self;
-        match self.kind {
-            "interrupt" => write!(f, "{location}: `{subject}` interrupts"),
-            "call" => write!(f, "{location}: `{subject}` returns {value}"),
-            "argument" => write!(f, "{location}: `{subject}` is given {value}"),
-            "device" => write!(f, "{location}: the device gives {value}"),
-            "failed-allocation" => write!(f, "{location}: the allocation fails"),
-            "environment" => write!(f, "{location}: an undefined symbol gives {value}"),
-            _ => write!(f, "{location}: an unspecified value is {value}"),
-        }
+        write!(f, "{}: {}", self.location, self.event())
     }
 }
 
@@ -223,6 +238,9 @@ pub struct Report {
     /// The folder that the paths in fingerprints and in SARIF start from.
     pub root: PathBuf,
     pub unused_ignores: Vec<UnusedIgnore>,
+    pub unreached: Vec<Unreached>,
+    /// Empty unless the analysis was asked to keep them.
+    pub values: Vec<VariableValue>,
 }
 
 impl Report {

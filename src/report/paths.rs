@@ -56,9 +56,12 @@ impl Report {
         if files.is_empty() {
             self.notes.push(format!("--exclude {shown} names no file that has code"));
         }
-        for check in self.checks.iter_mut().filter(|check| check.is_shown() && check.kind != Kind::Incomplete) {
-            check.hidden = files.contains(&check.location.file).then(|| Hidden::Path(shown.to_string()));
+        for check in self.checks.iter_mut().filter(|check| check.status.is_finding()) {
+            if check.kind != Kind::Incomplete && files.contains(&check.location.file) {
+                check.hidden = Some(Hidden::Path(shown.to_string()));
+            }
         }
         self.unused_ignores.retain(|unused| !files.contains(&unused.location.file));
+        self.unreached.retain(|unreached| !files.contains(&unreached.location.file));
     }
 }

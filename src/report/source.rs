@@ -67,6 +67,18 @@ impl SourceFile {
         self.lines.iter().map(|range| &self.bytes[range.clone()])
     }
 
+    pub fn texts(&self) -> Vec<String> {
+        let mut texts: Vec<_> = self.lines().map(text_of).collect();
+        texts.pop_if(|last| last.is_empty());
+        texts
+    }
+
+    /// What stands on a line before a column.
+    pub fn text_before(&self, place: &Location) -> Option<String> {
+        let line = &self.bytes[self.lines.get((place.line as usize).checked_sub(1)?)?.clone()];
+        line.get(..(place.column as usize).checked_sub(1)?).map(text_of)
+    }
+
     pub fn contains(&self, word: &str) -> bool {
         String::from_utf8_lossy(&self.bytes).contains(word)
     }
@@ -81,6 +93,10 @@ impl SourceFile {
         let bytes = bytes.trim_ascii_end();
         (!bytes.is_empty()).then(|| render(bytes, offset.filter(|&offset| offset <= bytes.len())))
     }
+}
+
+fn text_of(line: &[u8]) -> String {
+    crate::text::narrow(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
 }
 
 /// As in clang, a line ends with LF, CRLF or a lone CR.

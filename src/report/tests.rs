@@ -83,12 +83,14 @@ uart.c:2:3: error: index 4 into `inbox` [out-of-bounds]
     2 |   b[4] = 1;
       |   ^
       = note: `i` is 4
+      = help: keep the index or the length within the object, by a test or a mask
       = in `push`
         called from `poll`
         called from `main` at main.c:12:3
 
 uart.c:1: warning: index 4 into `inbox` [out-of-bounds]
     1 | a[i] = 0;
+      = help: keep the index or the length within the object, by a test or a mask
       = in `push`
 
 assumed: functions with no body change only what their arguments reach: receive, send
@@ -129,9 +131,11 @@ fn json_has_the_documented_fields() {
             "kind": "out-of-bounds", "status": "warning", "file": "uart.c", "line": 41, "column": 9,
             "function": "push", "message": "index 4 into `inbox`", "notes": [],
             "call_stack": [{"function": "main", "file": "main.c", "line": 12}],
-            "proved_by": null, "witness": null
+            "proved_by": null, "witness": null,
+            "origins": [], "remedy": "keep the index or the length within the object, by a test or a mask", "group": 1
         }],
         "assumptions": [{"kind": "external-function", "subject": "send", "message": "has no body"}],
+        "unreached": [],
         "unused_ignores": [],
         "notes": [],
         "stats": {"seconds": 0.0, "functions_reached": 0, "functions": 0}

@@ -1,6 +1,5 @@
 //! The report for people, in the manner of a compiler.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 use std::io::{self, BufWriter, Write};
 
@@ -8,13 +7,16 @@ use anstyle::{AnsiColor, Style};
 
 use super::source::{Excerpt, Sources};
 use super::terminal::printable;
-use super::{Assumption, Check, Hidden, Report, Status, counted};
+use super::{Assumption, Check, Hidden, Reason, Report, Status, Unreached, counted};
 
 const WRAP_WIDTH: usize = 100;
 /// The width of line numbers, so that excerpts line up from one finding to the next.
 const GUTTER: usize = 5;
 /// A longer witness is shown by its start and its end.
 const SHOWN_INPUTS: usize = 16;
+/// How many stretches of unreached code are told one by one, and how many functions are named.
+const SHOWN_STRETCHES: usize = 5;
+const SHOWN_FUNCTIONS: usize = 8;
 
 const BOLD: Style = Style::new().bold();
 const ERROR: Style = AnsiColor::Red.on_default().bold();
@@ -25,18 +27,21 @@ const CARET: Style = AnsiColor::Green.on_default().bold();
 impl Report {
     pub fn write_text(&self, out: &mut dyn Write, colour: bool) -> io::Result<()> {
         let page = Page { colour };
-        let mut findings: Vec<&Check> = self.checks.iter().filter(|check| check.is_shown()).collect();
-        findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
-
         let mut out = BufWriter::new(out);
         let mut sources = Sources::new(&self.sources);
-        let mut printed = HashSet::new();
-        for check in &findings {
-            let text = page.finding(check, sources.excerpt(&check.location));
-            if !printed.contains(&text) {
-                writeln!(out, "{text}")?;
-                printed.insert(text);
+        let (mut printed, mut repeats) = (HashSet::new(), 0);
+        for mut group in self.groups() {
+            let count = group.len();
+            group.retain(|check| printed.insert((page.headline(check), page.circumstances(check), &check.notes)));
+            repeats += count - group.len();
+            for (index, check) in group.iter().enumerate() {
+                let excerpt = page.excerpt(check, sources.excerpt(&check.location));
+                let causes = page.causes(check, index, &group);
+                writeln!(out, "{}{excerpt}{causes}{}", page.headline(check), page.circumstances(check))?;
             }
+        }
+        for line in unreached_lines(&self.unreached) {
+            writeln!(out, "{}", page.paragraph("unreached:", &line))?;
         }
         for unused in &self.unused_ignores {
             let place = page.paint(BOLD, &printable(&format!("{}:", unused.location)));
@@ -48,7 +53,7 @@ impl Report {
         for note in &self.notes {
             writeln!(out, "{}", page.paragraph("note:", note))?;
         }
-        writeln!(out, "{}", page.summary(self, findings.len() - printed.len()))?;
+        writeln!(out, "{}", page.summary(self, repeats))?;
         out.flush()
     }
 }
@@ -62,26 +67,50 @@ impl Page {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
     }
 
-    fn finding(&self, check: &Check, excerpt: Option<Excerpt>) -> String {
+    fn headline(&self, check: &Check) -> String {
         let severity = if check.status == Status::Error { ERROR } else { WARNING };
-        let mut text = format!(
+        format!(
             "{} {} {} [{}]\n",
             self.paint(BOLD, &printable(&format!("{}:", check.location))),
             self.paint(severity, &format!("{}:", check.status.name())),
             self.paint(BOLD, &printable(&check.message)),
             check.kind
-        );
-        let number = format!("{:GUTTER$}", check.location.line);
-        let margin = " ".repeat(number.len());
+        )
+    }
+
+    fn excerpt(&self, check: &Check, excerpt: Option<Excerpt>) -> String {
+        let (mut text, number, margin) = (String::new(), format!("{:GUTTER$}", check.location.line), margin(check));
         if let Some(excerpt) = excerpt {
             text += &format!("{number} | {}\n", excerpt.text);
             if let Some(caret) = excerpt.caret {
                 text += &format!("{margin} | {}{}\n", " ".repeat(caret), self.paint(CARET, "^"));
             }
         }
-        for note in &check.notes {
-            text += &format!("{margin} = {} {}\n", self.paint(NOTE, "note:"), printable(note));
+        text
+    }
+
+    /// The first of a group tells its cause, and the others point to it.
+    fn causes(&self, check: &Check, index: usize, group: &[&Check]) -> String {
+        let mut lines: Vec<_> = check.notes.iter().map(|note| ("note:", note.clone())).collect();
+        let first = lines.len();
+        lines.extend(check.origins.iter().map(|origin| ("from:", origin.to_string())));
+        if index > 0 {
+            lines[first].1 = format!("the same cause as {}", group[0].location);
+        } else if group.len() > 1 {
+            lines[first].1 += &format!(" (the cause of {} below too)", counted(group.len() - 1, "finding"));
         }
+        if index == 0 {
+            lines.push(("help:", check.remedy()));
+        }
+        let line = |(label, text): &(&str, String)| {
+            format!("{} = {} {}\n", margin(check), self.paint(NOTE, label), printable(text))
+        };
+        lines.iter().map(line).collect()
+    }
+
+    /// The calls that lead to a finding, and its witness.
+    fn circumstances(&self, check: &Check) -> String {
+        let (mut text, margin) = (String::new(), margin(check));
         if !check.function.is_empty() {
             text += &format!("{margin} = in `{}`\n", printable(&check.function));
         }
@@ -158,4 +187,37 @@ impl Page {
             report.stats.seconds
         )
     }
+}
+
+fn margin(check: &Check) -> String {
+    " ".repeat(format!("{:GUTTER$}", check.location.line).len())
+}
+
+/// A code base has much that is unreached, so the text tells only the start of it.
+fn unreached_lines(all: &[Unreached]) -> Vec<String> {
+    let mut stretches: Vec<_> = all.iter().filter(|code| code.reason <= Reason::Condition).collect();
+    stretches.sort_by_key(|code| code.reason);
+    let line = |code: &&Unreached| {
+        let last = code.lines.last().filter(|_| code.lines.len() > 1).map_or(String::new(), |last| format!("-{last}"));
+        format!("{}{last} in `{}`: {}", code.location, code.function, code.message)
+    };
+    let mut lines: Vec<_> = stretches.iter().take(SHOWN_STRETCHES).map(line).collect();
+    if let more @ 1.. = stretches.len() - lines.len() {
+        lines.push(format!("{}, which the JSON and HTML reports list", counted(more, "more place")));
+    }
+    let headings = [
+        (Reason::AddressOnly, "functions that only pointers lead to, and no call through one is reached"),
+        (Reason::NeverCalled, "functions that nothing calls (--entry starts at one)"),
+        (Reason::Callers, "functions that only unreached code calls"),
+    ];
+    for (reason, heading) in headings {
+        let names: BTreeSet<_> = all.iter().filter(|code| code.reason == reason).map(|code| &*code.function).collect();
+        let shown = names.iter().take(SHOWN_FUNCTIONS).copied().collect::<Vec<_>>().join(", ");
+        match names.len().saturating_sub(SHOWN_FUNCTIONS) {
+            _ if names.is_empty() => {}
+            0 => lines.push(format!("{heading}: {shown}")),
+            more => lines.push(format!("{heading}: {shown} and {more} more")),
+        }
+    }
+    lines
 }

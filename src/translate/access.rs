@@ -4,6 +4,7 @@ use super::Translator;
 use super::calls::Passed;
 use super::ledger::Kinds;
 use super::state::{Case, Path};
+use super::trail::Maker;
 use crate::domains::Domain;
 use crate::ir::{Access, Operand};
 use crate::laf::{Op, Signedness, Term};
@@ -100,6 +101,7 @@ impl<D: Domain> Translator<'_, D> {
     }
 
     fn check_object(&mut self, path: &mut Path, region: RegionId, request: Request) -> Option<Span> {
+        self.note_access(region, request.writes);
         let (info, offset) = (*self.domain.info(region), request.pointer.bits);
         let kinds = if request.writes { WRITE_KINDS } else { READ_KINDS };
         if info.storage == Storage::Code {
@@ -212,6 +214,7 @@ impl<D: Domain> Translator<'_, D> {
             stored: None,
         };
         let read = |this: &mut Self, path: &mut Path, span: Span| {
+            this.note_read(span.region, span.offset);
             let entry = this.table_entry(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
@@ -219,6 +222,7 @@ impl<D: Domain> Translator<'_, D> {
                 return Some(value);
             }
             this.domain.numeric(path.at, value);
+            this.mark(this.site, Maker::VolatileRead(span.region));
             Some(Scalar { undefined: value.undefined, ..this.domain.unknown(8 * size) })
         };
         let value = match self.plainly_valid(path, request) {

@@ -26,6 +26,8 @@ pub struct Analysis {
     pub(super) assumptions: Vec<Assumption>,
     /// What the program asked to be shown.
     pub(super) shown: Vec<String>,
+    pub(super) origins: BTreeMap<(Site, Kind), Vec<report::Origin>>,
+    pub(super) unreached: Vec<report::Unreached>,
 }
 
 /// What the concrete interpreter was given in a run that ended in a fault.
@@ -76,8 +78,11 @@ impl Analysis {
                 "the input is optimised, and the optimiser may have removed faults; compile with -O0 to see them all",
             );
         }
-        let mut checks: Vec<Check> =
-            self.checks.iter().map(|(&(site, kind), verdict)| verdict.check(program, site, kind)).collect();
+        let check = |(&(site, kind), verdict): (_, &Verdict)| {
+            let origins = self.origins.get(&(site, kind)).filter(|_| verdict.status.is_finding());
+            Check { origins: origins.cloned().unwrap_or_default(), ..verdict.check(program, site, kind) }
+        };
+        let mut checks: Vec<Check> = self.checks.iter().map(check).collect();
         checks.sort_by(|first, second| first.location.cmp(&second.location));
         Report {
             target: program.target.triple.clone(),
@@ -90,12 +95,14 @@ impl Analysis {
                 functions: bodies().count(),
             },
             sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
+            unreached: self.unreached.clone(),
+            values: self.variable_values(program),
             ..Report::default()
         }
     }
 
-    /// A line for each place in the source where a variable is read or assigned, with the values that it has there.
-    pub fn variable_values(&self, program: &Program) -> Vec<String> {
+    /// Each place in the source where a variable is read or assigned, with the values that it has there.
+    pub fn variable_values(&self, program: &Program) -> Vec<report::VariableValue> {
         let mut found: BTreeMap<_, Value> = BTreeMap::new();
         for (&site, value) in &self.values {
             let Some(body) = &program[site.function].body else { continue };
@@ -106,7 +113,7 @@ impl Analysis {
             let ty = body[result].ty;
             let key = (
                 location(program, site),
-                &program[site.function].name,
+                program[site.function].name.clone(),
                 name,
                 program.target.width(ty),
                 matches!(ty, Type::Float(_)),
@@ -118,7 +125,7 @@ impl Analysis {
                 (true, Some(bits)) => floats(bits),
                 _ => value.to_string(),
             };
-            format!("{place}: in {function}: {name} = {shown}")
+            report::VariableValue { location: place, function, name, values: shown }
         };
         found.into_iter().map(line).collect()
     }

@@ -130,6 +130,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     }
 
     pub(super) fn invalid_pointer(&mut self, at: Condition, source: Option<Operand>, address: Term) -> String {
+        self.note_suspect(address);
         match self.domain.below.bits(at, address).filter(|bits| bits.unsigned_max() < Word::mask(bits.width()) - 15) {
             Some(bits) => format!(
                 "no known object has the address {}; if it is a device register, give its range with --mmio",

@@ -58,6 +58,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.domain.expose(reached.iter().copied());
         for &region in &reached {
             self.domain.clobber(path.at, &mut path.memory, region);
+            self.note_clobber(region);
         }
         reached
     }

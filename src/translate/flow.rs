@@ -48,10 +48,15 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.steps += 1 + instructions.len() as u64;
             self.ledger.reach(Site { function: frame.function, block, instruction: 0 });
             for (index, instruction) in instructions.iter().enumerate().skip(first) {
-                self.site = Site { function: frame.function, block, instruction: index as u32 };
-                self.step(frame, &mut state, &instruction.kind)?;
+                let site = Site { function: frame.function, block, instruction: index as u32 };
+                self.move_to(site);
+                if self.step(frame, &mut state, &instruction.kind).is_none() {
+                    self.ledger.reach(site);
+                    return None;
+                }
             }
-            self.site = Site { function: frame.function, block, instruction: instructions.len() as u32 };
+            self.move_to(Site { function: frame.function, block, instruction: instructions.len() as u32 });
+            self.ledger.reach(self.site);
             if let Some(id) = within {
                 self.note_exit_tests(frame, id, block, &state);
             }

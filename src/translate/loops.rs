@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Translator;
 use super::names::location;
 use super::state::{Context, Edges, Frame, Path, State, Step};
+use super::trail::Maker;
 use super::unrolling::{Test, Unrolling};
 use crate::domains::{Domain, Stability};
 use crate::ir::{BlockId, FunctionId, LoopId, Site};
@@ -78,6 +79,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn roll_back(&mut self, to: &Checkpoint<D>) {
         self.domain.roll_back(&to.domain);
         self.ledger.roll_back(to.ledger);
+        self.mark(self.site, Maker::Instruction);
         self.library.roll_back(&to.library);
         self.jumps.truncate(to.jumps);
         for (recursion, &calls) in self.recursions.iter_mut().zip(&to.recursive_calls) {
@@ -181,6 +183,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         tuple.name = Some(self.contexts.current().0);
         let mut rounds = 0;
         let found = loop {
+            self.mark(site, Maker::Cycle);
             let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
             let revisions = self.hardware.revisions;
             let (again, found) = round(self, &mut open);
@@ -214,12 +217,12 @@ impl<'p, D: Domain> Translator<'p, D> {
             // Paths that are joined later must be disjoint, and the body may set some aside.
             let once_more = this.domain.unknown(1).bits;
             let [mut inside, mut after] = [(); 2].map(|()| entry.path.with(&open.memory));
-            this.site = site;
+            this.move_to(site);
             this.assume(&mut after, once_more, false);
             let again = this.assume(&mut inside, once_more, true).and_then(|()| body(this, &mut inside));
             (again.map(|()| State { path: inside, variables: Vec::new() }), after)
         });
         self.open_cases -= 1;
-        self.site = site;
+        self.move_to(site);
     }
 }

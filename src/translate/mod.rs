@@ -22,12 +22,15 @@ mod long_jumps;
 mod loops;
 mod names;
 mod objects;
+mod origins;
 mod plan;
 mod recursion;
 mod results;
 mod start;
 mod state;
 mod step;
+mod trail;
+mod unreached;
 mod unrolling;
 mod variadic;
 
@@ -89,6 +92,7 @@ struct Translator<'p, D: Domain> {
     /// The program's constants as scalars, where they are the same at every use.
     constants: Vec<Option<Scalar>>,
     ledger: ledger::Ledger,
+    trail: trail::Trail,
     library: library::Library,
     hardware: hardware::Hardware,
     interrupts: interrupts::Interrupts,

@@ -30,6 +30,9 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn finish(mut self) -> (Analysis, Translation<D>) {
         log::debug!("finished at work {}, with {} terms", self.work(), self.domain.below.terms().count());
         let shown = self.notes_on_values();
+        // A bounded translation only seeks witnesses.
+        let (origins, unreached) =
+            if self.bound.is_none() { (self.origins(), self.unreached()) } else { Default::default() };
         let arena = &self.domain.below.arena;
         let mut analysis = Analysis {
             checks: BTreeMap::new(),
@@ -42,6 +45,8 @@ impl<D: Domain> Translator<'_, D> {
             reached: BTreeSet::new(),
             assumptions: self.ledger.assumptions.iter().cloned().collect(),
             shown,
+            origins,
+            unreached,
         };
         for (id, function) in (0..).map(FunctionId).zip(&self.program.functions) {
             if let Some(body) = &function.body {

@@ -4,6 +4,7 @@ use super::calls::Passed;
 use super::objects::Origin;
 use super::results::Translation;
 use super::state::{Path, Step};
+use super::trail::Maker;
 use super::{Analysis, Bound, Options, Translator};
 use crate::domains::Domain;
 use crate::ir::{BlockId, Function, FunctionId, Program, Site, Type};
@@ -93,6 +94,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             objects: Default::default(),
             constants: vec![None; program.constants.len()],
             ledger: super::ledger::Ledger::new(program),
+            trail: Default::default(),
             library: Default::default(),
             hardware: Default::default(),
             interrupts: Default::default(),
@@ -123,6 +125,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     pub(super) fn start_at(&mut self, entry: FunctionId) -> Path {
         self.site = Site { function: entry, block: BlockId(0), instruction: 0 };
+        self.mark(self.site, Maker::Start);
         Path { at: Condition::TRUE, memory: self.hardware.image.clone() }
     }
 
@@ -168,6 +171,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     fn entry_arguments(&mut self, path: &mut Path, entry: FunctionId) -> Option<Vec<Passed>> {
         let function = &self.program[entry];
+        self.mark(self.site, Maker::Arguments);
         let mut arguments = self.unknown_arguments(&function.signature.parameters);
         if let ("main", &[Type::Int(width @ 8..), Type::Pointer, ..]) =
             (&*function.name, &function.signature.parameters[..])

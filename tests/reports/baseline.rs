@@ -9,7 +9,8 @@ const QUICK: &str = "a.c --effort quick";
 #[track_caller]
 fn new_lines(before: &str, after: &str) -> Vec<u64> {
     let folder = Folder::of(&program(before));
-    assert_eq!(folder.run(&format!("{QUICK} -o old.json")).code, 1);
+    folder.run(&format!("{QUICK} -o old.json"));
+    assert_has(&folder.read("old.json"), &["fingerprint"]);
     folder.put("a.c", program(after));
     folder.shown(&format!("{QUICK} --baseline old.json"))
 }
@@ -47,6 +48,15 @@ fn a_warning_that_has_become_an_error_is_new() {
     let body = |index| format!("int i = {index};\nt[i] = 0;");
     assert_eq!(new_lines(&body("any()"), &body("8")), [4]);
     assert_eq!(new_lines(&body("8"), &body("any()")), [0; 0]);
+}
+
+#[test]
+fn an_old_comment_does_not_hide_a_further_finding_on_its_line() {
+    let body = |mask, comment| format!("int i = any(), j = any() & {mask};\nt[i] = t[j]; {comment}");
+    let comment = "// laf-ignore out-of-bounds: `i` is trusted";
+    assert_eq!(new_lines(&body(7, comment), &body(15, comment)), [4]);
+    assert_eq!(new_lines(&body(15, comment), &body(15, comment)), [0; 0]);
+    assert_eq!(new_lines(&body(7, ""), &body(15, comment)), [0; 0]);
 }
 
 #[test]

@@ -1,7 +1,11 @@
 //! What a team does with reports: settings, baselines, comments and the formats.
 
 mod baseline;
+mod browser;
+mod explaining;
 mod hiding;
+mod html;
+mod sarif;
 mod settings;
 #[path = "../support/mod.rs"]
 mod support;

@@ -88,6 +88,7 @@ impl<D: Domain> Translator<'_, D> {
 
     /// A store that has passed its checks.
     pub(in crate::translate) fn store_in(&mut self, path: &mut Path, span: Span, value: Scalar) -> Option<()> {
+        self.note_store(span.region, span.offset, value);
         let keeps_facts = !self.library.terminators.journal.is_empty()
             && [Scalar::NUMBER, Scalar::NULL].contains(&value.base)
             && self.domain.is_zero(value.bits)

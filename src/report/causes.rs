@@ -1,0 +1,97 @@
+//! Why a finding is there, and why some code has none.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::{Check, Location, Report};
+
+/// A place that a value behind a finding comes from, or goes through.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct Origin {
+    pub kind: &'static str,
+    /// Empty if it has no place in the source.
+    #[serde(flatten)]
+    pub location: Location,
+    pub message: String,
+    /// What would settle a finding that it causes. Empty if its kind says that better.
+    #[serde(skip)]
+    pub remedy: String,
+}
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        if self.location.line != 0 {
+            write!(f, "{}: ", self.location)?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// Code that no execution gets to.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Unreached {
+    #[serde(flatten)]
+    pub location: Location,
+    /// Ascending. Other code may lie between them.
+    pub lines: Vec<u32>,
+    pub function: String,
+    pub reason: Reason,
+    pub message: String,
+}
+
+/// Those that are likelier to surprise come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reason {
+    /// It lies behind a fault, or behind a call that never returns.
+    Stopped,
+    Condition,
+    /// A function that only pointers lead to.
+    AddressOnly,
+    NeverCalled,
+    /// A function whose calls are all unreached.
+    Callers,
+}
+
+/// What a variable may hold where it is read or assigned, over all calling contexts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct VariableValue {
+    pub location: Location,
+    pub function: String,
+    pub name: String,
+    pub values: String,
+}
+
+impl std::fmt::Display for VariableValue {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}: in {}: {} = {}", self.location, self.function, self.name, self.values)
+    }
+}
+
+impl Check {
+    /// What would settle a finding.
+    pub fn remedy(&self) -> String {
+        self.origins
+            .first()
+            .filter(|origin| !origin.remedy.is_empty())
+            .map_or_else(|| self.kind.explanation().remedy(), |origin| origin.remedy.clone())
+    }
+}
+
+impl Report {
+    /// The findings that count, in groups that share their first origin. Errors come first, in a group and among them.
+    pub(super) fn groups(&self) -> Vec<Vec<&Check>> {
+        let mut findings: Vec<&Check> = self.checks.iter().filter(|check| check.is_shown()).collect();
+        findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
+        let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
+        for check in findings {
+            let place =
+                check.origins.first().map_or(groups.len(), |cause| *places.entry(cause).or_insert(groups.len()));
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push(check);
+        }
+        groups
+    }
+}

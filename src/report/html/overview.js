@@ -1,0 +1,68 @@
+// The first page: the verdicts by file and by kind, and what they rest on.
+
+import { fileNumbers, results, tallies, VERDICTS } from "./data.js";
+import { badge, counted, element, placeLink, prose } from "./elements.js";
+
+/** @param {string} heading @param {Map<string, Tally>} rows @param {(key: string) => Content} label */
+function table(heading, rows, label) {
+  const sorted = [...rows].sort(
+    ([, first], [, second]) => second.error - first.error || second.warning - first.warning,
+  );
+  const titles = VERDICTS.map((verdict) => element("th", { scope: "col" }, badge(verdict)));
+  const body = sorted.map(([key, tally]) => {
+    const present = VERDICTS.filter((verdict) => tally[verdict]);
+    const bar = present.map((verdict) => element("span", { class: verdict, style: `flex-grow: ${tally[verdict]}` }));
+    const cells = VERDICTS.map((verdict) =>
+      element("td", { class: tally[verdict] ? verdict : "none" }, String(tally[verdict])),
+    );
+    const name = element("th", { scope: "row" }, label(key));
+    return element("tr", {}, name, cells, element("td", {}, element("div", { class: "bar" }, bar)));
+  });
+  const head = element("tr", {}, element("th", { scope: "col" }, heading), titles, element("td", {}));
+  return element("table", {}, element("thead", {}, head), element("tbody", {}, body));
+}
+
+/** @param {string} heading @param {Content[][]} items */
+function section(heading, items) {
+  const summary = element("summary", {}, `${heading} (${items.length})`);
+  const entries = items.map((item) => element("li", {}, item));
+  return (
+    items.length > 0 && element("details", items.length > 20 ? {} : { open: "" }, summary, element("ul", {}, entries))
+  );
+}
+
+export function overview() {
+  const { functions, functions_reached, seconds } = results.stats;
+  const reach = `Reached ${functions_reached} of ${counted(functions, "function")} in ${seconds.toFixed(2)} s`;
+  const incomplete = results.findings.some((finding) => finding.kind === "incomplete");
+  return element(
+    "div",
+    { class: "overview" },
+    element("h2", {}, "Overview"),
+    element("p", { class: "quiet" }, `${reach}, for ${results.target}.`),
+    incomplete && element("p", { class: "warning" }, "The analysis is incomplete, so other verdicts may be wrong."),
+    table(
+      "File",
+      tallies((file) => file),
+      (name) => element("a", { href: `#file=${fileNumbers.get(name)}` }, name),
+    ),
+    table(
+      "Kind",
+      tallies((_, kind) => kind),
+      (kind) => element("a", { href: `#kind=${kind}`, title: results.kinds[kind] }, kind),
+    ),
+    section("Notes", results.notes.map(prose)),
+    section(
+      "Unused comments",
+      results.unused_ignores.map((unused) => [placeLink(unused), " ", ...prose(unused.message)]),
+    ),
+    section(
+      "Never reached",
+      results.unreached.map((code) => [placeLink(code), ...prose(` in \`${code.function}\`: ${code.message}`)]),
+    ),
+    section(
+      "Assumptions",
+      results.assumptions.map(({ subject, message }) => [element("code", {}, subject), " ", ...prose(message)]),
+    ),
+  );
+}
