@@ -4,7 +4,7 @@ ANALYSER := $(CARGO) run --release --quiet --
 # Rust links through gcc's `cc`, and Z3 needs its C++ library.
 BUILD_PACKAGES := llvm-22-dev clang-22 libz3-dev g++
 TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cvc5
-TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22
+TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22 chromium
 
 .PHONY: build demo fuzz test setup setup-build
 
