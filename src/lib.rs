@@ -1,5 +1,6 @@
 //! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
 
+mod budget;
 mod capture;
 mod cli;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::limits::{READING, Watch};
 use super::options::{Inputs, Options};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
@@ -17,8 +18,9 @@ pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
     llvm::exit_cleanly_on_crash();
     let settings = options.for_analysis();
     let wanted = if settings.library { Wanted::Everything } else { Wanted::For(&settings.entries) };
+    let watch = options.limits.watch()?;
     let subject = capture::from_inputs(&inputs.files, &inputs.clang_flags, wanted)?;
-    report_on(vec![subject], options, delivery, started)
+    report_on(vec![subject], options, delivery, started, watch)
 }
 
 /// Writes one report on all the subjects.
@@ -27,6 +29,7 @@ pub fn report_on(
     options: &Options,
     delivery: Delivery<'_>,
     started: Instant,
+    watch: Watch,
 ) -> Result<Outcome, Refusal> {
     // A build or a compile_commands.json names more inputs.
     delivery.spare(&subjects.iter().flat_map(Subject::files).chain(options.machine.files()).collect::<Vec<_>>())?;
@@ -34,11 +37,16 @@ pub fn report_on(
     let mut emitted = String::new();
     let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
     let mut report = subjects::report(subjects, &settings, |program, artifacts| {
-        log::debug!("loaded after {:.3} s", started.elapsed().as_secs_f64());
-        analyse(program, artifacts, options, &mut emitted, reproducers.as_mut())
+        watch.catch_interrupt();
+        let report = analyse(program, artifacts, options, &mut emitted, reproducers.as_mut());
+        settings.budget.begin(READING);
+        report
     })?;
+    drop(watch);
     report.stats.seconds = started.elapsed().as_secs_f64();
-    delivery.deliver(report, &settings.checks, options.emit.map(|_| emitted.as_str()))
+    let outcome = delivery.deliver(report, &settings.checks, options.emit.map(|_| emitted.as_str()));
+    options.limits.print_stats();
+    outcome
 }
 
 /// Analyses one program, and adds to `emitted` what `--emit` asks for.
@@ -56,6 +64,7 @@ fn analyse(
         return Ok(analysis.report(program));
     }
     let analysis = prover::analyse(program, &options.for_analysis(), options.strategy())?;
+    options.limits.budget.begin("reporting");
     reproducers.map(|reproducers| reproducers.write(program, &analysis)).transpose()?;
     Ok(analysis.report(program))
 }

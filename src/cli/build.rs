@@ -53,5 +53,5 @@ pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
     let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
     // A note on progress that cannot be written is no loss.
     let _ = writeln!(io::stderr(), "laf-llvm: analysing {}", printable(&names.join(", ")));
-    analyse::report_on(subjects, &arguments.options, delivery, started)
+    analyse::report_on(subjects, &arguments.options, delivery, started, arguments.options.limits.watch()?)
 }

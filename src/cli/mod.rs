@@ -4,6 +4,7 @@ mod analyse;
 mod build;
 mod eval;
 mod explain;
+mod limits;
 mod machine;
 mod options;
 mod output;

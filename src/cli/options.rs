@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::limits::Limits;
 use super::machine::Machine;
 use super::reporting::Reporting;
 use super::settings;
 use crate::domains::Limit;
 use crate::prover::{Form, Strategy};
 use crate::report::Kind;
-use crate::translate;
+use crate::translate::{self, Pace};
 
 #[derive(Args)]
 pub struct Inputs {
@@ -64,6 +65,9 @@ pub struct Options {
     /// Write a C file for each witness into this folder, which supplies its inputs
     #[arg(long, value_name = "DIR", conflicts_with = "emit")]
     pub reproducers: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub limits: Limits,
 
     #[command(flatten)]
     settings: settings::Choice,
@@ -129,6 +133,12 @@ impl Options {
             propagation: self.propagation,
             trusts_volatiles: matches!(self.volatile, Volatile::Auto),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),
+            pace: match self.effort {
+                Effort::Quick => Pace::QUICK,
+                Effort::Standard => Pace::STANDARD,
+                Effort::Thorough => Pace::THOROUGH,
+            },
+            budget: self.limits.budget.clone(),
             ..translate::Options::default()
         }
     }

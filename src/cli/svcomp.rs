@@ -9,6 +9,7 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use yaml_rust2::{Yaml, YamlLoader};
 
+use super::limits::seconds;
 use super::output::Destination;
 use super::{Outcome, Refusal};
 use crate::llvm;
@@ -56,11 +57,6 @@ pub struct Options {
 enum DataModel {
     Ilp32,
     Lp64,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
 }
 
 /// The input files of a task definition, and its data model.

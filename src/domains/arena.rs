@@ -1,16 +1,27 @@
 //! The terms and the abstract values that all domains share.
 
-use std::hash::Hash;
 use std::ops::Index;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
+use super::memo::Memo;
 use crate::laf::{Constant, Op, Sort, Term, Terms, Word};
 use crate::values::{self, Value};
 
-/// A memo table is emptied at this size.
-const MEMO_CAPACITY: usize = 1 << 18;
+/// An operation that no memo has counts as this many.
+const COMPUTED: u64 = 32;
+
+/// How much precision is given up for time. Every level is sound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Haste {
+    #[default]
+    None,
+    /// Searches are short, and a loop widens early.
+    Thrifty,
+    /// Nothing is searched for, and a loop widens at once and never narrows.
+    Hurried,
+}
 
 /// An interned abstract value. Rounds of a loop and calls of a function meet the same few again and again, so most
 /// transfer functions cost one look-up.
@@ -34,29 +45,34 @@ impl ValueId {
 
 pub struct Arena {
     pub terms: Terms,
+    pub haste: Haste,
+    /// How often values have been combined: a measure of time.
+    pub operations: u64,
     values: IndexSet<Value, FxBuildHasher>,
     /// For each value, its only member.
     singletons: Vec<Option<Term>>,
-    constants: FxHashMap<Term, ValueId>,
-    tops: FxHashMap<Sort, ValueId>,
-    joins: FxHashMap<(ValueId, ValueId), ValueId>,
-    meets: FxHashMap<(ValueId, ValueId), ValueId>,
-    forwards: FxHashMap<(Op, ValueId, ValueId), ValueId>,
-    backwards: FxHashMap<(Op, ValueId, ValueId, ValueId), (ValueId, ValueId)>,
+    constants: Memo<Term, ValueId>,
+    tops: Memo<Sort, ValueId>,
+    joins: Memo<(ValueId, ValueId), ValueId>,
+    meets: Memo<(ValueId, ValueId), ValueId>,
+    forwards: Memo<(Op, ValueId, ValueId), ValueId>,
+    backwards: Memo<(Op, ValueId, ValueId, ValueId), (ValueId, ValueId)>,
 }
 
 impl Default for Arena {
     fn default() -> Arena {
         let mut arena = Arena {
             terms: Terms::default(),
+            haste: Haste::None,
+            operations: 0,
             values: IndexSet::default(),
             singletons: Vec::new(),
-            constants: FxHashMap::default(),
-            tops: FxHashMap::default(),
-            joins: FxHashMap::default(),
-            meets: FxHashMap::default(),
-            forwards: FxHashMap::default(),
-            backwards: FxHashMap::default(),
+            constants: Memo::default(),
+            tops: Memo::default(),
+            joins: Memo::default(),
+            meets: Memo::default(),
+            forwards: Memo::default(),
+            backwards: Memo::default(),
         };
         let [no, yes] = [false, true].map(|value| Value::word(Word::from_bool(value)));
         for value in [Value::Empty, no, yes, Value::top(Sort::BOOL)] {
@@ -74,14 +90,6 @@ impl Index<ValueId> for Arena {
     }
 }
 
-fn remember<K: Hash + Eq, V: Copy>(memo: &mut FxHashMap<K, V>, key: K, result: V) -> V {
-    if memo.len() >= MEMO_CAPACITY {
-        memo.clear();
-    }
-    memo.insert(key, result);
-    result
-}
-
 impl Arena {
     pub fn intern(&mut self, value: Value) -> ValueId {
         let (index, new) = self.values.insert_full(value);
@@ -97,44 +105,57 @@ impl Arena {
     }
 
     pub fn top(&mut self, sort: Sort) -> ValueId {
-        if let Some(&top) = self.tops.get(&sort) {
-            return top;
-        }
-        let top = self.intern(Value::top(sort));
-        remember(&mut self.tops, sort, top)
+        self.tops.get(sort).unwrap_or_else(|| {
+            let top = self.intern(Value::top(sort));
+            self.tops.remember(sort, top)
+        })
     }
 
     /// The value of a constant term.
+    #[inline]
     pub fn of_constant(&mut self, term: Term) -> ValueId {
-        if let Some(&value) = self.constants.get(&term) {
-            return value;
-        }
-        let constant: Constant = self.terms.as_constant(term).expect("the term is a constant");
-        let value = self.intern(Value::constant(&constant));
-        remember(&mut self.constants, term, value)
+        self.operations += 1;
+        self.constants.get(term).unwrap_or_else(|| self.compute_constant(term))
     }
 
+    #[cold]
+    fn compute_constant(&mut self, term: Term) -> ValueId {
+        let constant: Constant = self.terms.as_constant(term).expect("the term is a constant");
+        let value = self.intern(Value::constant(&constant));
+        self.constants.remember(term, value)
+    }
+
+    #[inline]
     pub fn join(&mut self, left: ValueId, right: ValueId) -> ValueId {
+        self.operations += 1;
         if left == right || right == ValueId::EMPTY {
             return left;
         }
-        if let Some(&known) = self.joins.get(&(left, right)) {
-            return known;
-        }
+        self.joins.get((left, right)).unwrap_or_else(|| self.compute_join(left, right))
+    }
+
+    #[cold]
+    fn compute_join(&mut self, left: ValueId, right: ValueId) -> ValueId {
+        self.operations += COMPUTED;
         let joined = self.intern(self[left].join(&self[right]));
-        remember(&mut self.joins, (left, right), joined)
+        self.joins.remember((left, right), joined)
     }
 
     /// Returns `left` itself when `right` adds nothing.
+    #[inline]
     pub fn meet(&mut self, left: ValueId, right: ValueId) -> ValueId {
+        self.operations += 1;
         if left == right {
             return left;
         }
-        if let Some(&known) = self.meets.get(&(left, right)) {
-            return known;
-        }
+        self.meets.get((left, right)).unwrap_or_else(|| self.compute_meet(left, right))
+    }
+
+    #[cold]
+    fn compute_meet(&mut self, left: ValueId, right: ValueId) -> ValueId {
+        self.operations += COMPUTED;
         let met = if self[right].includes(&self[left]) { left } else { self.intern(self[left].meet(&self[right])) };
-        remember(&mut self.meets, (left, right), met)
+        self.meets.remember((left, right), met)
     }
 
     pub fn includes(&self, outer: ValueId, inner: ValueId) -> bool {
@@ -142,19 +163,21 @@ impl Arena {
     }
 
     pub fn forward(&mut self, op: Op, left: ValueId, right: ValueId) -> ValueId {
-        if let Some(&known) = self.forwards.get(&(op, left, right)) {
-            return known;
-        }
-        let result = self.intern(values::forward(op, &self[left], &self[right]));
-        remember(&mut self.forwards, (op, left, right), result)
+        self.operations += 1;
+        self.forwards.get((op, left, right)).unwrap_or_else(|| {
+            self.operations += COMPUTED;
+            let result = self.intern(values::forward(op, &self[left], &self[right]));
+            self.forwards.remember((op, left, right), result)
+        })
     }
 
     pub fn backward(&mut self, op: Op, result: ValueId, left: ValueId, right: ValueId) -> (ValueId, ValueId) {
-        if let Some(&known) = self.backwards.get(&(op, result, left, right)) {
-            return known;
-        }
-        let refined = values::backward(op, &self[result], &self[left], &self[right]);
-        let refined = (self.intern(refined.0), self.intern(refined.1));
-        remember(&mut self.backwards, (op, result, left, right), refined)
+        self.operations += 1;
+        self.backwards.get((op, result, left, right)).unwrap_or_else(|| {
+            self.operations += 2 * COMPUTED;
+            let refined = values::backward(op, &self[result], &self[left], &self[right]);
+            let refined = (self.intern(refined.0), self.intern(refined.1));
+            self.backwards.remember((op, result, left, right), refined)
+        })
     }
 }

@@ -116,10 +116,12 @@ impl<D: Domain> Evaluator<D> {
     /// Joins two paths. Returns their disjunction, and a term for each pair. Only pairs that differ cost anything,
     /// and equal pairs share their term.
     pub fn nondet(&mut self, arms: [Condition; 2], pairs: &[[Term; 2]]) -> (Condition, Vec<Term>) {
+        self.arena.operations += pairs.len() as u64;
         let terms = &mut self.arena.terms;
         let join = terms.add_join(arms);
         let mut members = Vec::new();
-        let mut shared = FxHashMap::default();
+        let differing = pairs.iter().filter(|pair| pair[0] != pair[1]).count();
+        let mut shared = FxHashMap::with_capacity_and_hasher(differing, Default::default());
         let mut name = |pair: [Term; 2]| {
             *shared.entry(pair).or_insert_with(|| {
                 members.push(terms.nondet(join, pair));
@@ -133,6 +135,7 @@ impl<D: Domain> Evaluator<D> {
 
     /// Starts a round of a loop whose tuple has these members.
     pub fn enter_mu(&mut self, at: Condition, inits: &[(MemberKey, Term)], fixpoint: &mut Fixpoint<D>) -> Round {
+        self.arena.operations += 8 * inits.len() as u64;
         let mu = self.arena.terms.add_mu(at, inits.iter().map(|&(_, init)| init).collect());
         let states = inits.iter().zip(&self.terms().mu(mu).states);
         let members: Vec<_> = states.map(|(&(key, init), &state)| Member { key, init, state: Some(state) }).collect();

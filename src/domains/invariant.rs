@@ -6,14 +6,26 @@
 use rustc_hash::FxHashMap;
 
 use super::thresholds::{Thresholds, feeds_itself};
-use super::{Arena, Body, Head, Member, MemberKey, Stability, ValueId};
-use crate::laf::{Condition, Term};
+use super::{Arena, Body, Haste, Head, Member, MemberKey, Stability, ValueId};
+use crate::laf::{Condition, Sort, Term};
 
-/// How often a member grows by plain joins, if it is computed from itself and if it is not. The latter mostly follows
-/// others, and settles when they do.
-const JOINS: (u8, u8) = (1, 4);
-/// How often it then moves to the nearest threshold, before it tries only the outermost ones.
-const THRESHOLD_STEPS: u8 = 4;
+/// How a member grows.
+struct Schedule {
+    /// How often by plain joins, if it is computed from itself and if it is not. The latter mostly follows others, and
+    /// settles when they do.
+    joins: (u8, u8),
+    /// How often it then moves to the nearest threshold, before it tries only the outermost ones.
+    thresholds: u8,
+    /// Whether past those it takes any value at once.
+    gives_up: bool,
+}
+
+const PATIENT: Schedule = Schedule { joins: (1, 4), thresholds: 4, gives_up: false };
+const BRISK: Schedule = Schedule { joins: (1, 2), thresholds: 1, gives_up: true };
+const ABRUPT: Schedule = Schedule { joins: (1, 1), thresholds: 0, gives_up: true };
+/// A thrifty analysis is brisk with a loop that has taken so many operations, and abrupt after so many rounds of it.
+const COSTLY: u64 = 100_000;
+const LATE: u32 = 3;
 const NARROWINGS: u8 = 2;
 
 #[derive(Clone, Copy)]
@@ -29,6 +41,9 @@ struct Bound {
 pub struct Bounds {
     members: FxHashMap<MemberKey, Bound>,
     narrowings: u8,
+    /// The count of operations when the loop was reached.
+    started: u64,
+    rounds: u32,
 }
 
 impl Bounds {
@@ -41,7 +56,7 @@ impl Bounds {
     ) -> Vec<ValueId> {
         let revisit = head.first_round;
         if revisit {
-            self.narrowings = 0;
+            (self.narrowings, self.rounds, self.started) = (0, 0, arena.operations);
         }
         let states = head.members.iter().map(|member| {
             let init = value(arena, head.entry, member.init);
@@ -71,7 +86,8 @@ impl Bounds {
             Some((again, nexts)) => nexts.iter().map(|&next| value(arena, again, next)).collect(),
             None => vec![ValueId::EMPTY; body.members.len()],
         };
-        let mut thresholds = None;
+        let (schedule, mut thresholds) = (self.schedule(arena), None);
+        self.rounds += 1;
         let mut stability = if body.complete { Stability::Stable } else { Stability::Widened };
         for (index, (member, &next)) in body.members.iter().zip(&nexts).enumerate() {
             let Some(state) = member.state else {
@@ -86,27 +102,43 @@ impl Bounds {
             }
             stability = Stability::Widened;
             let next_term = body.again.map_or(state, |(_, nexts)| nexts[index]);
-            let joins = if feeds_itself(&arena.terms, state, next_term) { JOINS.0 } else { JOINS.1 };
+            let joins = if feeds_itself(&arena.terms, state, next_term) { schedule.joins.0 } else { schedule.joins.1 };
             let grown = arena.join(bound.value, next);
             bound.value = match bound.growths.checked_sub(joins) {
                 None => grown,
                 Some(step) => {
                     let thresholds = thresholds.get_or_insert_with(|| Thresholds::find(arena, body, &mut value));
                     let keep = match step {
-                        0..THRESHOLD_STEPS => usize::MAX,
-                        THRESHOLD_STEPS => 2,
+                        _ if step < schedule.thresholds => usize::MAX,
+                        _ if step == schedule.thresholds => 2,
                         _ => 0,
                     };
                     bound.loose = true;
-                    thresholds.widen(arena, state, bound.value, grown, keep)
+                    let is_number = matches!(arena.terms.sort(state), Sort::Bits(_));
+                    match schedule.gives_up
+                        && is_number
+                        && (keep == 0 || (self.rounds > LATE && thresholds.lacks(state)))
+                    {
+                        true => arena.top(arena.terms.sort(state)),
+                        false => thresholds.widen(arena, state, bound.value, grown, keep),
+                    }
                 }
             };
             bound.growths = bound.growths.saturating_add(1);
         }
-        if stability == Stability::Stable && self.narrow(arena, body.members, &nexts) {
+        if stability == Stability::Stable && arena.haste < Haste::Hurried && self.narrow(arena, body.members, &nexts) {
             return Stability::Narrowed;
         }
         stability
+    }
+
+    fn schedule(&self, arena: &Arena) -> Schedule {
+        match arena.haste {
+            Haste::Thrifty if arena.operations - self.started < COSTLY => PATIENT,
+            Haste::None => PATIENT,
+            Haste::Thrifty if self.rounds < LATE => BRISK,
+            Haste::Thrifty | Haste::Hurried => ABRUPT,
+        }
     }
 
     /// Tightens the bounds of a stable round to what it reached, if that is worth another round.

@@ -8,6 +8,7 @@ mod arena;
 mod build;
 mod evaluator;
 mod invariant;
+mod memo;
 mod non_relational;
 mod product;
 mod propagation;
@@ -19,7 +20,7 @@ pub mod tests;
 mod thresholds;
 mod walk;
 
-pub use arena::{Arena, ValueId};
+pub use arena::{Arena, Haste, ValueId};
 pub use evaluator::{Checkpoint, Evaluator, Fixpoint, Round};
 pub use non_relational::NonRelational;
 pub use product::Product;

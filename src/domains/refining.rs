@@ -10,9 +10,8 @@ use crate::values::Value;
 
 const NAME: &str = "smt";
 const EXTENT: Extent = Extent { size: 300, loops: false, unrelated: false };
-/// The resources for one query, and what any query costs besides.
+/// The resources for one query.
 const LIMIT: u32 = 200_000;
-const OVERHEAD: u64 = 30_000;
 
 pub struct Refining<'s, D> {
     below: D,
@@ -53,8 +52,8 @@ impl<'s, D: Domain> Refining<'s, D> {
         let slice = Slice::new(&arena.terms, &[Goal { at, holds }], EXTENT);
         let script = encode(&mut Answers(arena, &mut self.below), &slice, Logic::FirstOrder, Encoding::BitVectors);
         *self.known.entry(script.into_query(Logic::FirstOrder, LIMIT)).or_insert_with_key(|query| {
-            let (reply, used) = self.solver.solve(std::slice::from_ref(query)).remove(0);
-            self.budget = self.budget.saturating_sub(OVERHEAD + u64::from(used));
+            let (reply, used) = self.solver.solve(&[query]).remove(0);
+            self.budget = self.budget.saturating_sub(query.cost_to_send() + u64::from(used));
             reply == Reply::Proved
         })
     }

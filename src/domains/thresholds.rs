@@ -48,6 +48,10 @@ impl Thresholds {
         Thresholds { by_state, has_floats }
     }
 
+    pub fn lacks(&self, state: Term) -> bool {
+        self.by_state[&state].is_empty()
+    }
+
     /// Widens `old` to include `grown`. If the state has more than `keep` limits, only the outermost are used.
     pub fn widen(&self, arena: &mut Arena, state: Term, old: ValueId, grown: ValueId, keep: usize) -> ValueId {
         let mut limits = self.by_state[&state].clone();

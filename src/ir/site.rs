@@ -10,6 +10,12 @@ pub struct Site {
     pub instruction: u32,
 }
 
+impl Site {
+    pub fn start_of(function: FunctionId) -> Site {
+        Site { function, block: BlockId(0), instruction: 0 }
+    }
+}
+
 impl Program {
     pub fn position_of(&self, site: Site) -> Position {
         let function = &self[site.function];

@@ -40,6 +40,8 @@ pub struct Join {
     pub condition: Condition,
     /// A Boolean that is true when the second arm is taken. Only an arm that holds can be taken.
     pub choice: Term,
+    /// The Boolean that tells the arms apart, and its value in the second arm.
+    pub discriminant: Option<(Term, bool)>,
 }
 
 struct Node {

@@ -32,6 +32,12 @@ impl Word {
         Word { width, bits: bits & Word::mask(width) }
     }
 
+    /// [`Word::new`] for at most 64 bits, which takes fewer instructions.
+    #[inline]
+    pub(super) fn narrow(width: u8, bits: u64) -> Word {
+        Word { width, bits: (bits & u64::MAX >> (64 - width)).into() }
+    }
+
     pub fn from_signed(width: u8, value: i128) -> Word {
         Word::new(width, value as u128)
     }

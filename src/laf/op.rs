@@ -22,6 +22,8 @@ pub enum Arithmetic {
 
 /// Integers have `Add`, `Sub`, `Mul`, `SDiv`, `SRem`, `Eq` and `Slt`. Bit-vectors have all, and wrap around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// A tag of its own makes two quick to compare.
+#[repr(u8)]
 pub enum Op {
     Add,
     Sub,

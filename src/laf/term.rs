@@ -44,10 +44,12 @@ impl Term {
         Term::tagged(POOL_TAG, index as u32)
     }
 
+    #[inline]
     pub(super) fn inline(word: Word) -> Option<Term> {
         let tag = INLINE_WIDTHS.iter().position(|&width| width == word.width())?;
-        let half = 1 << (PAYLOAD_BITS - 1);
-        (-half..half).contains(&word.signed()).then(|| Term::tagged(tag as u32, word.signed() as u32))
+        let (half, unused) = (1 << (PAYLOAD_BITS - 1), 64 - word.width());
+        let signed = (word.unsigned() as i64) << unused >> unused;
+        (-half..half).contains(&signed).then(|| Term::tagged(tag as u32, signed as u32))
     }
 
     pub fn is_constant(self) -> bool {
@@ -63,6 +65,12 @@ impl Term {
         (self == Term::TRUE || self == Term::FALSE).then_some(self == Term::TRUE)
     }
 
+    /// Whether it is a zero of one of the usual widths.
+    #[inline]
+    pub fn is_inline_zero(self) -> bool {
+        self.0 & PAYLOAD == 0 && self.tag().is_some_and(|tag| tag < BASE_TAG)
+    }
+
     pub fn as_base(self) -> Option<u32> {
         (self.tag() == Some(BASE_TAG)).then_some(self.0 & PAYLOAD)
     }
@@ -71,12 +79,14 @@ impl Term {
         (self.tag() == Some(POOL_TAG)).then_some((self.0 & PAYLOAD) as usize)
     }
 
+    #[inline]
     pub(super) fn inline_word(self) -> Option<Word> {
         let width = *INLINE_WIDTHS.get(self.tag()? as usize)?;
         let unused = 32 - PAYLOAD_BITS;
-        Some(Word::from_signed(width, (((self.0 << unused) as i32) >> unused).into()))
+        Some(Word::narrow(width, i64::from(((self.0 << unused) as i32) >> unused) as u64))
     }
 
+    #[inline]
     pub(super) fn inline_sort(self) -> Option<Sort> {
         match self.tag()? {
             BASE_TAG => Some(Sort::Base),

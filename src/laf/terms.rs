@@ -85,10 +85,12 @@ impl Terms {
     }
 
     /// `None` for a constant.
+    #[inline]
     pub fn node(&self, term: Term) -> Option<Node> {
         term.index().map(|index| self.nodes[index].0)
     }
 
+    #[inline]
     pub fn operation(&self, term: Term) -> Option<(Op, Term, Term)> {
         match self.node(term)? {
             Node::Op(op, left, right) => Some((op, left, right)),
@@ -96,6 +98,7 @@ impl Terms {
         }
     }
 
+    #[inline]
     pub fn sort(&self, term: Term) -> Sort {
         match (term.index(), term.pool_index()) {
             (Some(index), _) => self.nodes[index].1,
@@ -105,6 +108,7 @@ impl Terms {
     }
 
     /// The width of a bit-vector; 0 for other sorts.
+    #[inline]
     pub fn width(&self, term: Term) -> u8 {
         match self.sort(term) {
             Sort::Bits(width) => width,
@@ -112,6 +116,7 @@ impl Terms {
         }
     }
 
+    #[inline]
     pub fn word(&mut self, word: Word) -> Term {
         Term::inline(word).unwrap_or_else(|| Term::pooled(self.pool.insert_full(Constant::Bits(word)).0))
     }
@@ -124,6 +129,7 @@ impl Terms {
         }
     }
 
+    #[inline]
     pub fn as_word(&self, term: Term) -> Option<Word> {
         term.inline_word().or_else(|| match self.pool[term.pool_index()?] {
             Constant::Bits(word) => Some(word),
@@ -137,10 +143,12 @@ impl Terms {
     }
 
     /// The result of an operation on constants, unless it is ⊥, any NaN, or huge.
+    #[inline]
     pub fn fold(&mut self, op: Op, left: Term, right: Term) -> Option<Term> {
-        if !left.is_constant() || !right.is_constant() {
-            return None;
-        }
+        if left.is_constant() && right.is_constant() { self.fold_constants(op, left, right) } else { None }
+    }
+
+    fn fold_constants(&mut self, op: Op, left: Term, right: Term) -> Option<Term> {
         if let (Some(left), Some(right)) = (self.as_word(left), self.as_word(right)) {
             let result = op.apply_to_words(left, right)?;
             return (!matches!(op, Op::Float(op) if op.gives_nan(result))).then(|| self.word(result));
@@ -177,14 +185,15 @@ impl Terms {
     pub fn add_join(&mut self, arms: [Condition; 2]) -> JoinId {
         let id = JoinId(self.joins.len() as u32);
         let (ancestor, guards) = self.conditions.fork(arms);
-        let complementary = guards == arms && self.conditions.discriminant(ancestor, guards).is_some();
+        let discriminant = self.conditions.discriminant(ancestor, guards);
+        let complementary = guards == arms && discriminant.is_some();
         let condition = if complementary || arms.contains(&ancestor) {
             ancestor
         } else {
             self.conditions.extend(ancestor, Conjunct::Either(id))
         };
         let choice = self.define(Node::Choice(id), Sort::BOOL);
-        self.joins.push(Join { arms, ancestor, guards, condition, choice });
+        self.joins.push(Join { arms, ancestor, guards, condition, choice, discriminant });
         id
     }
 

@@ -1,10 +1,10 @@
-//! What a summary of recursive calls needs to know of memory, and to do to it.
+//! What a summary of calls needs to know of memory, and to do to it.
 
 use super::regions::Region;
 use super::slices::{Cell, Slice};
-use super::{Memory, MemoryDomain, RegionId, Scalar};
+use super::{Memory, MemoryDomain, RegionId, Scalar, Storage};
 use crate::domains::Domain;
-use crate::laf::Condition;
+use crate::laf::{Condition, Sort};
 
 impl Memory {
     /// The same, with only the regions that `older` has too.
@@ -16,6 +16,29 @@ impl Memory {
 }
 
 impl<D: Domain> MemoryDomain<D> {
+    /// The regions to which a region holds pointers.
+    pub fn pointed_to_by(&mut self, at: Condition, memory: &Memory, id: RegionId) -> Vec<RegionId> {
+        let mut bases = memory.region(id).map(|region| region.slices.bases()).unwrap_or_default();
+        bases.dedup();
+        bases.into_iter().flat_map(|base| self.targets(at, base)).collect()
+    }
+
+    /// What any code may do to a region: write it, and free it if it is a block.
+    pub fn unsettle(&mut self, at: Condition, memory: &mut Memory, id: RegionId) {
+        self.clobber(at, memory, id);
+        if let (Storage::Heap, Some(region)) = (self.info(id).storage, memory.region_mut(id)) {
+            region.alive = self.below.unknown(Sort::BOOL);
+        }
+    }
+
+    /// Gives all that is writable unknown contents, and exposes it.
+    pub fn forget_all(&mut self, at: Condition, memory: &mut Memory) {
+        for id in memory.differences(&Memory::default()) {
+            self.clobber(at, memory, id);
+            self.expose((self.info(id).storage != Storage::ReadOnly).then_some(id));
+        }
+    }
+
     /// The regions that `older` lacks, and that can be reached from the roots or from one that it has.
     pub fn escaped(&mut self, at: Condition, memory: &Memory, older: &Memory, mut roots: Vec<Scalar>) -> Vec<RegionId> {
         let (changed, new): (Vec<_>, Vec<_>) = memory.differences(older).partition(|&id| older.region(id).is_some());

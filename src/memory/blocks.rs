@@ -86,7 +86,7 @@ impl<D: Domain> MemoryDomain<D> {
     /// The pointers that some regions hold from an offset on.
     pub fn held_from(&self, memory: &Memory, regions: &[RegionId], first: u64) -> Vec<Scalar> {
         let slices = regions.iter().filter_map(|&region| memory.region(region)).map(|region| &region.slices);
-        let all = slices.flat_map(|slices| slices.0.keys().into_iter().map(|start| slices.at(start)));
+        let all = slices.flat_map(|slices| slices.0.entries());
         let later = all.filter(|(start, slice)| start + slice.length() > first).flat_map(|(_, slice)| slice.cells());
         later.map(|cell| cell.value).filter(|value| value.base != Scalar::NUMBER).collect()
     }

@@ -88,8 +88,7 @@ impl<D: Domain> MemoryDomain<D> {
         let value = if known.is_none() && places.count <= self.exact_places {
             self.load_by_cases(at, slices, offset, places, size)
         } else {
-            let mut hull = Hull::empty(size);
-            self.include_places(at, &mut hull, slices, places);
+            let hull = self.hull_of_places(at, slices, access.0, places, size);
             let value = self.any_in(at, hull);
             // The offset has been narrowed since the first read, and so is what that read gave.
             if let Some(known) = known.filter(|_| self.is_zero(value.undefined)) {

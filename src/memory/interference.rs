@@ -126,6 +126,15 @@ impl<D: Domain> MemoryDomain<D> {
         }
     }
 
+    pub fn is_touched(&self, region: RegionId) -> bool {
+        self.sharing.iter().flat_map(|sharing| &sharing.handlers).any(|thread| thread.touched.contains(&region))
+    }
+
+    /// The region that says which handlers may run.
+    pub fn masks(&self) -> Option<RegionId> {
+        self.sharing.as_ref().map(|sharing| sharing.masks)
+    }
+
     pub fn touched(&self, handler: usize) -> impl Iterator<Item = RegionId> + '_ {
         self.sharing.iter().flat_map(move |sharing| sharing.handlers[handler].touched.iter().copied())
     }

@@ -5,9 +5,11 @@
 
 mod activations;
 mod blocks;
+mod growth;
 mod indexed;
 mod interference;
 mod join;
+mod pictures;
 mod pointers;
 mod regions;
 mod scalar;
@@ -15,6 +17,7 @@ mod shape;
 mod sketch;
 mod slices;
 mod summary;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod trie;
@@ -25,6 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use self::blocks::Span;
 pub use self::indexed::Places;
+pub use self::pictures::{Actuals, Picture};
 pub use self::regions::{Contents, Memory, RegionId, RegionInfo, Storage};
 pub use self::scalar::Scalar;
 pub use self::tuple::{LoopTuple, OpenRound};
@@ -54,12 +58,15 @@ pub struct MemoryDomain<D> {
     versions: u64,
     /// If there are interrupt handlers.
     sharing: Option<Box<interference::Sharing>>,
+    tables: tables::Tables,
+    formals: pictures::FormalRegions,
 }
 
 pub struct Checkpoint<D: Domain> {
     below: domains::Checkpoint<D>,
     addresses: usize,
     accesses: usize,
+    blocks: usize,
     shown: usize,
 }
 
@@ -80,6 +87,8 @@ impl<D: Domain> MemoryDomain<D> {
             access_log: Vec::new(),
             versions: 0,
             sharing: None,
+            tables: Default::default(),
+            formals: Default::default(),
         }
     }
 
@@ -88,6 +97,7 @@ impl<D: Domain> MemoryDomain<D> {
             below: self.below.checkpoint(),
             addresses: self.addresses.len(),
             accesses: self.access_log.len(),
+            blocks: self.tables.checkpoint(),
             shown: self.sharing.as_ref().map_or(0, |sharing| sharing.checkpoint()),
         }
     }
@@ -97,6 +107,7 @@ impl<D: Domain> MemoryDomain<D> {
         self.sharing.iter_mut().for_each(|sharing| sharing.roll_back(to.shown));
         self.addresses.truncate(to.addresses);
         self.bases.truncate(to.addresses);
+        self.tables.roll_back(to.blocks);
         for access in self.access_log.drain(to.accesses..) {
             self.accesses.remove(&access);
         }

@@ -278,6 +278,15 @@ impl<D: Domain> MemoryDomain<D> {
         self.stray_writes += 1;
     }
 
+    pub fn exposed_regions(&self) -> Vec<RegionId> {
+        self.exposed.iter().copied().collect()
+    }
+
+    /// Only for an analysis that has nothing to do with the one before it.
+    pub fn expose_only(&mut self, regions: &[RegionId]) {
+        self.exposed = regions.iter().copied().collect();
+    }
+
     /// Pointers to all that a pointer of unknown origin may reach.
     pub fn stray_targets(&mut self) -> Vec<Scalar> {
         self.note_stray_access();

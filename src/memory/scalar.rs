@@ -74,12 +74,14 @@ impl<D: Domain> MemoryDomain<D> {
         Scalar { base: region.term(), ..self.constant(self.pointer_width, offset as u128) }
     }
 
+    #[inline]
     pub fn is_zero(&self, term: Term) -> bool {
-        self.below.terms().as_word(term).is_some_and(|word| word.is_zero())
+        term.is_inline_zero() || self.below.terms().as_word(term).is_some_and(|word| word.is_zero())
     }
 
     pub(super) fn is_wholly_uninitialized(&self, scalar: Scalar) -> bool {
-        self.below.terms().as_word(scalar.undefined).is_some_and(|word| word.is_all_ones())
+        !scalar.undefined.is_inline_zero()
+            && self.below.terms().as_word(scalar.undefined).is_some_and(|word| word.is_all_ones())
     }
 
     /// Applies to a scalar an operation that only moves bits.
@@ -146,8 +148,8 @@ impl<D: Domain> MemoryDomain<D> {
                 pair[side] = self.harmonize(pair[side], arms[1 - side], pair[1 - side]);
             }
         }
-        let parts = |pair: &[Scalar; 2]| [0, 1, 2].map(|part| pair.map(|scalar| scalar.parts()[part]));
-        let (condition, terms) = self.below.nondet(arms, &pairs.iter().flat_map(parts).collect::<Vec<_>>());
+        let parts = |&[a, b]: &[Scalar; 2]| [[a.bits, b.bits], [a.base, b.base], [a.undefined, b.undefined]];
+        let (condition, terms) = self.below.nondet(arms, pairs.iter().map(parts).collect::<Vec<_>>().as_flattened());
         (condition, terms.chunks(3).map(|parts| Scalar::from_parts([parts[0], parts[1], parts[2]])).collect())
     }
 

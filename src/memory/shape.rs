@@ -91,7 +91,8 @@ impl Grid<'_> {
     pub fn pieces(&self, range: Range<u64>) -> Vec<Piece> {
         let (mut offset, mut pieces, mut led_in) = (range.start, Vec::new(), false);
         while offset < range.end {
-            let piece = match self.common_run(offset, range.end) {
+            let run = self.common_run(offset, range.end);
+            let piece = match run {
                 Some((stride, end, aligned)) if end - offset >= 2 * stride && (aligned || led_in) => Piece {
                     start: offset,
                     count: (end - offset) / stride,
@@ -99,7 +100,7 @@ impl Grid<'_> {
                 },
                 _ => Piece::cell(offset, self.cell_size(offset, range.end, false)),
             };
-            led_in = self.common_run(offset, range.end).is_some_and(|(.., aligned)| !aligned);
+            led_in = run.is_some_and(|(.., aligned)| !aligned);
             offset = piece.range().end;
             pieces.push(piece);
         }

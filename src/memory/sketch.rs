@@ -15,7 +15,7 @@ const FEW_CELLS: usize = 16;
 
 /// Ascending pieces, each with a hull for every cell of its pattern. Other bytes hold nothing.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Sketch(Vec<(Piece, SmallVec<[Hull; 1]>)>);
+pub(super) struct Sketch(pub Vec<(Piece, SmallVec<[Hull; 1]>)>);
 
 impl Sketch {
     pub fn is_empty(&self) -> bool {
@@ -29,8 +29,20 @@ impl Sketch {
 
 impl<D: Domain> MemoryDomain<D> {
     pub(super) fn sketch(&mut self, at: Condition, slices: &Slices, range: Range<u64>) -> Sketch {
+        let mut sketch = self.sketch_in(at, slices, Grid { sides: &[slices], granule: None }.pieces(range));
+        sketch.0.retain(|(_, hulls)| !hulls.iter().all(Hull::is_empty));
+        sketch
+    }
+
+    /// A sketch with just these pieces.
+    pub(super) fn sketch_in(
+        &mut self,
+        at: Condition,
+        slices: &Slices,
+        shape: impl IntoIterator<Item = Piece>,
+    ) -> Sketch {
         let mut sketch = Sketch::default();
-        for piece in (Grid { sides: &[slices], granule: None }).pieces(range) {
+        for piece in shape {
             let hull_of = |(first, size)| {
                 let mut hull = Hull::empty(size);
                 self.include_places(
@@ -42,9 +54,8 @@ impl<D: Domain> MemoryDomain<D> {
                 hull
             };
             let hulls: SmallVec<[Hull; 1]> = piece.cells().map(hull_of).collect();
-            if !hulls.iter().all(Hull::is_empty) {
-                sketch.0.push((piece, hulls));
-            }
+            self.below.arena.operations += 8;
+            sketch.0.push((piece, hulls));
         }
         sketch
     }
@@ -61,12 +72,22 @@ impl<D: Domain> MemoryDomain<D> {
         pieces: impl Iterator<Item = &'s (Piece, SmallVec<[Hull; 1]>)>,
     ) -> Slices {
         let mut slices = Slices::repeat(self.vacant(8), self.info(region).capacity);
+        self.draw_over(at, &mut slices, pieces);
+        slices
+    }
+
+    /// A strong update of each piece to anything that it allows.
+    pub(super) fn draw_over<'s>(
+        &mut self,
+        at: Condition,
+        slices: &mut Slices,
+        pieces: impl Iterator<Item = &'s (Piece, SmallVec<[Hull; 1]>)>,
+    ) {
         for (piece, hulls) in pieces {
             let values: Vec<_> = hulls.iter().map(|&hull| self.any_in(at, hull)).collect();
-            self.clear(at, &mut slices, piece.range());
-            self.place_piece(at, &mut slices, piece, &values);
+            self.clear(at, slices, piece.range());
+            self.place_piece(at, slices, piece, &values);
         }
-        slices
     }
 
     /// A weak update with the pieces of a sketch that meet `within`. Returns whether there are any. A cell wider than

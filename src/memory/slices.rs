@@ -5,7 +5,7 @@
 //! condition, each element lies within their abstract values. Nothing may be assumed of a representative, so what is read
 //! from a run is a fresh instance of it.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use super::trie::Trie;
@@ -76,22 +76,26 @@ impl Slices {
     }
 
     /// The slice that holds a byte, and where it starts.
+    #[inline]
     pub fn at(&self, offset: u64) -> (u64, &Slice) {
         self.0.floor(offset).expect("slices cover the region")
     }
 
     /// The bases of all that it holds, other than that of numbers.
     pub fn bases(&self) -> Vec<Term> {
-        let cells = self.0.keys().into_iter().flat_map(|start| self.at(start).1.cells());
-        cells.map(|cell| cell.value.base).filter(|&base| base != Scalar::NUMBER).collect()
+        let mut bases = Vec::new();
+        self.0.visit_from(0, &mut |_, slice| {
+            bases.extend(slice.cells().iter().map(|cell| cell.value.base).filter(|&base| base != Scalar::NUMBER));
+            ControlFlow::Continue(())
+        });
+        bases
     }
 
     /// The ranges of bytes in which two versions are not sliced and filled alike.
     pub fn differences(&self, other: &Slices) -> Vec<Range<u64>> {
         let mut ranges: Vec<Range<u64>> = Vec::new();
-        for start in self.0.differences(&other.0) {
-            let length = [self, other].iter().filter_map(|side| side.0.get(start)).map(Slice::length).max();
-            let end = start + length.unwrap_or(0);
+        for (start, slice) in self.0.differing_entries(&other.0) {
+            let end = start + slice.length();
             match ranges.last_mut() {
                 Some(last) if last.end >= start => last.end = last.end.max(end),
                 _ => ranges.push(start..end),

@@ -1,6 +1,6 @@
 //! Summaries: one abstract value for the cells at many places, and the weak updates that rest on them.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use num_integer::Integer;
@@ -17,11 +17,11 @@ const SEPARATE_CELLS: u64 = 64;
 /// The join of some scalars of one size.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Hull {
-    size: u8,
+    pub size: u8,
     /// For the bits, the base and the uninitialised mask.
-    parts: [ValueId; 3],
+    pub parts: [ValueId; 3],
     /// Zero is kept apart until it is known whether it is a null pointer.
-    has_zero: bool,
+    pub has_zero: bool,
 }
 
 impl Hull {
@@ -72,6 +72,13 @@ impl<D: Domain> MemoryDomain<D> {
         while index < places.count {
             let offset = places.offset(index);
             let (start, slice) = slices.at(offset);
+            if start == offset && places.count - index > 2 && places.stride <= 4 * u64::from(size) {
+                let taken = self.include_cells(at, hull, slices, places.part(index..places.count));
+                index += taken;
+                if taken > 0 {
+                    continue;
+                }
+            }
             let (covered, phases) = match *slice {
                 Slice::Run { length, stride, .. } if offset + u64::from(size) <= start + length => {
                     let room = start + length - offset - u64::from(size);
@@ -87,6 +94,31 @@ impl<D: Domain> MemoryDomain<D> {
                 self.include(at, hull, scalar);
             }
             index += covered;
+        }
+    }
+
+    /// Adds the first places for as long as each is a cell, in one walk. Returns how many those are.
+    fn include_cells(&mut self, at: Condition, hull: &mut Hull, slices: &Slices, places: Places) -> u64 {
+        let mut taken = 0;
+        slices.0.visit_from(places.first, &mut |start, slice| {
+            match *slice {
+                _ if start < places.offset(taken) => return ControlFlow::Continue(()),
+                Slice::Cell(cell) if start == places.offset(taken) && cell.size == hull.size => {
+                    self.include(at, hull, cell.value);
+                }
+                _ => return ControlFlow::Break(()),
+            }
+            taken += 1;
+            if taken < places.count { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        taken
+    }
+
+    /// Adds all that another hull has.
+    pub(super) fn include_hull(&mut self, hull: &mut Hull, other: Hull) {
+        hull.has_zero |= other.has_zero;
+        for (part, other) in hull.parts.iter_mut().zip(other.parts) {
+            *part = self.below.arena.join(*part, other);
         }
     }
 

@@ -1,6 +1,7 @@
 //! A persistent ordered map: a big-endian Patricia trie. Its shape depends only on its keys, so two versions can be
 //! compared in time proportional to what differs. An unshared version is updated in place.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -52,10 +53,23 @@ impl<V> Node<V> {
         }
     }
 
-    fn keys(&self, found: &mut Vec<u64>) {
+    fn visit_from<'a>(&'a self, first: u64, visit: &mut impl FnMut(u64, &'a V) -> ControlFlow<()>) -> ControlFlow<()> {
         match self {
-            Node::Leaf(key, _) => found.push(*key),
-            Node::Branch { children, .. } => children.iter().for_each(|child| child.keys(found)),
+            Node::Leaf(key, value) if *key >= first => visit(*key, value),
+            Node::Leaf(..) => ControlFlow::Continue(()),
+            Node::Branch { prefix, bit, children } => {
+                if first < prefix | bit {
+                    children[0].visit_from(first, visit)?;
+                }
+                children[1].visit_from(first, visit)
+            }
+        }
+    }
+
+    fn entries<'a>(&'a self, found: &mut Vec<(u64, &'a V)>) {
+        match self {
+            Node::Leaf(key, value) => found.push((*key, value)),
+            Node::Branch { children, .. } => children.iter().for_each(|child| child.entries(found)),
         }
     }
 }
@@ -83,6 +97,11 @@ impl<V: Clone> Trie<V> {
 
     /// The entry with the greatest key that is at most `key`.
     pub fn floor(&self, key: u64) -> Option<(u64, &V)> {
+        // Mostly the key itself is there, and finding it takes no branch that depends on its bits.
+        self.get(key).map(|value| (key, value)).or_else(|| self.below(key))
+    }
+
+    fn below(&self, key: u64) -> Option<(u64, &V)> {
         let (mut node, mut lower) = (self.0.as_deref()?, None);
         while let (Node::Branch { bit, children, .. }, true) = (node, node.covers(key)) {
             if side(key, *bit) == 1 {
@@ -91,6 +110,11 @@ impl<V: Clone> Trie<V> {
             node = &children[side(key, *bit)];
         }
         if node.span().0 <= key { Some(node.last()) } else { lower.map(Node::last) }
+    }
+
+    /// Visits the entries from `first` on, ascending, until `visit` breaks.
+    pub fn visit_from<'a>(&'a self, first: u64, visit: &mut impl FnMut(u64, &'a V) -> ControlFlow<()>) {
+        let _ = self.0.iter().try_for_each(|root| root.visit_from(first, visit));
     }
 
     pub fn insert(&mut self, key: u64, value: V) {
@@ -133,10 +157,10 @@ impl<V: Clone> Trie<V> {
         false
     }
 
-    pub fn keys(&self) -> Vec<u64> {
-        let mut keys = Vec::new();
-        self.0.iter().for_each(|root| root.keys(&mut keys));
-        keys
+    pub fn entries(&self) -> Vec<(u64, &V)> {
+        let mut found = Vec::new();
+        self.0.iter().for_each(|root| root.entries(&mut found));
+        found
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
@@ -147,30 +171,38 @@ impl<V: Clone> Trie<V> {
 impl<V: Clone + PartialEq> Trie<V> {
     /// The keys that only one has, or for which the two have different values, ascending.
     pub fn differences(&self, other: &Self) -> Vec<u64> {
-        let mut keys = Vec::new();
-        match (&self.0, &other.0) {
-            (Some(first), Some(second)) => Self::compare(first, second, &mut keys),
-            (first, second) => first.iter().chain(second).for_each(|root| root.keys(&mut keys)),
-        }
-        keys.sort_unstable();
+        let mut keys: Vec<u64> = self.differing_entries(other).into_iter().map(|(key, _)| key).collect();
+        keys.dedup();
         keys
     }
 
-    fn compare(first: &Rc<Node<V>>, second: &Rc<Node<V>>, keys: &mut Vec<u64>) {
+    /// The entries of either that the other lacks, ascending.
+    pub fn differing_entries<'a>(&'a self, other: &'a Self) -> Vec<(u64, &'a V)> {
+        let mut found = Vec::new();
+        match (&self.0, &other.0) {
+            (Some(first), Some(second)) => Self::compare(first, second, &mut found),
+            (first, second) => first.iter().chain(second).for_each(|root| root.entries(&mut found)),
+        }
+        found.sort_unstable_by_key(|&(key, _)| key);
+        found
+    }
+
+    fn compare<'a>(first: &'a Rc<Node<V>>, second: &'a Rc<Node<V>>, found: &mut Vec<(u64, &'a V)>) {
         if Rc::ptr_eq(first, second) {
             return;
         }
         let (outer, inner) = if first.span().1 >= second.span().1 { (first, second) } else { (second, first) };
         match (&**outer, &**inner) {
-            _ if !outer.covers(inner.span().0) => [outer, inner].iter().for_each(|node| node.keys(keys)),
-            (Node::Leaf(key, a), Node::Leaf(_, b)) => keys.extend((a != b).then_some(key)),
+            _ if !outer.covers(inner.span().0) => [outer, inner].iter().for_each(|node| node.entries(found)),
+            (Node::Leaf(_, a), Node::Leaf(_, b)) if a == b => {}
+            (Node::Leaf(key, a), Node::Leaf(_, b)) => found.extend([(*key, a), (*key, b)]),
             (Node::Branch { bit, children, .. }, Node::Branch { bit: same, children: others, .. }) if bit == same => {
-                children.iter().zip(others).for_each(|(a, b)| Self::compare(a, b, keys));
+                children.iter().zip(others).for_each(|(a, b)| Self::compare(a, b, found));
             }
             (Node::Branch { bit, children, .. }, _) => {
                 let side = side(inner.span().0, *bit);
-                Self::compare(&children[side], inner, keys);
-                children[1 - side].keys(keys);
+                Self::compare(&children[side], inner, found);
+                children[1 - side].entries(found);
             }
             (Node::Leaf(..), Node::Branch { .. }) => unreachable!("a branch is wider than a leaf"),
         }
@@ -180,6 +212,7 @@ impl<V: Clone + PartialEq> Trie<V> {
 #[cfg(test)]
 mod tests {
     use std::collections::{BTreeMap, BTreeSet};
+    use std::ops::ControlFlow;
 
     use super::Trie;
 
@@ -202,7 +235,13 @@ mod tests {
             let probe = rng.u64(..600);
             assert_eq!(trie.get(probe), model.get(&probe));
             assert_eq!(trie.floor(probe), model.range(..=probe).next_back().map(|(&key, value)| (key, value)));
-            assert!(trie.keys().iter().eq(model.keys()));
+            assert!(trie.entries().into_iter().eq(model.iter().map(|(&key, value)| (key, value))));
+            let mut visited = Vec::new();
+            trie.visit_from(probe, &mut |key, _| {
+                visited.push(key);
+                if visited.len() < 5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+            assert!(visited.iter().eq(model.range(probe..).map(|(key, _)| key).take(5)));
             let (old_trie, old_model) = &versions[rng.usize(..versions.len())];
             let keys: BTreeSet<u64> = model.keys().chain(old_model.keys()).copied().collect();
             let differing = keys.into_iter().filter(|key| model.get(key) != old_model.get(key));

@@ -9,6 +9,7 @@ pub mod guesses;
 mod proofs;
 mod queries;
 mod reproducer;
+mod shortening;
 #[cfg(test)]
 mod tests;
 mod unrollings;
@@ -44,6 +45,8 @@ pub enum StartError {
 pub struct Strategy {
     pub levels: u32,
     pub budget: u64,
+    /// On a large program, a stage is given up once it has spent so much since it last settled a check.
+    pub patience: u64,
     /// Whether to run the program on guessed inputs.
     pub guesses: bool,
     pub first_order: bool,
@@ -58,13 +61,14 @@ impl Strategy {
     pub const QUICK: Strategy = Strategy {
         levels: 0,
         budget: 0,
+        patience: u64::MAX,
         guesses: true,
         first_order: true,
         horn: true,
         only: None,
         stops_at_witness: false,
     };
-    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 8_000_000, ..Strategy::QUICK };
+    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 8_000_000, patience: 500_000, ..Strategy::QUICK };
     pub const THOROUGH: Strategy = Strategy { levels: 5, budget: 400_000_000, ..Strategy::QUICK };
 }
 
@@ -80,7 +84,11 @@ struct Prover<'p> {
     /// What is left in all, and for the stage that is under way.
     budget: u64,
     allowance: u64,
+    /// What the stage under way has left of the strategy's, and the other stages by name.
+    patience: u64,
+    patience_of: BTreeMap<&'static str, u64>,
     runs: u64,
+    setting: Option<witnesses::Setting>,
 }
 
 fn domains(options: &Options) -> Domains {
@@ -97,6 +105,7 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartEr
 
 pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Result<Analysis, StartError> {
     let entries = translate::entries(program, options)?;
+    options.budget.begin("analysis");
     on_large_stack(|| {
         let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
         let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
@@ -104,10 +113,32 @@ pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Resu
         };
         let verdicts = analysis.checks.iter().map(|(check, verdict)| (check, verdict.status));
         let open = verdicts.filter(is_open).map(|(&check, _)| (check, Vec::new())).collect();
-        let (entries, solver, budget) = (&entries[..], &Solver::default(), strategy.budget);
-        let mut prover =
-            Prover { program, options, entries, strategy, analysis, open, solver, budget, allowance: 0, runs: 0 };
+        let patience = if translation.work > LARGE_PROGRAM { strategy.patience } else { u64::MAX };
+        let mut prover = Prover {
+            program,
+            options,
+            entries: &entries,
+            strategy: Strategy { patience, ..strategy },
+            analysis,
+            open,
+            solver: &Solver::new(&options.budget),
+            budget: strategy.budget,
+            allowance: 0,
+            patience,
+            patience_of: BTreeMap::new(),
+            runs: 0,
+            setting: None,
+        };
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
+        prover.shorten_witnesses();
+        if options.budget.is_spent()
+            && !prover.open.is_empty()
+            && strategy.levels > 0
+            && !prover.analysis.is_incomplete()
+        {
+            let cause = options.budget.log().cause.clone();
+            prover.analysis.note(format!("{cause}, so the solver and the search for witnesses ended early"));
+        }
         prover.analysis
     })
 }
@@ -116,6 +147,7 @@ pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Resu
 pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysis, String), StartError> {
     let entries = translate::entries(program, options)?;
     let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
+    options.budget.begin("analysis");
     on_large_stack(|| {
         let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
         let text = emit::text(program, &analysis, &mut translation, form);
@@ -135,17 +167,27 @@ impl Prover<'_> {
     }
 
     /// No stage may leave the others with nothing.
-    fn stage(&mut self, name: &str, is_wanted: bool, run: impl FnOnce(&mut Self)) {
+    fn stage(&mut self, name: &'static str, is_wanted: bool, run: impl FnOnce(&mut Self)) {
         self.allowance = self.budget / 3;
-        if is_wanted && !self.open.is_empty() && self.allowance > 0 {
+        self.patience = self.patience_of.get(name).copied().unwrap_or(self.strategy.patience);
+        if is_wanted && !self.open.is_empty() && self.available() > 0 {
+            self.options.budget.begin(name);
             let before = self.budget;
             run(self);
+            self.patience_of.insert(name, self.patience);
             log::debug!("{name} cost {}, and leave {} checks open", before - self.budget, self.open.len());
         }
     }
 
+    /// What the stage under way may still spend.
+    fn available(&self) -> u64 {
+        if self.options.budget.is_spent() { 0 } else { self.allowance.min(self.patience) }
+    }
+
     fn spend(&mut self, cost: u64) {
-        (self.budget, self.allowance) = (self.budget.saturating_sub(cost), self.allowance.saturating_sub(cost));
+        for left in [&mut self.budget, &mut self.allowance, &mut self.patience] {
+            *left = left.saturating_sub(cost);
+        }
     }
 
     /// Pays for instructions that were run or translated.
@@ -156,9 +198,12 @@ impl Prover<'_> {
     fn close(&mut self, check: CheckId, prover: &'static str) {
         if self.open.remove(&check).is_some() {
             self.analysis.prove(check, prover);
+            self.patience = self.strategy.patience;
         }
     }
 }
 
+/// The work of a translation from which on slices are mostly too large for the solver.
+const LARGE_PROGRAM: u64 = 1_000_000;
 /// So much work takes about as long as one of Z3's units.
 const WORK_PER_UNIT: u64 = 4;

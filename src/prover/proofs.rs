@@ -45,7 +45,7 @@ impl Prover<'_> {
     }
 
     pub(super) fn refine(&mut self, first: &Translation<Domains>) {
-        let budget = self.allowance.min(self.strategy.budget / 3).min(20_000_000);
+        let budget = self.available().min(self.strategy.budget / 3).min(20_000_000);
         if first.evaluator.terms().conditions.count() > REFINED_CONDITIONS
             || first.work / super::WORK_PER_UNIT > budget / 2
         {

@@ -3,14 +3,11 @@
 use super::{CheckId, Prover};
 use crate::domains::Domain;
 use crate::laf::Node;
-use crate::solver::{Encoding, Extent, Invariants, Logic, Reply, Slice, encode};
+use crate::solver::{Encoding, Extent, Invariants, Logic, Query, Reply, Slice, encode};
 use crate::translate::Translation;
 
 /// How many queries are asked at once. It does not follow the number of cores, or the budget would.
 const BATCH: usize = 4;
-/// What a query costs besides the search: in all, and for each byte of its script.
-const OVERHEAD: u64 = 30_000;
-const BYTE: u64 = 2;
 /// Z3 does not count the time and memory that it takes to build a circuit.
 const GATE: u64 = 20;
 /// What it costs to slice, for each item.
@@ -23,6 +20,15 @@ pub struct Answer {
     pub is_whole: bool,
 }
 
+struct Prepared {
+    check: CheckId,
+    slice: Slice,
+    query: Query,
+    is_approximate: bool,
+    /// What it has cost before the search.
+    paid: u64,
+}
+
 impl Prover<'_> {
     /// The slices of some checks. Small ones come first, and last those whose goal is only a doubt.
     pub(super) fn slices<D: Domain>(
@@ -31,9 +37,9 @@ impl Prover<'_> {
         checks: Vec<CheckId>,
         extent: Extent,
     ) -> Vec<(CheckId, Slice)> {
-        let (terms, floor, mut slices) = (translation.evaluator.terms(), self.allowance / 2, Vec::new());
+        let (terms, floor, mut slices) = (translation.evaluator.terms(), self.available() / 2, Vec::new());
         for check in checks {
-            let Some(goals) = translation.goals.get(&check).filter(|_| self.allowance > floor) else { continue };
+            let Some(goals) = translation.goals.get(&check).filter(|_| self.available() > floor) else { continue };
             let slice = Slice::new(terms, goals, extent);
             self.spend(ITEM * slice.size() as u64);
             slices.push((check, slice));
@@ -58,44 +64,78 @@ impl Prover<'_> {
         };
         let mut answers = Vec::new();
         for &encoding in encodings {
-            let circuit = |slice: &Slice| {
-                if encoding == Encoding::BitVectors { GATE * slice.gates(invariants.terms()) } else { 0 }
-            };
-            let (affordable, rest): (Vec<_>, Vec<_>) = slices
-                .into_iter()
-                .map(|query| (circuit(&query.1), query))
-                .partition(|(cost, _)| *cost <= (4 * limit).min(self.allowance));
-            slices = rest.into_iter().map(|(_, query)| query).collect();
-            let mut pending = affordable.into_iter().peekable();
-            while pending.peek().is_some() && self.allowance > OVERHEAD {
-                let (circuits, batch): (Vec<u64>, Vec<_>) = pending.by_ref().take(BATCH).unzip();
-                let limit = limit.min(self.allowance / batch.len() as u64).min(u32::MAX.into()) as u32;
-                let scripts = batch.iter().map(|(_, slice)| encode(invariants, slice, logic, encoding));
-                let (approximate, queries): (Vec<_>, Vec<_>) =
-                    scripts.map(|script| (script.is_approximate, script.into_query(logic, limit))).unzip();
-                self.spend(circuits.iter().sum());
-                let replies = self.solver.solve(&queries);
-                for (((check, slice), (reply, used)), (query, is_approximate)) in
-                    batch.into_iter().zip(replies).zip(queries.iter().zip(approximate))
-                {
-                    log::trace!(
-                        "{check:?}: {logic:?} on {encoding:?}, {} items, cost {used}: {reply:?}\n{}",
-                        slice.size(),
-                        query.script
-                    );
-                    self.spend(OVERHEAD + BYTE * query.script.len() as u64 + u64::from(used));
+            let mut pending = std::mem::take(&mut slices).into_iter();
+            loop {
+                let batch = self.next_batch(invariants, &mut pending, &mut slices, (logic, encoding, limit));
+                if batch.is_empty() {
+                    break;
+                }
+                for (prepared, reply) in self.solve(batch, limit) {
+                    let Prepared { check, slice, is_approximate, .. } = prepared;
                     let is_whole = slice.is_whole && (!is_approximate || logic == Logic::Induction);
-                    // Spacer is hardly ever better on bits, unless integers could not say it all.
-                    let is_worth_another = match (logic, &reply) {
-                        (_, Reply::Proved) => false,
-                        (Logic::Horn | Logic::Induction, _) => is_approximate,
-                        (Logic::FirstOrder, reply) => !matches!(reply, Reply::Refuted(_)),
-                    };
-                    slices.extend(is_worth_another.then_some((check, slice)));
+                    slices.extend(is_worth_another_encoding(logic, &reply, is_approximate).then_some((check, slice)));
                     answers.push(Answer { check, reply, is_whole });
                 }
             }
         }
         answers
+    }
+
+    /// Encodes the next few slices, and pays for all but the search. Those that cost too much go to `passed_over`.
+    fn next_batch(
+        &mut self,
+        invariants: &mut dyn Invariants,
+        pending: &mut impl Iterator<Item = (CheckId, Slice)>,
+        passed_over: &mut Vec<(CheckId, Slice)>,
+        (logic, encoding, limit): (Logic, Encoding, u64),
+    ) -> Vec<Prepared> {
+        let mut batch = Vec::new();
+        // Each query of the batch must be left with something to search with.
+        while batch.len() < BATCH && self.available() > (batch.len() as u64 + 2) * Query::OVERHEAD {
+            let Some((check, slice)) = pending.next() else { break };
+            let circuit = if encoding == Encoding::BitVectors { GATE * slice.gates(invariants.terms()) } else { 0 };
+            if circuit > (4 * limit).min(self.available() - (batch.len() as u64 + 2) * Query::OVERHEAD) {
+                passed_over.push((check, slice));
+                continue;
+            }
+            let script = encode(invariants, &slice, logic, encoding);
+            let (is_approximate, query) = (script.is_approximate, script.into_query(logic, 0));
+            let paid = circuit + query.cost_to_send();
+            self.spend(paid);
+            batch.push(Prepared { check, slice, query, is_approximate, paid });
+        }
+        batch
+    }
+
+    /// Shares what is available among the searches, and pays for them.
+    fn solve(&mut self, mut batch: Vec<Prepared>, limit: u64) -> Vec<(Prepared, Reply)> {
+        let share = (self.available() / batch.len() as u64).max(Query::OVERHEAD);
+        batch.iter_mut().for_each(|prepared| prepared.query.limit = limit.min(share).min(u32::MAX.into()) as u32);
+        let replies = self.solver.solve(&batch.iter().map(|prepared| &prepared.query).collect::<Vec<_>>());
+        let settle = |(prepared, (reply, used)): (Prepared, (Reply, u32))| {
+            let Prepared { check, slice, query, paid, .. } = &prepared;
+            log::trace!(
+                "{check:?}: {:?}, {} items, cost {used}: {reply:?}\n{}",
+                query.logic,
+                slice.size(),
+                query.script
+            );
+            self.spend(used.into());
+            // A proof or a quick answer is no reason to give up on the checks that follow.
+            if reply == Reply::Proved || (reply != Reply::Unknown && paid + u64::from(used) < 2 * Query::OVERHEAD) {
+                self.patience = self.patience.saturating_add(paid + u64::from(used));
+            }
+            (prepared, reply)
+        };
+        batch.into_iter().zip(replies).map(settle).collect()
+    }
+}
+
+fn is_worth_another_encoding(logic: Logic, reply: &Reply, was_approximate: bool) -> bool {
+    match (logic, reply) {
+        (_, Reply::Proved) => false,
+        // Spacer is hardly ever better on bits, unless integers could not say it all.
+        (Logic::Horn | Logic::Induction, _) => was_approximate,
+        (Logic::FirstOrder, reply) => !matches!(reply, Reply::Refuted(_)),
     }
 }

@@ -25,7 +25,7 @@ impl Prover<'_> {
         let entries: BTreeSet<FunctionId> =
             self.open.keys().filter_map(|&check| self.analysis.entry_of(check)).collect();
         for entry in entries {
-            if self.allowance > 0 && !self.open.is_empty() {
+            if self.available() > 0 && !self.open.is_empty() {
                 self.unroll_from(entry, level);
             }
         }
@@ -34,7 +34,7 @@ impl Prover<'_> {
     fn unroll_from(&mut self, entry: FunctionId, level: u32) {
         let bound = Bound {
             rounds: ROUNDS << (2 * level),
-            work: (WORK << (2 * level)).min(self.allowance * WORK_PER_UNIT / 3),
+            work: (WORK << (2 * level)).min(self.available() * WORK_PER_UNIT / 3),
         };
         let options = Options { record_values: false, ..self.options.clone() };
         let (analysis, mut translation) =

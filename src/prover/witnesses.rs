@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::guesses::Inputs;
 use super::{Prover, WORK_PER_UNIT};
 use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
-use crate::ir::{FunctionId, Site, Type};
+use crate::ir::{FunctionId, Program, Site, Type};
 use crate::translate::{Witness, is_external};
 
 /// The steps of one run, and of all the runs of level 0. Each level has four times those of the last.
@@ -13,6 +13,30 @@ pub const STEPS: u64 = 100_000;
 const ALL_STEPS: u64 = 400_000;
 /// What starting a run costs, besides the bytes of the globals.
 const START: u64 = 300;
+
+/// What all the runs of one program share.
+pub struct Setting {
+    settings: Settings,
+    /// The work of starting one.
+    start: u64,
+}
+
+impl Setting {
+    fn new(program: &Program) -> Setting {
+        let functions = (0..).map(FunctionId).zip(&program.functions);
+        let opaque = functions.filter(|(_, function)| !is_external(program, function)).map(|(id, _)| id).collect();
+        let image: u64 = program.globals.iter().map(|global| global.size.unwrap_or(0).min(1 << 24) / 8 + 4).sum();
+        let settings = Settings { steps: 0, mmio: program.platform.devices.clone(), opaque };
+        Setting { settings, start: START + image + program.constants.len() as u64 }
+    }
+}
+
+pub struct Run {
+    pub ending: Ending,
+    pub inputs: Vec<(Request, u128)>,
+    pub steps: u64,
+    pub work: u64,
+}
 
 /// The inputs of a run, and how many steps it took.
 struct Log<'a> {
@@ -41,8 +65,9 @@ impl Observer for Log<'_> {
 impl Prover<'_> {
     pub(super) fn guess(&mut self, level: u32) {
         let floor = self.allowance.saturating_sub((ALL_STEPS << (2 * level)) / WORK_PER_UNIT);
-        let mut closed = 0;
-        while self.allowance > floor && !self.open.is_empty() {
+        // Runs that ended without asking for any input, and so would only go the same way again.
+        let mut fixed_runs = 0;
+        while self.allowance > floor && self.available() > 0 && !self.open.is_empty() {
             let entries: Vec<FunctionId> =
                 self.open.keys().filter_map(|&check| self.analysis.entry_of(check)).collect();
             let Some(&entry) = entries.get(self.runs as usize % entries.len().max(1)) else { return };
@@ -51,8 +76,8 @@ impl Prover<'_> {
             let mut inputs = Inputs::new(self.program, self.runs);
             self.runs += 1;
             if self.replay(entry, steps, &mut inputs) && inputs.given.is_empty() {
-                closed += 1;
-                if closed >= entries.len() {
+                fixed_runs += 1;
+                if fixed_runs >= entries.len() {
                     return;
                 }
             }
@@ -61,12 +86,26 @@ impl Prover<'_> {
 
     /// Runs the program, and makes a witness of the run if it can. Returns whether it ran to an end.
     pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> bool {
-        let opaque = (0..)
-            .map(FunctionId)
-            .zip(&self.program.functions)
-            .filter(|(_, function)| !is_external(self.program, function));
-        let settings =
-            Settings { steps, mmio: self.program.platform.devices.clone(), opaque: opaque.map(|(id, _)| id).collect() };
+        let run = self.run(entry, steps, supplier);
+        self.spend_on_work(run.work);
+        if let Ending::Fault(fault) = run.ending
+            && self.strategy.only.is_none_or(|only| only == fault.kind)
+        {
+            let check = (fault.site, fault.kind);
+            if self.open.remove(&check).is_some() {
+                self.patience = self.strategy.patience;
+                if self.strategy.stops_at_witness {
+                    self.open.clear();
+                }
+            }
+            self.analysis.refute(check, Witness { entry, inputs: run.inputs, steps: run.steps });
+        }
+        run.ending != Ending::BudgetSpent
+    }
+
+    pub(super) fn run(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Run {
+        let setting = self.setting.get_or_insert_with(|| Setting::new(self.program));
+        setting.settings.steps = steps;
         let given = RefCell::new(Vec::new());
         let mut log = Log { given: &given, steps: 0, earlier: 0 };
         let mut record = |request: Request| {
@@ -74,19 +113,9 @@ impl Prover<'_> {
             given.borrow_mut().push((request, bits));
             bits
         };
-        let ending = interpreter::run(self.program, entry, &settings, &mut record, &mut log).ending;
-        let image: u64 = self.program.globals.iter().map(|global| global.size.unwrap_or(0).min(1 << 24) / 8 + 4).sum();
-        self.spend_on_work(START + image + self.program.constants.len() as u64 + log.steps);
-        log::trace!("a run of {} steps ends in {ending:?}", log.steps);
-        if let Ending::Fault(fault) = ending
-            && self.strategy.only.is_none_or(|only| only == fault.kind)
-        {
-            let (check, witness) = ((fault.site, fault.kind), Witness { entry, inputs: given.into_inner() });
-            if self.open.remove(&check).is_some() && self.strategy.stops_at_witness {
-                self.open.clear();
-            }
-            self.analysis.refute(check, witness);
-        }
-        ending != Ending::BudgetSpent
+        let ending = interpreter::run(self.program, entry, &setting.settings, &mut record, &mut log).ending;
+        let steps = log.steps;
+        log::trace!("a run of {steps} steps ends in {ending:?}");
+        Run { ending, inputs: given.into_inner(), steps, work: setting.start + steps }
     }
 }

@@ -83,7 +83,8 @@ impl Check {
 impl Report {
     /// The findings that count, in groups that share their first origin. Errors come first, in a group and among them.
     pub(super) fn groups(&self) -> Vec<Vec<&Check>> {
-        let mut findings: Vec<&Check> = self.checks.iter().filter(|check| check.is_shown()).collect();
+        let mut findings: Vec<&Check> =
+            self.checks.iter().filter(|check| check.is_shown() && check.message != super::NOT_CHECKED).collect();
         findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
         let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
         for check in findings {

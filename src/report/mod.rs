@@ -169,6 +169,9 @@ impl Check {
     }
 }
 
+/// The message of a check that a run did not get to the end of. One `incomplete` finding speaks for them all.
+pub const NOT_CHECKED: &str = "not checked, as the analysis ended early";
+
 /// Follows the name of a construct in the message of an `incomplete` finding.
 pub const NOT_MODELLED: &str = "is not modelled";
 

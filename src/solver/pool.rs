@@ -3,17 +3,20 @@
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::worker::{Query, Reply};
+use super::worker::{MEMORY_VARIABLE, Query, Reply};
+use crate::budget::Budget;
 
 /// The first argument with which this program is a worker.
 pub const WORKER_ARGUMENT: &str = "solver-worker";
 
 /// A worker is killed this long after it should have given up by itself.
 const GRACE: Duration = Duration::from_secs(1);
+/// How often a wait for a reply looks whether the run's budget is spent.
+const GLANCE: Duration = Duration::from_millis(20);
 
 struct Worker {
     process: Child,
@@ -35,9 +38,15 @@ impl Worker {
         Ok(Worker { process, queries, replies })
     }
 
-    fn ask(&self, query: &Query) -> Option<(Reply, u32)> {
+    fn ask(&self, query: &Query, budget: &Budget) -> Option<(Reply, u32)> {
         self.queries.send(serde_json::to_string(query).ok()?).ok()?;
-        serde_json::from_str(&self.replies.recv_timeout(query.patience() + GRACE).ok()?).ok()
+        let deadline = Instant::now() + query.patience() + GRACE;
+        loop {
+            match self.replies.recv_timeout(GLANCE) {
+                Err(RecvTimeoutError::Timeout) if Instant::now() < deadline && !budget.is_spent() => {}
+                reply => return serde_json::from_str(&reply.ok()?).ok(),
+            }
+        }
     }
 }
 
@@ -53,27 +62,27 @@ type Launcher = Box<dyn Fn() -> io::Result<Command> + Send + Sync>;
 pub struct Solver {
     launcher: Launcher,
     idle: Mutex<Vec<Worker>>,
-}
-
-impl Default for Solver {
-    fn default() -> Solver {
-        let launch = || {
-            let mut command = Command::new(std::env::current_exe()?);
-            command.arg(WORKER_ARGUMENT);
-            Ok(command)
-        };
-        Solver { launcher: Box::new(launch), idle: Mutex::default() }
-    }
+    budget: Budget,
 }
 
 impl Solver {
+    pub fn new(budget: &Budget) -> Solver {
+        let megabytes = budget.log().solver_megabytes;
+        let launch = move || {
+            let mut command = Command::new(std::env::current_exe()?);
+            command.arg(WORKER_ARGUMENT).envs(megabytes.map(|megabytes| (MEMORY_VARIABLE, megabytes.to_string())));
+            Ok(command)
+        };
+        Solver { launcher: Box::new(launch), idle: Mutex::default(), budget: budget.clone() }
+    }
+
     /// For each query, the reply and the resources that it took.
-    pub fn solve(&self, queries: &[Query]) -> Vec<(Reply, u32)> {
+    pub fn solve(&self, queries: &[&Query]) -> Vec<(Reply, u32)> {
         let mut replies: Vec<_> = queries.iter().map(|query| (Reply::Unknown, query.limit)).collect();
         let pending = Mutex::new(queries.iter().zip(&mut replies));
         let next = || pending.lock().expect("no thread panics with the lock").next();
         let work = || {
-            while let Some((query, reply)) = next() {
+            while let Some((query, reply)) = next().filter(|_| !self.budget.is_spent()) {
                 match self.ask(query) {
                     Some(answer) => *reply = answer,
                     None => log::info!("a solver process crashed or hung, so one query has no answer"),
@@ -93,7 +102,7 @@ impl Solver {
         let idle = self.idle.lock().ok()?.pop();
         let worker = idle.map_or_else(|| (self.launcher)().and_then(Worker::start), Ok);
         let worker = worker.inspect_err(|error| log::warn!("cannot start the solver: {error}")).ok()?;
-        let answer = worker.ask(query)?;
+        let answer = worker.ask(query, &self.budget)?;
         self.idle.lock().ok()?.push(worker);
         Some(answer)
     }
@@ -126,14 +135,18 @@ mod tests {
             command.args(["-c", &script]);
             Ok(command)
         };
-        let solver = Solver { launcher: Box::new(launch), idle: Mutex::default() };
+        let solver = Solver { launcher: Box::new(launch), idle: Mutex::default(), budget: Budget::default() };
         let query = |script: &str| Query {
             logic: Logic::FirstOrder,
             script: script.to_owned(),
             templates: Vec::new(),
             limit: 1,
         };
-        solver.solve(&["good", "bad", "good", "good"].map(query)).into_iter().map(|(reply, _)| reply).collect()
+        solver
+            .solve(&["good", "bad", "good", "good"].map(query).each_ref())
+            .into_iter()
+            .map(|(reply, _)| reply)
+            .collect()
     }
 
     #[test]
@@ -151,6 +164,6 @@ mod tests {
             templates: Vec::new(),
             limit: 1000,
         };
-        assert_eq!(Solver::default().ask(&query).unwrap().0, Reply::Malformed);
+        assert_eq!(Solver::new(&Budget::default()).ask(&query).unwrap().0, Reply::Malformed);
     }
 }

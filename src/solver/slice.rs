@@ -60,12 +60,10 @@ fn parts(terms: &Terms, item: Item, loops: bool) -> SmallVec<[Item; 4]> {
             Some(Node::Nondet(join, [first, second])) => {
                 found.extend([terms.join(join).choice, first, second].map(Item::Term))
             }
-            Some(Node::Choice(id)) => {
-                match terms.conditions.discriminant(terms.join(id).ancestor, terms.join(id).guards) {
-                    Some((test, _)) => found.push(Item::Term(test)),
-                    None => found.extend(in_arms(terms, id)),
-                }
-            }
+            Some(Node::Choice(id)) => match terms.join(id).discriminant {
+                Some((test, _)) => found.push(Item::Term(test)),
+                None => found.extend(in_arms(terms, id)),
+            },
             Some(Node::State(mu, member)) if loops => {
                 let mu = terms.mu(mu);
                 found.push(Item::Term(mu.inits[member as usize]));

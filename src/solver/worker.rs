@@ -14,7 +14,9 @@ use super::templates::LoopTemplate;
 /// What a step of the search for invariants costs besides what Z3 counts.
 const STEP: u32 = 2000;
 /// In megabytes. Past it Z3 gives up, or ends the process.
-const MEMORY: &str = "1024";
+const MEMORY: u64 = 1024;
+/// The variable by which a worker is given less.
+pub const MEMORY_VARIABLE: &str = "LAF_SOLVER_MEGABYTES";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Logic {
@@ -34,6 +36,13 @@ pub struct Query {
 }
 
 impl Query {
+    /// What any query costs besides the search, in the units of its limit.
+    pub const OVERHEAD: u64 = 30_000;
+
+    pub fn cost_to_send(&self) -> u64 {
+        Query::OVERHEAD + 2 * self.script.len() as u64
+    }
+
     /// Some parts of Z3 count no resources, so a query is also given up after several times what its limit should take.
     pub fn patience(&self) -> Duration {
         Duration::from_secs(3 + u64::from(self.limit / 400_000))
@@ -53,7 +62,8 @@ pub enum Reply {
 
 /// Returns the reply and the resources that it took.
 fn answer(query: &Query) -> (Reply, u32) {
-    z3::set_global_param("memory_max_size", MEMORY);
+    let megabytes = std::env::var(MEMORY_VARIABLE).ok().and_then(|text| text.parse().ok()).unwrap_or(MEMORY);
+    z3::set_global_param("memory_max_size", &megabytes.clamp(1, MEMORY).to_string());
     // Version 4.8 would otherwise pick an engine for finite domains, which never ends on bit-vectors.
     z3::set_global_param("fp.engine", "spacer");
     // Its newer arithmetic solver can spend minutes on large numbers without counting them.

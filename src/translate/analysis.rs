@@ -31,15 +31,22 @@ pub struct Analysis {
 }
 
 /// What the concrete interpreter was given in a run that ended in a fault.
+#[derive(Clone)]
 pub struct Witness {
     pub entry: FunctionId,
     pub inputs: Vec<(Request, u128)>,
+    /// How long the run was.
+    pub steps: u64,
 }
 
 impl Analysis {
     pub fn prove(&mut self, check: (Site, Kind), prover: &'static str) {
         self.checks
             .insert(check, Verdict { status: Status::Proved, proved_by: Some(prover), finding: None, witness: None });
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.shown.push(note);
     }
 
     /// Gives a finding its witness, unless it has a shorter one.
@@ -132,6 +139,18 @@ impl Analysis {
 }
 
 impl Verdict {
+    /// A finding that no run of the translation stands behind.
+    pub(super) fn warning(message: String, entry: FunctionId) -> Verdict {
+        let finding = Finding { certain: false, fatal: false, message, callers: vec![Site::start_of(entry)] };
+        Verdict { status: Status::Warning, proved_by: None, finding: Some(finding), witness: None }
+    }
+
+    /// The same finding, when it comes from a round that may not have been the last.
+    pub(super) fn in_doubt(self) -> Verdict {
+        let finding = self.finding.map(|finding| Finding { certain: false, fatal: false, ..finding });
+        Verdict { status: Status::Warning, finding, ..self }
+    }
+
     pub fn check(&self, program: &Program, site: Site, kind: Kind) -> Check {
         let caller =
             |&site: &Site| Caller { function: program[site.function].name.clone(), location: location(program, site) };

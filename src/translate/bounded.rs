@@ -34,6 +34,11 @@ impl<D: Domain> Translator<'_, D> {
         self.bound.is_some()
     }
 
+    /// Whether to drop the executions that make one more call. Code after the last loop gets some work of its own.
+    pub(super) fn has_overrun_bound(&mut self) -> bool {
+        self.bound.is_some_and(|bound| self.work() / 4 > bound.work) && self.leaves_out()
+    }
+
     /// Whether to drop the executions that have come back to a loop or a function so often.
     pub(super) fn is_past_bound(&mut self, rounds: u32) -> bool {
         self.bound.is_some_and(|bound| rounds >= bound.rounds || self.work() > bound.work) && self.leaves_out()

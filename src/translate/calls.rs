@@ -98,6 +98,9 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.warn(path.at, Kind::InvalidCall, |this: &mut Self, _, _| {
             format!("{} is not known to point to a function", this.name_or(source, "the function pointer"))
         });
+        if self.is_separate {
+            return Some(self.call_separate(path, &arguments.iter().map(|it| it.value).collect::<Vec<_>>(), results));
+        }
         let exposed = if address.is_constant() { Vec::new() } else { self.domain.stray_targets() };
         let mut candidates =
             self.callbacks_among(exposed.iter().filter_map(|pointer| RegionId::of_constant(pointer.base)));
@@ -153,6 +156,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                 }
                 self.enter(path, id, values)
             }
+            None if self.is_separate && self.before_declared(path, id, &arguments).is_none() => None,
             None => self.call_declared(path, id, &arguments, results),
         };
         self.end_lifetimes(&temporaries, Some(path), first_jump);

@@ -3,7 +3,7 @@
 use super::Translator;
 use super::ledger::{Finding, Kinds, Obligation};
 use super::state::Path;
-use crate::domains::Domain;
+use crate::domains::{Domain, Haste};
 use crate::ir::{Operand, Site};
 use crate::laf::{Condition, Op, Sort, Term};
 use crate::memory::Scalar;
@@ -83,7 +83,9 @@ impl<D: Domain> Translator<'_, D> {
         }
         let enabled = self.is_enabled(kind);
         let below = &mut self.domain.below;
-        let proved = below.decide(at, goal) == Some(true) || (enabled && below.prove(at, goal).is_some());
+        // Where another context has a finding, a search could only spare the solver a goal.
+        let is_worth_a_search = enabled && (below.arena.haste == Haste::None || self.ledger.is_news(site, kind, false));
+        let proved = below.decide(at, goal) == Some(true) || (is_worth_a_search && below.prove(at, goal).is_some());
         let passing = below.assume(at, goal, true);
         if self.options.record_term || (enabled && !proved) {
             self.ledger.oblige(Obligation { site, kind, at, goal });

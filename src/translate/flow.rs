@@ -8,7 +8,7 @@ use super::plan::Guard;
 use super::state::{Edges, Frame, RETURN, State};
 use super::unrolling::Test;
 use crate::domains::Domain;
-use crate::ir::{BlockId, LoopId, Operand, Site, Terminator};
+use crate::ir::{BlockId, InstructionKind, LoopId, Operand, Site, Terminator};
 use crate::laf::{Op, Term};
 use crate::report::Kind;
 
@@ -50,13 +50,14 @@ impl<'p, D: Domain> Translator<'p, D> {
             for (index, instruction) in instructions.iter().enumerate().skip(first) {
                 let site = Site { function: frame.function, block, instruction: index as u32 };
                 self.move_to(site);
-                if self.step(frame, &mut state, &instruction.kind).is_none() {
+                if self.step_within_limits(frame, &mut state, &instruction.kind).is_none() {
                     self.ledger.reach(site);
                     return None;
                 }
             }
             self.move_to(Site { function: frame.function, block, instruction: instructions.len() as u32 });
             self.ledger.reach(self.site);
+            self.go_on()?;
             if let Some(id) = within {
                 self.note_exit_tests(frame, id, block, &state);
             }
@@ -69,6 +70,19 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             (block, first) = (next, 0);
         }
+    }
+
+    #[inline]
+    fn step_within_limits(
+        &mut self,
+        frame: &mut Frame<'p>,
+        state: &mut State,
+        kind: &'p InstructionKind,
+    ) -> Option<()> {
+        if self.site.instruction % 32 == 31 {
+            self.go_on()?;
+        }
+        if self.is_separate { self.step_separately(frame, state, kind) } else { self.step(frame, state, kind) }
     }
 
     fn note_exit_tests(&mut self, frame: &mut Frame<'p>, id: LoopId, block: BlockId, state: &State) {

@@ -154,6 +154,11 @@ impl<D: Domain> Translator<'_, D> {
         }
     }
 
+    /// Whether a device or a handler has a part in a region, or it is another name for other bytes.
+    pub(super) fn is_shared_with_hardware(&self, region: RegionId) -> bool {
+        self.hardware.given.contains_key(&region) || self.holds_variables(region) || self.domain.is_touched(region)
+    }
+
     pub(super) fn is_within_reach_of_devices(&self, region: RegionId) -> bool {
         let has_handlers = !self.program.platform.accounted_for.is_empty();
         self.hardware.given.contains_key(&region) || (has_handlers && self.domain.is_exposed(region))

@@ -50,7 +50,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                 is_final = assumed == self.assumed_of_handlers();
             }
             log::debug!("pass {pass} over the handlers ends at work {}", self.work());
-            if is_final {
+            if is_final || self.meter.cut.is_some() {
                 break;
             }
             self.roll_back(&start);

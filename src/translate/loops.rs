@@ -36,17 +36,25 @@ pub struct Loops<D: Domain> {
     /// Goes up when an outer loop narrows, as inner invariants then rest on values that are too wide.
     generation: u32,
     pub open_mus: u32,
+    /// The heads of the loops that are under way, the innermost last.
+    pub open: Vec<Site>,
     /// The condition on entry to the outermost open loop that is being unrolled.
     unrolling_from: Option<Condition>,
 }
 
 impl<D: Domain> Default for Loops<D> {
     fn default() -> Self {
-        Loops { remembered: FxHashMap::default(), generation: 0, open_mus: 0, unrolling_from: None }
+        Loops { remembered: FxHashMap::default(), generation: 0, open_mus: 0, open: Vec::new(), unrolling_from: None }
     }
 }
 
 impl<D: Domain> Loops<D> {
+    /// Makes room for loops that have nothing to do with these, and returns these.
+    pub fn set_aside(&mut self) -> Self {
+        let open = Vec::from_iter(self.open.last().copied());
+        std::mem::replace(self, Loops { open, ..Loops::default() })
+    }
+
     pub fn forget(&mut self) {
         self.remembered.clear();
     }
@@ -60,7 +68,7 @@ impl<D: Domain> Loops<D> {
 pub struct Checkpoint<D: Domain> {
     domain: memory::Checkpoint<D>,
     ledger: usize,
-    library: super::library::Checkpoint,
+    pub library: super::library::Checkpoint,
     jumps: usize,
     recursive_calls: Vec<usize>,
 }
@@ -92,6 +100,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let (head, end) = (frame.body[id].head, frame.body[id].end);
         let site = Site { function: frame.function, block: head, instruction: 0 };
         let outer_tests = std::mem::take(&mut frame.tests);
+        self.loops.open.push(site);
         if edges.range(BlockId(head.0 + 1)..end).next().is_some() {
             self.contexts.enter(Step::Round(site, SIDE_ENTRY));
             self.run_blocks(frame, Some(id), edges);
@@ -114,6 +123,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                 edges.entry(target).or_default().extend(states);
             }
         }
+        self.loops.open.pop();
         frame.tests = outer_tests;
     }
 
@@ -134,7 +144,8 @@ impl<'p, D: Domain> Translator<'p, D> {
         let (checkpoint, locals) = (self.checkpoint(), frame.locals.len());
         let outer = self.loops.unrolling_from;
         self.loops.unrolling_from = outer.or(Some(entry.path.at));
-        let mut unrolling = Unrolling::new(self.work(), self.unrolling_budget(frame.function, id));
+        let mut unrolling =
+            Unrolling::new(self.work(), self.domain.below.arena.operations, self.unrolling_budget(frame.function, id));
         let (mut state, mut exits, mut uncounted) = (entry.clone(), Edges::new(), 0);
         let finished = loop {
             let before = state.variables.clone();
@@ -150,6 +161,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             let is_counted = self.keep_unrolling(&mut unrolling, tests, &before, &again.variables);
             uncounted += u32::from(!is_counted);
             if self.is_past_bound(uncounted) || (!is_counted && self.bound.is_none()) {
+                if self.bound.is_none() && unrolling.rounds == 1 {
+                    self.begin_tuple(site, entry, again, frame.body[site.block].live_in.iter_ones());
+                }
                 break self.bound.is_some();
             }
             state = again;
@@ -161,6 +175,17 @@ impl<'p, D: Domain> Translator<'p, D> {
             frame.locals.truncate(locals);
         }
         finished.then_some(exits)
+    }
+
+    /// Lets the first round of an abandoned unrolling serve as that of the `mu`, which would only run it again.
+    fn begin_tuple(&mut self, site: Site, entry: &State, again: State, live: impl Iterator<Item = usize>) {
+        let (key, mut tuple) = ((self.contexts.current(), site, Cycle::Loop), LoopTuple::default());
+        self.contexts.enter(Step::Round(site, 0));
+        tuple.name = Some(self.contexts.current().0);
+        self.contexts.leave();
+        let open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
+        self.domain.leave_round(&mut tuple, open, Some((again.path.at, &again.variables, again.path.memory)), live);
+        self.loops.remembered.insert(key, (tuple, self.loops.generation));
     }
 
     /// Runs rounds until one is stable. `round` returns the state that comes back, and what else it found; the stable
@@ -187,6 +212,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
             let revisions = self.hardware.revisions;
             let (again, found) = round(self, &mut open);
+            if self.meter.cut.is_some() {
+                break found;
+            }
             let again = again.as_ref().map(|state| (state.path.at, &state.variables[..], state.path.memory.clone()));
             rounds += 1;
             match self.domain.leave_round(&mut tuple, open, again, live.iter().copied()) {

@@ -9,6 +9,7 @@ mod arithmetic;
 mod bounded;
 mod calls;
 mod checks;
+mod conclusion;
 mod describe;
 mod externals;
 mod flow;
@@ -23,13 +24,18 @@ mod loops;
 mod names;
 mod objects;
 mod origins;
+mod pace;
 mod plan;
 mod recursion;
+mod references;
 mod results;
+mod separately;
 mod start;
 mod state;
 mod step;
+mod summaries;
 mod trail;
+mod unfinished;
 mod unreached;
 mod unrolling;
 mod variadic;
@@ -43,9 +49,11 @@ pub use self::analysis::{Analysis, Witness};
 pub use self::bounded::Bound;
 pub use self::library::is_external;
 pub use self::names::location;
+pub use self::pace::Pace;
 pub use self::results::Translation;
 pub use self::start::{EntryError, entries, translate};
 use self::state::Contexts;
+use crate::budget::Budget;
 use crate::domains::{Domain, Limit};
 use crate::ir::{FunctionId, LoopId, Program, Site};
 use crate::memory::{MemoryDomain, Scalar};
@@ -66,6 +74,9 @@ pub struct Options {
     pub record_values: bool,
     /// Whether to keep the goals of the checks that values prove, as well as of the open ones.
     pub record_term: bool,
+    pub pace: Pace,
+    /// The user's limits on time and memory.
+    pub budget: Budget,
 }
 
 impl Default for Options {
@@ -79,6 +90,8 @@ impl Default for Options {
             checks: Kind::ALL.into_iter().collect(),
             record_values: false,
             record_term: false,
+            pace: Pace::STANDARD,
+            budget: Budget::default(),
         }
     }
 }
@@ -116,6 +129,11 @@ struct Translator<'p, D: Domain> {
     is_partial: bool,
     /// Instructions translated, rolled-back ones included.
     steps: u64,
+    meter: pace::Meter,
+    references: references::References,
+    summaries: summaries::Summaries,
+    /// Whether each function is analysed on its own.
+    is_separate: bool,
 }
 
 impl<D: Domain> Translator<'_, D> {

@@ -26,6 +26,7 @@ pub enum Origin {
 pub struct Objects {
     origins: indexmap::IndexSet<Origin, rustc_hash::FxBuildHasher>,
     regions: FxHashMap<(Context, usize), RegionId>,
+    pub of_library: Vec<RegionId>,
     /// For each weak symbol, whether it is missing.
     missing: FxHashMap<Symbol, Term>,
 }

@@ -29,6 +29,8 @@ pub struct Activation {
     values: Vec<Scalar>,
     /// The work done when it began.
     started: u64,
+    /// How many summaries were being made.
+    apart: usize,
 }
 
 /// The round of a recursion that is under way.
@@ -48,25 +50,54 @@ pub struct Recursion {
 impl<D: Domain> Translator<'_, D> {
     /// Calls a function that has a body.
     pub(super) fn enter(&mut self, path: &mut Path, function: FunctionId, values: Vec<Scalar>) -> Option<Vec<Scalar>> {
-        if let Some(index) = self.recursions.iter().position(|recursion| recursion.function == function) {
+        self.go_deeper()?;
+        if self.is_separate {
+            return Some(self.call_separate(path, &values, &self.program[function].signature.results));
+        } else if let Some(index) = self.recursions.iter().position(|recursion| recursion.function == function) {
             return self.recurse(path, index, values);
+        } else if self.has_overrun_bound() {
+            return None;
         }
-        if !self.is_worth_inlining(path.at, function, &values) {
+        let depth = self.open_activations(function).len();
+        if depth == 0 {
+            if let Some(outcome) = self.call_summary(path, function, &values) {
+                return outcome;
+            }
+        } else if !self.is_worth_inlining(path.at, function, &values) {
             if self.bound.is_none() {
                 return self.summarize(path, function, values);
-            } else if self.is_past_bound(self.activations[function.index()].len() as u32) {
+            } else if self.is_past_bound(depth as u32) {
                 return None;
             }
         }
-        let started = self.work();
-        self.activations[function.index()].push(Activation { at: path.at, values: values.clone(), started });
+        self.activate(path, function, values)
+    }
+
+    /// Inlines a call, and keeps note of it.
+    pub(super) fn activate(
+        &mut self,
+        path: &mut Path,
+        function: FunctionId,
+        values: Vec<Scalar>,
+    ) -> Option<Vec<Scalar>> {
+        let (started, effort, apart) = (self.work(), self.effort(), self.summaries.depth());
+        self.activations[function.index()].push(Activation { at: path.at, values: values.clone(), started, apart });
         let results = self.inline(path, function, &values);
         self.activations[function.index()].pop();
+        if let Some(cost) = Some(self.effort() - effort).filter(|&cost| cost >= self.options.pace.cheap_call) {
+            self.summaries.note_inlining(function, cost);
+        }
         results
     }
 
+    /// Those around the summary that is being made do not count.
+    fn open_activations(&self, function: FunctionId) -> &[Activation] {
+        let all = &self.activations[function.index()];
+        &all[all.partition_point(|activation| activation.apart < self.summaries.depth())..]
+    }
+
     fn is_worth_inlining(&self, at: Condition, function: FunctionId, values: &[Scalar]) -> bool {
-        let open = &self.activations[function.index()];
+        let open = self.open_activations(function);
         let (Some(first), Some(last)) = (open.first(), open.last()) else { return true };
         let counts = |(old, new): (&Scalar, &Scalar)| old != new && old.is_constant() && new.is_constant();
         let (depth, budget) = match at == last.at {
@@ -116,7 +147,7 @@ impl<D: Domain> Translator<'_, D> {
                 escaped.extend(recursion.escaped);
                 (this.join(recursion.calls, |_| true), returned)
             });
-            if escaped.is_empty() {
+            if escaped.is_empty() || self.meter.cut.is_some() {
                 break returned;
             }
             self.roll_back(&checkpoint);

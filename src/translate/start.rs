@@ -67,7 +67,7 @@ pub fn translate<D: Domain>(
         true => translator.run_entries(entries),
         false => translator.run_with_handlers(entries),
     }
-    translator.finish()
+    translator.conclude(entries)
 }
 
 fn defined(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
@@ -85,7 +85,7 @@ fn find_entry(program: &Program, name: &str) -> Result<FunctionId, EntryError> {
 }
 
 impl<'p, D: Domain> Translator<'p, D> {
-    fn new(program: &'p Program, options: &'p Options, domain: D) -> Self {
+    pub(super) fn new(program: &'p Program, options: &'p Options, domain: D) -> Self {
         Translator {
             program,
             options,
@@ -110,10 +110,14 @@ impl<'p, D: Domain> Translator<'p, D> {
             bound: None,
             is_partial: false,
             steps: 0,
+            meter: Default::default(),
+            references: Default::default(),
+            summaries: Default::default(),
+            is_separate: false,
         }
     }
 
-    fn load_image(&mut self, entry: FunctionId) {
+    pub(super) fn load_image(&mut self, entry: FunctionId) {
         self.start_at(entry);
         let mut path = Path { at: Condition::TRUE, memory: self.initial_memory() };
         self.create_library_objects(&mut path);
@@ -131,18 +135,22 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     pub(super) fn run_entries(&mut self, entries: &[FunctionId]) {
         entries.iter().for_each(|&entry| _ = self.run_program(entry));
-        // A reset handler may leave the call of `main` to the C library.
-        if self.program.platform.reset.is_some_and(|reset| entries == [reset])
-            && self.options.from_reset
-            && let Ok(main) = find_entry(self.program, "main")
-            && !self.ledger.record(Site { function: main, block: BlockId(0), instruction: 0 }).reached
+        if let Some(main) =
+            self.main_after_reset(entries).filter(|&main| !self.ledger.record(Site::start_of(main)).reached)
         {
             self.run_program(main);
         }
     }
 
+    /// A reset handler may leave the call of `main` to the C library.
+    pub(super) fn main_after_reset(&self, entries: &[FunctionId]) -> Option<FunctionId> {
+        let is_reset = self.options.from_reset && self.program.platform.reset.is_some_and(|reset| entries == [reset]);
+        is_reset.then(|| find_entry(self.program, "main").ok()).flatten()
+    }
+
     fn run_program(&mut self, entry: FunctionId) -> Option<()> {
         let mut path = self.start_at(entry);
+        self.meter.begin_entry(entry);
         self.start_main_thread(&mut path);
         self.run_all(&mut path, &self.program.constructors)?;
         if let Some(function) = self.program.platform.before_main.filter(|_| self.program[entry].name == "main") {

@@ -86,6 +86,10 @@ pub struct Context(pub u32);
 pub enum Step {
     Call(Site, FunctionId),
     Round(Site, u32),
+    /// The analysis for a summary, which is no part of the calls around it.
+    Apart,
+    /// What a summarised call made under a formal name, on one of its ways out.
+    Made(RegionId, u32),
 }
 
 /// Contexts are named only when something asks for the name, which concrete code mostly does not.
@@ -107,10 +111,14 @@ impl Contexts {
         self.named.truncate(self.open.len());
     }
 
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
     pub fn current(&mut self) -> Context {
         for &step in &self.open[self.named.len()..] {
             let fresh = Context(self.names.len() as u32 + 1);
-            let parent = self.named.last().copied().unwrap_or_default();
+            let parent = self.named.last().copied().filter(|_| step != Step::Apart).unwrap_or_default();
             self.named.push(*self.names.entry((parent, step)).or_insert(fresh));
         }
         self.named.last().copied().unwrap_or_default()
@@ -162,6 +170,7 @@ impl<D: Domain> Translator<'_, D> {
         if let Some(value) = boolean.as_bool() {
             return case(self, path, value);
         }
+        self.go_on()?;
         let sides = [true, false].map(|value| self.domain.below.assume(path.at, boolean, value).map(|at| (at, value)));
         let open = u32::from(sides.iter().all(Option::is_some));
         self.open_cases += open;

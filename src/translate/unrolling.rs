@@ -1,7 +1,7 @@
 //! Whether to go on unrolling a loop. Either answer is sound; this only trades time for precision.
 
 use super::Translator;
-use crate::domains::Domain;
+use crate::domains::{Domain, Haste};
 use crate::ir::{ExitTest, FunctionId, LoopId};
 use crate::laf::{Condition, Term};
 use crate::memory::Scalar;
@@ -9,6 +9,8 @@ use crate::memory::Scalar;
 /// The work that unrolling one loop may take: where it is done once, and inside a `mu`, which repeats it every round.
 const BUDGET: u64 = 4_000_000;
 const BUDGET_IN_MU: u64 = 40_000;
+/// The operations on values that a thrifty analysis allows one unrolling. Concrete code takes none.
+const THRIFTY_OPERATIONS: u64 = 100_000;
 /// The budgets halve each time that the whole analysis has done this much more work.
 const HALF_LIFE: u64 = 16_000_000;
 /// How many rounds a loop gets whose bound is not a constant, or whose length cannot be foreseen.
@@ -30,18 +32,26 @@ pub struct Unrolling {
     budget: u64,
     started: u64,
     round_started: u64,
+    /// The count of operations when it began.
+    operations: u64,
     previous: Vec<Test>,
 }
 
 impl Unrolling {
-    pub fn new(work: u64, budget: u64) -> Unrolling {
-        Unrolling { rounds: 0, budget, started: work, round_started: work, previous: Vec::new() }
+    pub fn new(work: u64, operations: u64, budget: u64) -> Unrolling {
+        Unrolling { rounds: 0, budget, started: work, round_started: work, operations, previous: Vec::new() }
     }
 }
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn work_budget(&self) -> u64 {
-        let budget = if self.loops.open_mus > 0 { BUDGET_IN_MU } else { BUDGET };
+        let budget = match (self.domain.below.arena.haste, self.loops.open_mus > 0) {
+            (Haste::Hurried, _) => 0,
+            (Haste::Thrifty, true) => BUDGET_IN_MU / 8,
+            (Haste::None, true) => BUDGET_IN_MU,
+            (Haste::Thrifty, false) => BUDGET / 4,
+            (Haste::None, false) => BUDGET,
+        };
         budget >> (self.work() / HALF_LIFE).min(6)
     }
 
@@ -66,7 +76,13 @@ impl<D: Domain> Translator<'_, D> {
     ) -> bool {
         let work = self.work();
         let (spent, cost) = (work - unrolling.started, work - std::mem::replace(&mut unrolling.round_started, work));
-        let affordable = u128::from(unrolling.budget.saturating_sub(spent) / cost.max(1));
+        let mut affordable = u128::from(unrolling.budget.saturating_sub(spent) / cost.max(1));
+        let arena = &self.domain.below.arena;
+        if arena.haste > Haste::None {
+            let spent = arena.operations - unrolling.operations;
+            let each = spent / (u64::from(unrolling.rounds) + 1);
+            affordable = affordable.min((THRIFTY_OPERATIONS.saturating_sub(spent) / each.max(1)).into());
+        }
         let steps = before.iter().zip(after).filter_map(|(before, after)| self.distance(before.bits, after.bits));
         let largest_step = steps.max().unwrap_or(0);
         let rounds = u128::from(unrolling.rounds);

@@ -5,9 +5,10 @@
 
 use std::collections::BinaryHeap;
 
+use super::forward::UNSEEN_DEPTH;
 use super::store::Fact;
 use super::{Contradiction, Propagation};
-use crate::domains::{Arena, ValueId};
+use crate::domains::{Arena, Haste, ValueId};
 use crate::laf::{Condition, Conjunct, Node, Op, Sort, Term};
 
 /// How deep case splits may nest.
@@ -55,6 +56,16 @@ impl Propagation {
     /// Returns whether the term's value shrank.
     fn meet(&mut self, arena: &mut Arena, term: Term, value: ValueId) -> Result<bool, Contradiction> {
         let current = self.current(arena, term);
+        self.narrow(arena, term, current, value)
+    }
+
+    fn narrow(
+        &mut self,
+        arena: &mut Arena,
+        term: Term,
+        current: ValueId,
+        value: ValueId,
+    ) -> Result<bool, Contradiction> {
         let value = arena.meet(current, value);
         if value == ValueId::EMPTY {
             return Err(Contradiction);
@@ -142,7 +153,7 @@ impl Propagation {
         cases: [&[(Term, ValueId)]; 2],
         distance: u32,
     ) -> Result<(), Contradiction> {
-        if self.splits == SPLITS {
+        if self.splits >= if arena.haste == Haste::None { SPLITS } else { 1 } {
             return Ok(());
         }
         self.splits += 1;
@@ -179,7 +190,9 @@ impl Propagation {
             for index in 0..self.store.facts(conjunct).len().min(8 * CONJUNCTS) {
                 let fact = self.store.facts(conjunct)[index];
                 if fact.learned && self.spend() {
-                    self.meet(arena, fact.term, fact.value)?;
+                    let depth = if arena.haste == Haste::None { self.depth } else { 0 };
+                    let current = self.refresh(arena, fact.term, depth, UNSEEN_DEPTH);
+                    self.narrow(arena, fact.term, current, fact.value)?;
                 }
             }
         }

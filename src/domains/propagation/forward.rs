@@ -3,50 +3,73 @@
 use super::Propagation;
 use super::store::Fact;
 use crate::domains::{Arena, ValueId};
-use crate::laf::{JoinId, Node, Term};
+use crate::laf::{Join, JoinId, Node, Term};
 
 /// How many definitions deep an ordinary use looks, and how deep a search does.
 pub const SHALLOW: u8 = 3;
 pub const DEEP: u8 = 8;
 /// How much further it follows terms that were only evaluated under other conditions.
-const UNSEEN_DEPTH: u8 = 24;
+pub const UNSEEN_DEPTH: u8 = 24;
 
 impl Propagation {
     pub(super) fn current(&mut self, arena: &mut Arena, term: Term) -> ValueId {
         self.refresh(arena, term, self.depth, UNSEEN_DEPTH)
     }
 
-    fn refresh(&mut self, arena: &mut Arena, term: Term, depth: u8, unseen_depth: u8) -> ValueId {
-        let Some(node) = arena.terms.node(term) else { return arena.of_constant(term) };
-        let (epoch, out_of_fuel) = (self.store.epoch, self.fuel == 0);
-        let entry = *self.store.entry(term);
-        match entry.current {
-            Some(current) if depth == 0 || out_of_fuel => return current,
-            Some(current) if entry.refreshed.0 == epoch && entry.refreshed.1 >= depth => return current,
-            None if unseen_depth == 0 || (out_of_fuel && unseen_depth < UNSEEN_DEPTH) => {
-                return arena.top(arena.terms.sort(term));
-            }
-            _ => {}
+    /// Most calls end here, so the evaluation is a function of its own.
+    #[inline]
+    pub(super) fn refresh(&mut self, arena: &mut Arena, term: Term, depth: u8, unseen_depth: u8) -> ValueId {
+        if term.is_constant() {
+            return arena.of_constant(term);
         }
-        let computed = match node {
-            Node::Op(op, left, right) => {
+        let epoch = self.store.epoch;
+        let entry = self.store.entry(term);
+        match entry.current {
+            Some(current) if depth == 0 || self.fuel == 0 => current,
+            Some(current) if entry.refreshed.0 == epoch && entry.refreshed.1 >= depth => current,
+            None if unseen_depth == 0 || (self.fuel == 0 && unseen_depth < UNSEEN_DEPTH) => {
+                arena.top(arena.terms.sort(term))
+            }
+            _ => self.evaluate(arena, term, depth, unseen_depth),
+        }
+    }
+
+    fn evaluate(&mut self, arena: &mut Arena, term: Term, depth: u8, unseen_depth: u8) -> ValueId {
+        let (epoch, before) = (self.store.epoch, self.store.entry(term).current);
+        let narrow = |arena: &mut Arena, computed| before.map_or(computed, |before| arena.meet(before, computed));
+        let value = match arena.terms.node(term) {
+            Some(Node::Op(op, left, right)) => {
                 self.spend();
                 let (depth, unseen_depth) = (depth.saturating_sub(1), unseen_depth.saturating_sub(1));
-                let left = self.refresh(arena, left, depth, unseen_depth);
-                let right = if op.is_unary() { left } else { self.refresh(arena, right, depth, unseen_depth) };
-                arena.forward(op, left, right)
+                let first = self.refresh(arena, left, depth, unseen_depth);
+                let second = if left == right { first } else { self.refresh(arena, right, depth, unseen_depth) };
+                let entry = self.store.entry(term);
+                match before {
+                    Some(same) if entry.outcome == before && entry.arms == [first, second] => same,
+                    _ => {
+                        let computed = arena.forward(op, first, second);
+                        let value = narrow(arena, computed);
+                        (entry.arms, entry.outcome) = ([first, second], Some(value));
+                        value
+                    }
+                }
             }
-            Node::Nondet(..) => {
+            Some(Node::Nondet(..)) => {
                 self.spend();
-                let [first, second] = self.arm_values(arena, term, depth.saturating_sub(1));
-                arena.join(first, second)
+                let arms = self.arm_values(arena, term, depth.saturating_sub(1));
+                if arms == self.store.entry(term).arms
+                    && let Some(same) = before
+                {
+                    same
+                } else {
+                    let computed = arena.join(arms[0], arms[1]);
+                    narrow(arena, computed)
+                }
             }
-            Node::Unknown | Node::Choice(_) | Node::State(..) => {
-                return entry.current.unwrap_or_else(|| arena.top(arena.terms.sort(term)));
-            }
+            _ => return before.unwrap_or_else(|| arena.top(arena.terms.sort(term))),
         };
-        let value = entry.current.map_or(computed, |current| arena.meet(current, computed));
-        if entry.current != Some(value) {
+        arena.operations += 1;
+        if before != Some(value) {
             self.store.record(Fact { term, value, learned: false });
         }
         self.store.entry(term).refreshed = (epoch, depth);
@@ -57,26 +80,25 @@ impl Propagation {
     pub(super) fn arm_values(&mut self, arena: &mut Arena, nondet: Term, depth: u8) -> [ValueId; 2] {
         let Some(Node::Nondet(join, arms)) = arena.terms.node(nondet) else { unreachable!("only a nondet has arms") };
         let taken = self.taken_arm(arena, join, depth);
-        let saved = self.store.entry(nondet).arms;
-        [0, 1].map(|side| {
-            if taken.is_some_and(|taken| taken != side) {
-                return ValueId::EMPTY;
+        let mut values = self.store.entry(nondet).arms;
+        for (side, value) in values.iter_mut().enumerate() {
+            let arm = arms[side];
+            if taken == Some(1 - side) {
+                *value = ValueId::EMPTY;
+            } else if !arm.is_constant() && (taken.is_some() || self.store.entry(arm).current.is_some()) {
+                let now = self.refresh(arena, arm, depth, UNSEEN_DEPTH / 4);
+                *value = arena.meet(*value, now);
             }
-            let seen = !arms[side].is_constant() && self.store.entry(arms[side]).current.is_some();
-            if !seen && (taken.is_none() || arms[side].is_constant()) {
-                return saved[side];
-            }
-            let value = self.refresh(arena, arms[side], depth, UNSEEN_DEPTH / 4);
-            arena.meet(saved[side], value)
-        })
+        }
+        values
     }
 
     /// The arm that a join takes, if it has been learned or if the test that parted the arms is decided.
     pub(super) fn taken_arm(&mut self, arena: &mut Arena, join: JoinId, depth: u8) -> Option<usize> {
-        let join = *arena.terms.join(join);
-        let learned = self.store.entry(join.choice).current.and_then(ValueId::as_bool);
+        let &Join { choice, discriminant, .. } = arena.terms.join(join);
+        let learned = self.store.entry(choice).current.and_then(ValueId::as_bool);
         let second = learned.or_else(|| {
-            let (test, in_second) = arena.terms.conditions.discriminant(join.ancestor, join.guards)?;
+            let (test, in_second) = discriminant?;
             Some(self.refresh(arena, test, depth, UNSEEN_DEPTH / 4).as_bool()? == in_second)
         });
         second.map(usize::from)

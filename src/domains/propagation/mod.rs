@@ -15,7 +15,7 @@ use std::str::FromStr;
 
 use self::store::{Fact, Store};
 use super::invariant::Bounds;
-use super::{Arena, Body, Domain, Head, Stability, ValueId};
+use super::{Arena, Body, Domain, Haste, Head, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, JoinId, Mark, Node, Op, Term};
 
 pub const NAME: &str = "constraint-propagation";
@@ -70,7 +70,11 @@ impl Propagation {
     /// Moves to a condition to do some work there.
     fn start(&mut self, arena: &mut Arena, at: Condition, fuel: u32, depth: u8) {
         self.store.move_to(arena, at);
-        (self.fuel, self.depth) = (fuel, depth);
+        (self.fuel, self.depth) = match arena.haste {
+            Haste::None => (fuel, depth),
+            Haste::Thrifty => (fuel / 4, depth),
+            Haste::Hurried => (fuel / 16, 1),
+        };
     }
 
     fn spend(&mut self) -> bool {
@@ -157,6 +161,9 @@ impl Domain for Propagation {
     }
 
     fn sharpen(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
+        if arena.haste > Haste::None {
+            return self.value(arena, at, term);
+        }
         self.start(arena, at, SEARCH_FUEL / 4, forward::DEEP);
         let value = self.value_by_cases(arena, term, cases::VALUE_LEVELS);
         let _ = self.learn(arena, &[(term, value)], 0);

@@ -19,13 +19,15 @@ pub struct Fact {
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub current: Option<ValueId>,
-    /// For a `nondet`, the value of each arm under that arm's condition.
+    /// For a `nondet`, the value of each arm under that arm's condition. For an operation, those of its operands when
+    /// it was last evaluated, and in `outcome` what `current` was then.
     pub arms: [ValueId; 2],
+    pub outcome: Option<ValueId>,
     /// The epoch in which it was last evaluated, and how many definitions deep.
     pub refreshed: (u64, u8),
 }
 
-const UNSEEN: Entry = Entry { current: None, arms: [ValueId::EMPTY; 2], refreshed: (0, 0) };
+const UNSEEN: Entry = Entry { current: None, arms: [ValueId::EMPTY; 2], outcome: None, refreshed: (0, 0) };
 
 struct Undo {
     term: Term,
@@ -62,12 +64,18 @@ impl Default for Store {
 }
 
 impl Store {
+    #[inline]
     pub fn entry(&mut self, term: Term) -> &mut Entry {
         let index = term.index().expect("a constant has no entry");
         if index >= self.entries.len() {
-            self.entries.resize(index + 1, UNSEEN);
+            self.grow(index);
         }
         &mut self.entries[index]
+    }
+
+    #[inline(never)]
+    fn grow(&mut self, last: usize) {
+        self.entries.resize(last + 1, UNSEEN);
     }
 
     pub fn facts(&self, of: Condition) -> &[Fact] {
@@ -103,6 +111,7 @@ impl Store {
             ancestor = arena.terms.conditions.parent(ancestor);
         }
         self.climb_to(arena, ancestor);
+        arena.operations += descent.len() as u64;
         self.facts.resize_with(arena.terms.conditions.count(), Vec::new);
         for condition in descent.into_iter().rev() {
             self.path.push((condition, self.trail.len()));

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use crate::domains::{Domain, Evaluator};
 use crate::solver::{Encoding, Extent, Goal, Logic, Reply, Slice, Solver, encode};
 
-static SOLVER: LazyLock<Solver> = LazyLock::new(Solver::default);
+static SOLVER: LazyLock<Solver> = LazyLock::new(|| Solver::new(&Default::default()));
 const WHOLE: Extent = Extent { size: usize::MAX, loops: true, unrelated: true };
 
 /// The reply, and whether the script was exact.
@@ -22,7 +22,7 @@ fn ask<D: Domain>(
     let slice = Slice::new(evaluator.terms(), goals, extent);
     let script = encode(evaluator, &slice, logic, encoding);
     let is_exact = slice.is_whole && !script.is_approximate;
-    let (reply, _) = SOLVER.solve(&[script.into_query(logic, 400_000)]).remove(0);
+    let (reply, _) = SOLVER.solve(&[&script.into_query(logic, 400_000)]).remove(0);
     assert_ne!(reply, Reply::Malformed);
     (reply, is_exact)
 }

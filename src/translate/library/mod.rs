@@ -62,6 +62,16 @@ impl Library {
         Checkpoint { terminators: self.terminators.checkpoint(), shown: self.shown.len() }
     }
 
+    pub fn has_shown_since(&self, checkpoint: &Checkpoint) -> bool {
+        self.shown.len() > checkpoint.shown
+    }
+
+    /// The program's variables that the models use.
+    pub fn variables(&self) -> impl Iterator<Item = RegionId> {
+        let holders = self.stream_holders.into_iter().flatten().map(|(holder, _)| holder);
+        [self.errno, self.errno_variable].into_iter().flatten().chain(holders)
+    }
+
     pub fn roll_back(&mut self, to: &Checkpoint) {
         self.terminators.roll_back(to.terminators);
         self.shown.truncate(to.shown);

@@ -67,6 +67,7 @@ impl<D: Domain> Translator<'_, D> {
         let info = RegionInfo::new(storage, size.next_power_of_two().min((self.domain.pointer_width / 4).into()), size);
         let (region, size) = (self.region(Origin::Library(name), info), self.size(size));
         self.domain.allocate(path.at, &mut path.memory, region, size, contents);
+        self.objects.of_library.push(region);
         region
     }
 

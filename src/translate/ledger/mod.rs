@@ -1,9 +1,14 @@
 //! What the checks have shown so far. A round of a loop that is rolled back takes its entries with it.
 
+mod borrowing;
+
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use self::borrowing::Borrowed;
+pub use self::borrowing::Shown;
 use super::bounded::Input;
 use crate::domains::ValueId;
 use crate::ir::{Program, Site};
@@ -71,6 +76,7 @@ enum Undo {
     Assumption(Assumption),
     Obligation,
     Input,
+    Borrowed,
 }
 
 pub struct Ledger {
@@ -83,6 +89,8 @@ pub struct Ledger {
     pub assumptions: BTreeSet<Assumption>,
     pub obligations: Vec<Obligation>,
     pub inputs: Vec<Input>,
+    /// By address, each with the calls that first led to it.
+    borrowed: IndexMap<*const Shown, Borrowed, FxBuildHasher>,
     journal: Vec<Undo>,
 }
 
@@ -98,7 +106,7 @@ impl Ledger {
             blocks.map(|block| take(block.instructions.len() + 1)).collect()
         });
         let starts = starts.collect();
-        let (findings, values, assumptions, obligations, inputs, journal) = Default::default();
+        let (findings, values, assumptions, obligations, inputs, borrowed, journal) = Default::default();
         Ledger {
             starts,
             records: vec![Record::default(); count],
@@ -107,6 +115,7 @@ impl Ledger {
             assumptions,
             obligations,
             inputs,
+            borrowed,
             journal,
         }
     }
@@ -176,6 +185,12 @@ impl Ledger {
         self.journal.push(Undo::Input);
     }
 
+    /// Keeps what has been shown for good, when its terms are about to be rolled back.
+    pub fn commit(&mut self) {
+        self.journal.clear();
+        self.obligations.clear();
+    }
+
     pub fn checkpoint(&self) -> usize {
         self.journal.len()
     }
@@ -190,6 +205,7 @@ impl Ledger {
                 Undo::Value(site, None) => drop(self.values.remove(&site)),
                 Undo::Assumption(assumption) => drop(self.assumptions.remove(&assumption)),
                 Undo::Obligation => drop(self.obligations.pop()),
+                Undo::Borrowed => drop(self.borrowed.pop()),
                 Undo::Input => drop(self.inputs.pop()),
             }
         }

@@ -1,0 +1,121 @@
+//! The end of a translation. If it was cut short, what is left goes to the separate analysis, and what that leaves is
+//! reported as not checked.
+
+use std::collections::BTreeSet;
+
+use super::analysis::Verdict;
+use super::unfinished::Unfinished;
+use super::{Analysis, Options, Translation, Translator};
+use crate::budget::Stage;
+use crate::domains::{Domain, Propagation, Rewriting};
+use crate::ir::{FunctionId, Program, Site};
+use crate::report::{Kind, NOT_CHECKED};
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn conclude(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
+        self.take_stock();
+        let (program, options, is_first) = (self.program, self.options, self.bound.is_none());
+        let is_repeated = self.has_handlers_to_run();
+        let unfinished = self.meter.cut.clone().map(|cut| self.unfinished(&cut, entries, is_repeated));
+        self.is_partial |= unfinished.is_some();
+        let (meter, summarised) = (std::mem::take(&mut self.meter), self.ledger.settle(&mut self.domain.below.arena));
+        let (mut analysis, mut translation) = self.finish();
+        let is_unfinished = |site| unfinished.as_ref().is_some_and(|unfinished| unfinished.has(site));
+        // The solver may prove a check only from the goals of all its contexts.
+        translation.goals.retain(|check, _| !summarised.contains(check) && !is_unfinished(check.0));
+
+        let (costliest, place) =
+            meter.costliest(program).unwrap_or(("no time was spent".to_owned(), Site::start_of(entries[0])));
+        if is_first {
+            let mut log = options.budget.log();
+            if log.costs.is_empty() {
+                log.costs = meter.costs(program);
+            }
+        }
+        if let Some(mut unfinished) = unfinished {
+            let names: BTreeSet<&str> = unfinished.0.keys().map(|&function| &*program[function].name).collect();
+            analysis.unreached.retain(|code| !names.contains(&*code.function));
+            if is_first && meter.stage < Stage::Stopped {
+                analyse_separately(program, options, entries, &mut unfinished, &mut analysis);
+            }
+            if !unfinished.0.is_empty() {
+                let cause = if options.budget.is_spent() { options.budget.log().cause.clone() } else { meter.cause };
+                withdraw(&unfinished, entries[0], &mut analysis, options, (&cause, &costliest, place));
+                return (analysis, translation);
+            }
+        }
+        let coarsening = match meter.stage {
+            Stage::Exact | Stage::Thrifty => return (analysis, translation),
+            Stage::Summarised => "costly calls were summarised",
+            Stage::Hurried => "costly calls were summarised and loops were widened at once",
+            Stage::Separate | Stage::Stopped => "what was left was analysed one function at a time",
+        };
+        analysis
+            .shown
+            .push(format!("{}, so {coarsening}, which is sound but may add warnings; {costliest}", meter.cause));
+        (analysis, translation)
+    }
+}
+
+/// Replaces the verdicts on what is unfinished, for each function that the separate analysis gets through.
+fn analyse_separately(
+    program: &Program,
+    options: &Options,
+    entries: &[FunctionId],
+    unfinished: &mut Unfinished,
+    analysis: &mut Analysis,
+) {
+    options.budget.begin("separate analysis");
+    let options = Options { trusts_volatiles: false, record_term: false, ..options.clone() };
+    let domains = Rewriting(Propagation::new(options.propagation));
+    let mut translator = Translator { is_separate: true, ..Translator::new(program, &options, domains) };
+    let finished: BTreeSet<FunctionId> = translator.run_separately(entries, unfinished.0.keys().copied());
+    let (separate, _) = translator.finish();
+
+    let is_redone = |site: Site| finished.contains(&site.function) && unfinished.has(site);
+    let mut earlier =
+        analysis.checks.extract_if(.., |check, _| is_redone(check.0)).collect::<std::collections::BTreeMap<_, _>>();
+    for (check, mut verdict) in separate.checks.into_iter().filter(|(check, _)| is_redone(check.0)) {
+        verdict.finding.iter_mut().for_each(|finding| finding.callers.truncate(1));
+        // A finding from before the cut knows its calls and its values.
+        let known = earlier.remove(&check).filter(|known| known.status.is_finding() && verdict.status.is_finding());
+        analysis.checks.insert(check, known.map_or(verdict, Verdict::in_doubt));
+    }
+    analysis.values.retain(|&site, _| !is_redone(site));
+    analysis.values.extend(separate.values.into_iter().filter(|&(site, _)| is_redone(site)));
+    analysis.reached.extend(separate.reached);
+    let assumptions: BTreeSet<_> = analysis.assumptions.drain(..).chain(separate.assumptions).collect();
+    analysis.assumptions = assumptions.into_iter().collect();
+    unfinished.0.retain(|function, _| !finished.contains(function));
+}
+
+/// Takes back every verdict on what is unfinished, and says why.
+fn withdraw(
+    unfinished: &Unfinished,
+    entry: FunctionId,
+    analysis: &mut Analysis,
+    options: &Options,
+    (cause, costliest, place): (&str, &str, Site),
+) {
+    let mut unchecked = 0;
+    for (check, verdict) in analysis.checks.extract_if(.., |check, _| unfinished.has(check.0)).collect::<Vec<_>>() {
+        unchecked += usize::from(!verdict.status.is_finding());
+        let doubt = if verdict.status.is_finding() {
+            verdict.in_doubt()
+        } else {
+            Verdict::warning(NOT_CHECKED.to_owned(), entry)
+        };
+        analysis.checks.insert(check, doubt);
+    }
+    analysis.values.retain(|&site, _| !unfinished.has(site));
+    let functions = unfinished.0.len();
+    let message = format!(
+        "{cause}, so the analysis ended early and left {unchecked} checks in {functions} function{} unfinished; {costliest}",
+        if functions == 1 { "" } else { "s" }
+    );
+    if options.checks.contains(&Kind::Incomplete) {
+        analysis.checks.insert((place, Kind::Incomplete), Verdict::warning(message, entry));
+    } else {
+        analysis.shown.push(message);
+    }
+}

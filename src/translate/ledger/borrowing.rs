@@ -1,0 +1,80 @@
+//! What the checks showed while a summary was made. Each use of the summary only notes it, and the ledger takes it in at
+//! the end.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Finding, Ledger, Record, Undo};
+use crate::domains::{Arena, ValueId};
+use crate::ir::Site;
+use crate::report::{Assumption, Kind};
+
+pub type Borrowed = (Rc<Shown>, Vec<Site>);
+
+pub struct Shown {
+    records: Vec<(usize, Record)>,
+    findings: Vec<((Site, Kind), Finding)>,
+    values: Vec<(Site, Option<ValueId>)>,
+    assumptions: Vec<Assumption>,
+    borrowed: Vec<Borrowed>,
+    /// How many of the callers in each chain led to the summarised function, and so differ from use to use.
+    outer_callers: usize,
+}
+
+impl Ledger {
+    /// All that it holds.
+    pub fn shown(&self, outer_callers: usize) -> Shown {
+        let first_change = |undo: &Undo| match *undo {
+            Undo::Record(index, before) if before == Record::default() => Some((index, self.records[index])),
+            _ => None,
+        };
+        Shown {
+            records: self.journal.iter().filter_map(first_change).collect(),
+            findings: self.findings.iter().map(|(&check, finding)| (check, finding.clone())).collect(),
+            values: self.values.iter().map(|(&site, &value)| (site, value)).collect(),
+            assumptions: self.assumptions.iter().cloned().collect(),
+            borrowed: self.borrowed.values().cloned().collect(),
+            outer_callers,
+        }
+    }
+
+    pub fn borrow(&mut self, shown: &Rc<Shown>, callers: impl FnOnce() -> Vec<Site>) {
+        if !self.borrowed.contains_key(&Rc::as_ptr(shown)) {
+            self.borrowed.insert(Rc::as_ptr(shown), (shown.clone(), callers()));
+            self.journal.push(Undo::Borrowed);
+        }
+    }
+
+    /// Takes in all that was borrowed. Returns the checks that have a finding there, and so lack the goal of a context.
+    pub fn settle(&mut self, arena: &mut Arena) -> BTreeSet<(Site, Kind)> {
+        let (mut open, mut seen) = (BTreeSet::new(), FxHashSet::default());
+        let mut pending: Vec<Borrowed> = self.borrowed.values().rev().cloned().collect();
+        while let Some((shown, callers)) = pending.pop() {
+            if !seen.insert(Rc::as_ptr(&shown)) {
+                continue;
+            }
+            let chain = |inner: &[Site]| [&callers[..], &inner[shown.outer_callers..]].concat();
+            for &(index, other) in &shown.records {
+                let record = &mut self.records[index];
+                record.reached |= other.reached;
+                record.passed = record.passed.with(other.passed);
+                record.needed_values = record.needed_values.with(other.needed_values);
+            }
+            for (check, finding) in &shown.findings {
+                open.insert(*check);
+                self.findings
+                    .entry(*check)
+                    .or_insert_with(|| Finding { callers: chain(&finding.callers), ..finding.clone() });
+            }
+            for &(site, value) in &shown.values {
+                let known = self.values.entry(site).or_insert(value);
+                *known = known.zip(value).map(|(known, value)| arena.join(known, value));
+            }
+            self.assumptions.extend(shown.assumptions.iter().cloned());
+            pending.extend(shown.borrowed.iter().rev().map(|(inner, callers)| (inner.clone(), chain(callers))));
+        }
+        open
+    }
+}
