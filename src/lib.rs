@@ -1,5 +1,12 @@
 //! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
 
+#![warn(missing_docs)]
+
+#[cfg(feature = "llvm19")]
+extern crate llvm_sys_19 as llvm_sys;
+#[cfg(feature = "llvm22")]
+extern crate llvm_sys_22 as llvm_sys;
+
 mod budget;
 mod capture;
 mod cli;

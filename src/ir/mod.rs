@@ -3,6 +3,7 @@
 //! Registers may be assigned more than once. A promoted local is a register, and a phi is a copy on each incoming
 //! edge, so the analysis joins exactly the live registers that differ, wherever paths meet.
 
+mod declarations;
 mod function;
 mod instruction;
 pub mod interpreter;
@@ -16,6 +17,7 @@ pub mod validate;
 pub mod variadic;
 mod visit;
 
+pub use declarations::*;
 pub use function::*;
 pub use instruction::*;
 pub use lookup::ConstantPool;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{BlockId, Function, Placement, Platform};
+use super::{BlockId, Declarations, Function, Placement, Platform};
 
 /// Declares a typed index.
 macro_rules! id {
@@ -33,6 +33,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub constants: Vec<Constant>,
     pub files: Vec<SourceFile>,
+    pub declarations: Declarations,
     /// In the order in which they run, before the entry.
     pub constructors: Vec<FunctionId>,
     /// In the order in which they run, after the entry returns or `exit` is called.

@@ -33,7 +33,20 @@ pub(super) fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Proble
         own_flags.extend(["-idirafter".to_owned(), folder.path().to_string_lossy().into_owned()]);
     }
     own_flags.extend_from_slice(flags);
-    compile_with(&candidates(), source, &own_flags)
+    let level = flags.iter().rfind(|flag| flag.starts_with("-O"));
+    if level.is_some_and(|level| level != "-O0") {
+        return compile_with(&candidates(), source, &own_flags);
+    }
+    let no_inliner = ["-Xclang", "-disable-llvm-passes"].map(str::to_owned);
+    let keeping: Vec<_> = keeping_inline_bodies(true).chain(no_inliner).chain(own_flags.iter().cloned()).collect();
+    // C89 may use `inline` as a name. Errors too are best shown as they are without these macros.
+    compile_with(&candidates(), source, &keeping).or_else(|_| compile_with(&candidates(), source, &own_flags))
+}
+
+/// Unoptimised, clang leaves out the body of a C99 inline function, which may be the only one that there is.
+pub fn keeping_inline_bodies(is_keyword: bool) -> impl Iterator<Item = String> {
+    let keywords = ["__inline__", "__inline"].into_iter().chain(is_keyword.then_some("inline"));
+    keywords.map(|keyword| format!("-D{keyword}={keyword} __attribute__((__always_inline__))"))
 }
 
 fn folder_with_header() -> std::io::Result<tempfile::TempDir> {

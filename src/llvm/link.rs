@@ -67,7 +67,10 @@ pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<
             linker.add(module, path)
         })?;
     }
-    Ok((linker.linked.ok_or(LoadError::NoInput)?, linker.origins))
+    let mut linked = linker.linked.ok_or(LoadError::NoInput)?;
+    ffi::settle_inline_definitions(&mut linked);
+    ffi::prepare_debug_records(&mut linked);
+    Ok((linked, linker.origins))
 }
 
 #[derive(Default)]
@@ -85,6 +88,7 @@ impl<'c, 'p> Linker<'c, 'p> {
         self.check_machine(Machine::of(view), path)?;
         self.check_definitions(view, path)?;
         self.origins.push(Origin::record(view, path, self.origins.len()));
+        ffi::set_inline_definitions_apart(&mut module, self.origins.len());
         match &self.linked {
             Some(linked) => linked.link_in_module(module).map_err(|message| Problem::Unlinkable(message.to_string())),
             None => {

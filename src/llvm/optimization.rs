@@ -7,7 +7,14 @@ use llvm_sys::{LLVMOpcode, LLVMUnnamedAddr};
 
 use super::ffi::{ModuleView, Place, Value};
 
+/// The pass plugin adds this to a module that it gets straight from clang, whatever the -O level.
+const UNOPTIMIZED_MARK: &str = "laf-llvm.unoptimized";
+
 pub fn has_run(module: ModuleView<'_>) -> bool {
+    !module.has_named_metadata(UNOPTIMIZED_MARK) && has_traces(module)
+}
+
+fn has_traces(module: ModuleView<'_>) -> bool {
     let type_based_aliasing = module.metadata_kind("tbaa");
     let inferred_unnamed = |symbol: Value<'_>| symbol.unnamed_address() == LLVMUnnamedAddr::LLVMLocalUnnamedAddr;
     module.compile_units().iter().any(|unit| unit.is_optimized())

@@ -63,6 +63,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             if region.is_absolute() {
                 return this.call_address(path, Scalar { base: region.term(), ..callee }, source, arguments, results);
             }
+            if this.is_callers_function(region) {
+                return this.call_callers_function(path, callee, arguments, results);
+            }
             let Some(Origin::Function(function)) = this.origin(region) else {
                 return this.fail(path, Kind::InvalidCall, |this: &mut Self, _, _| {
                     format!("call of {}, which is not a function", this.object(region))

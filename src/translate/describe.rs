@@ -54,6 +54,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             Some(Origin::Global(global)) => format!("`{}`", self.program[global].name),
             Some(Origin::Function(function) | Origin::Labels(function)) => format!("`{}`", self.program[function].name),
             Some(Origin::Library(name)) => name.to_owned(),
+            Some(Origin::Caller(index)) => self.objects.provided.name(index).to_owned(),
             Some(Origin::Allocation(site, _)) if self.domain.info(region).storage == Storage::Heap => {
                 let place = location(self.program, site);
                 format!("the block allocated at {}", crate::report::Location { column: 0, ..place })
@@ -113,7 +114,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         value: Term,
         length: u64,
     ) -> String {
-        let array = self.names().place(base).map_or("an array".to_owned(), |name| format!("`{name}`"));
+        let array = self.names().array(base, length).map_or("an array".to_owned(), |name| format!("`{name}`"));
         let plural = if length == 1 { "" } else { "s" };
         format!("index {} into {array}, which has {length} element{plural}", self.show(at, Some(index), value, true))
     }
@@ -175,13 +176,15 @@ impl<'p, D: Domain> Translator<'p, D> {
             };
             let values = match self.program.type_of(body, operand) {
                 Type::Float(_) => self.shown(at, value.bits, floats),
-                // The IR has no signedness, and the shorter range is the likelier meant.
-                _ => self.shown(at, value.bits, |bits| {
-                    integers(
-                        bits,
-                        bits.signed_max().abs_diff(bits.signed_min()) <= bits.unsigned_max() - bits.unsigned_min(),
-                    )
-                }),
+                // Without a declared type, the shorter range is the likelier meant.
+                _ => {
+                    let declared = self.names().is_signed(operand);
+                    self.shown(at, value.bits, |bits| {
+                        let spans =
+                            (bits.signed_max().abs_diff(bits.signed_min()), bits.unsigned_max() - bits.unsigned_min());
+                        integers(bits, declared.unwrap_or(spans.0 <= spans.1))
+                    })
+                }
             };
             message += &format!("{} `{name}` is {values}", std::mem::replace(&mut separator, " and"));
         }

@@ -5,6 +5,7 @@
 
 mod access;
 mod analysis;
+mod arguments;
 mod arithmetic;
 mod bounded;
 mod calls;

@@ -20,6 +20,8 @@ pub enum Origin {
     Allocation(Site, u32),
     /// An object of the C library or of the environment.
     Library(&'static str),
+    /// What the caller of a library provides, by its number in [`Objects::provided`].
+    Caller(u32),
 }
 
 #[derive(Default)]
@@ -29,6 +31,7 @@ pub struct Objects {
     pub of_library: Vec<RegionId>,
     /// For each weak symbol, whether it is missing.
     missing: FxHashMap<Symbol, Term>,
+    pub provided: super::arguments::Provided,
 }
 
 impl<D: Domain> Translator<'_, D> {

@@ -75,7 +75,7 @@ fn failure(program: &Program, body: &Body, mut block: BlockId) -> Option<(BlockI
 }
 
 impl Plan {
-    fn new(program: &Program, body: &Body) -> Plan {
+    pub fn new(program: &Program, body: &Body) -> Plan {
         let mut plan = Plan {
             innermost: Vec::new(),
             outer: vec![None; body.loops.len()],

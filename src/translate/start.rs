@@ -159,9 +159,17 @@ impl<'p, D: Domain> Translator<'p, D> {
         if self.options.library {
             self.forget_mutable_globals(&mut path);
         }
+        if self.options.library && self.program[entry].name != "main" {
+            self.with_valid_arguments(&path, entry, Self::run_entry);
+            return Some(());
+        }
         let arguments = self.entry_arguments(&mut path, entry)?;
+        self.run_entry(path, entry, &arguments)
+    }
+
+    fn run_entry(&mut self, mut path: Path, entry: FunctionId, arguments: &[Passed]) -> Option<()> {
         arguments.iter().for_each(|argument| self.note_input(path.at, argument.value));
-        self.call_function(&mut path, entry, &arguments, &self.program[entry].signature.results)?;
+        self.call_function(&mut path, entry, arguments, &self.program[entry].signature.results)?;
         self.run_exit_handlers(&mut path)
     }
 

@@ -17,7 +17,7 @@ use judge::{Report, judge};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const ANALYSER: &str = env!("CARGO_BIN_EXE_laf-llvm");
-const CLANG: &str = "clang-22";
+const CLANG: &str = concat!("clang-", env!("LAF_LLVM_MAJOR"));
 /// They emit typed pointers and debug intrinsics, which the core cases must survive too, and with no solver.
 const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
 
@@ -25,7 +25,7 @@ fn main() -> ExitCode {
     let mut trials = judge_tests::trials();
     for case in files("c-tests", "c") {
         let older = if case.starts_with("c-tests/core") { &OLDER_CLANGS[..] } else { &[] };
-        for &clang in [CLANG].iter().chain(older) {
+        for &clang in [CLANG].iter().chain(older.iter().filter(|&&older| older != CLANG)) {
             let case = case.clone();
             trials.push(Trial::test(format!("{}::{clang}", case.display()), move || run_c(&case, clang)));
         }

@@ -38,7 +38,7 @@ impl Folder {
     }
 
     pub fn clang(&self, arguments: &str) {
-        assert!(self.command("clang-22", arguments).status().unwrap().success());
+        assert!(self.command(concat!("clang-", env!("LAF_LLVM_MAJOR")), arguments).status().unwrap().success());
     }
 
     pub fn run(&self, arguments: &str) -> Run {

@@ -79,10 +79,3 @@ fn macros(build: &Profile, ours: &Profile, identity: Identity) -> Vec<u8> {
     }
     text
 }
-
-/// Unoptimised, clang leaves out the body of a C99 inline function, which may be the only one that there is.
-pub fn keeping_inline_bodies(build: &Profile) -> impl Iterator<Item = String> {
-    let has_inline = build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__");
-    let keywords = ["__inline__", "__inline"].into_iter().chain(has_inline.then_some("inline"));
-    keywords.map(|keyword| format!("-D{keyword}={keyword} __attribute__((__always_inline__))"))
-}

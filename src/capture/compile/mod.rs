@@ -25,7 +25,7 @@ use self::target::{Request, Target};
 use super::cache::{Cache, digest_file};
 use super::driver::{Flag, Language, Recipe};
 use super::{CaptureError, paths};
-use crate::llvm::clang::NAKED_STAND_IN;
+use crate::llvm::clang::{NAKED_STAND_IN, keeping_inline_bodies};
 
 /// No pass runs, not even the inliner. Much that gcc allows is a warning that clang makes an error by default.
 const ALWAYS: [&str; 8] = [
@@ -101,7 +101,7 @@ impl<'a> Compiler<'a> {
             } else {
                 flags.push("-undef".to_owned());
             }
-            flags.extend(headers::keeping_inline_bodies(&build));
+            flags.extend(keeping_inline_bodies(build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__")));
             match self.bitcode(recipe, flags, target.profile.text("__VERSION__").unwrap_or_default()) {
                 Ok(Bitcode { contents: bitcode, inputs }) => {
                     let changed = self.changed_since(recipe, &inputs);

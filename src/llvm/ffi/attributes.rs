@@ -49,6 +49,13 @@ impl<'m> Value<'m> {
         self.attribute(Place::Parameter(number), "align").map(|found| unsafe { LLVMGetEnumAttributeValue(found) })
     }
 
+    /// The bytes that a pointer parameter is `dereferenceable` for, as after `[static 4]`.
+    pub fn promised_bytes(self, number: u32) -> Option<u64> {
+        let found = self.attribute(Place::Parameter(number), "dereferenceable")?;
+        // SAFETY: it is an integer attribute, and the context owns it.
+        Some(unsafe { LLVMGetEnumAttributeValue(found) })
+    }
+
     /// Whether a function is `memory(none)`.
     pub fn touches_no_memory(self) -> bool {
         // SAFETY: `memory` is an integer attribute, and the context owns it.

@@ -6,12 +6,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr;
 
-use llvm_sys::LLVMDbgRecordKind;
 use llvm_sys::core::*;
 use llvm_sys::debuginfo::*;
-use llvm_sys::prelude::LLVMMetadataRef;
+use llvm_sys::prelude::{LLVMMetadataRef, LLVMValueRef};
 
-use super::{ModuleView, Scope, Value, bytes, take_message};
+use super::{DebugNode, DebugType, ModuleView, Scope, Value, bytes, take_message, version};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct DebugFile<'m> {
@@ -31,6 +30,7 @@ pub struct CompileUnit<'m>(Value<'m>);
 /// A debug record that ties a C variable to a value.
 pub struct VariableRecord<'m> {
     pub name: String,
+    pub ty: Option<DebugType<'m>>,
     pub value: Value<'m>,
     /// Whether the value is the variable's address rather than its contents.
     pub is_address: bool,
@@ -38,6 +38,14 @@ pub struct VariableRecord<'m> {
     pub scope: Option<Scope<'m>>,
     /// The instruction that follows the record.
     pub before: Value<'m>,
+}
+
+/// The parts of a debug record. The value may be null.
+pub(super) struct RawRecord {
+    pub value: LLVMValueRef,
+    pub variable: LLVMMetadataRef,
+    pub location: LLVMMetadataRef,
+    pub is_address: bool,
 }
 
 impl<'m> DebugFile<'m> {
@@ -132,6 +140,14 @@ impl<'m> ModuleView<'m> {
     }
 
     pub fn variable_name(self, global: Value<'m>) -> Option<String> {
+        self.global_variable(global)?.variable_name()
+    }
+
+    pub fn variable_type(self, global: Value<'m>) -> Option<DebugType<'m>> {
+        self.global_variable(global)?.variable_type()
+    }
+
+    fn global_variable(self, global: Value<'m>) -> Option<DebugNode<'m>> {
         let (debug_kind, mut count) = (self.metadata_kind("dbg"), 0);
         let entries = get!(global, LLVMIsAGlobalVariable => LLVMGlobalCopyAllMetadata(&mut count));
         // SAFETY: there are `count` entries to free, and the verifier has seen that a global's `!dbg` is a
@@ -140,56 +156,43 @@ impl<'m> ModuleView<'m> {
             let entry = (0..count as u32).find(|&index| LLVMValueMetadataEntriesGetKind(entries, index) == debug_kind);
             let expression = entry.map(|index| LLVMValueMetadataEntriesGetMetadata(entries, index));
             LLVMDisposeValueMetadataEntries(entries);
-            self.name_of(LLVMDIGlobalVariableExpressionGetVariable(expression?))
+            DebugNode::new(self, LLVMDIGlobalVariableExpressionGetVariable(expression?))
         }
     }
 
     /// The records that describe a whole variable by one value as it stands.
     pub fn variable_records(self, function: Value<'m>) -> Vec<VariableRecord<'m>> {
+        self.records_with(function, &mut [])
+    }
+
+    /// Those whose value leads to the variable through one more pointer.
+    pub fn indirect_records(self, function: Value<'m>) -> Vec<VariableRecord<'m>> {
+        const DW_OP_DEREF: u64 = 6;
+        self.records_with(function, &mut [DW_OP_DEREF])
+    }
+
+    fn records_with(self, function: Value<'m>, operators: &mut [u64]) -> Vec<VariableRecord<'m>> {
         // SAFETY: the module is alive. Expressions are unique and belong to the context, so this outlives the builder.
-        let empty_expression = unsafe {
+        let wanted = unsafe {
             let builder = LLVMCreateDIBuilderDisallowUnresolved(self.raw);
-            let expression = LLVMDIBuilderCreateExpression(builder, ptr::null_mut(), 0);
+            let expression = LLVMDIBuilderCreateExpression(builder, operators.as_mut_ptr(), operators.len());
             LLVMDisposeDIBuilder(builder);
             expression
         };
         let mut records = Vec::new();
-        for instruction in function.instructions() {
-            let mut record = get!(instruction, LLVMIsAInstruction => LLVMGetFirstDbgRecord());
-            while !record.is_null() {
-                // SAFETY: the record is alive. All but labels describe a variable, and one with an empty expression
-                // has a single location operand, which may be null.
-                unsafe {
-                    let kind = LLVMDbgRecordGetKind(record);
-                    if !matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordLabel)
-                        && LLVMDbgVariableRecordGetExpression(record) == empty_expression
-                        && let Some(value) = Value::new(LLVMDbgVariableRecordGetValue(record, 0))
-                        && let Some(name) = self.name_of(LLVMDbgVariableRecordGetVariable(record))
-                    {
-                        let is_address = matches!(kind, LLVMDbgRecordKind::LLVMDbgRecordDeclare);
-                        let place = LLVMDbgRecordGetDebugLoc(record);
-                        let (location, scope) = (Location::new(place), self.scope_of(place));
-                        records.push(VariableRecord { name, value, is_address, location, scope, before: instruction });
-                    }
-                    record = LLVMGetNextDbgRecord(record);
+        for before in function.instructions() {
+            for RawRecord { value, variable, location, is_address } in version::records_before(before, wanted) {
+                // SAFETY: these are the parts of a live record, whose place is null or a `DILocation`.
+                let (variable, location, scope) =
+                    unsafe { (DebugNode::new(self, variable), Location::new(location), self.scope_of(location)) };
+                if let Some((value, variable)) = Value::new(value).zip(variable)
+                    && let Some(name) = variable.variable_name()
+                {
+                    let ty = variable.variable_type();
+                    records.push(VariableRecord { name, ty, value, is_address, location, scope, before });
                 }
             }
         }
         records
-    }
-
-    /// # Safety
-    /// `variable` is a `DIVariable` of this module.
-    unsafe fn name_of(self, variable: LLVMMetadataRef) -> Option<String> {
-        const NAME_OPERAND: usize = 1;
-        // SAFETY: the caller's promise; the buffer has room for the operands, and the context owns the string.
-        let name = unsafe {
-            let node = LLVMMetadataAsValue(self.context(), variable);
-            let mut operands = vec![ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
-            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
-            let (name, mut length) = (Value::new(*operands.get(NAME_OPERAND)?)?, 0);
-            bytes(LLVMGetMDString(name.raw, &mut length), length as usize)
-        };
-        (!name.is_empty()).then(|| String::from_utf8_lossy(name).into_owned())
     }
 }

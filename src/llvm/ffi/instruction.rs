@@ -7,7 +7,7 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMBasicBlockRef;
 use llvm_sys::{LLVMAtomicRMWBinOp, LLVMIntPredicate, LLVMOpcode, LLVMTailCallKind};
 
-use super::{Ty, Value, bytes};
+use super::{Ty, Value, bytes, version};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BasicBlock<'m> {
@@ -33,6 +33,7 @@ impl<'m> BasicBlock<'m> {
         // SAFETY: the block is alive.
         let first = Value::new(unsafe { LLVMGetFirstInstruction(self.raw) });
         iter::successors(first, |&previous| Value::new(get!(previous, LLVMIsAInstruction => LLVMGetNextInstruction())))
+            .filter(|&instruction| !version::is_debug_record(instruction))
     }
 
     pub fn phis(self) -> impl Iterator<Item = Value<'m>> {
@@ -59,7 +60,7 @@ impl<'m> Value<'m> {
 
     pub fn case_values(self) -> impl Iterator<Item = Self> {
         let count = get!(self, LLVMIsASwitchInst => LLVMGetNumSuccessors());
-        (1..count).map(move |index| Self::present(get!(self, LLVMIsASwitchInst => LLVMGetSwitchCaseValue(index))))
+        (1..count).map(move |index| version::case_value(self, index))
     }
 
     pub fn incoming(self) -> impl Iterator<Item = (BasicBlock<'m>, Self)> {

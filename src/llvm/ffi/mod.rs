@@ -16,25 +16,33 @@ macro_rules! get {
 mod attributes;
 mod crash;
 mod debug;
+mod debug_types;
 mod global;
+mod inline;
 mod instruction;
 mod module;
 mod rebind;
 mod scope;
 mod types;
 mod value;
+#[cfg_attr(feature = "llvm19", path = "llvm19.rs")]
+#[cfg_attr(not(feature = "llvm19"), path = "llvm22.rs")]
+mod version;
 
 use std::ffi::c_char;
 
 pub use attributes::Place;
 pub use crash::{exit_cleanly_on_crash, while_reading};
 pub use debug::{DebugFile, Location, VariableRecord};
+pub use debug_types::{DebugNode, DebugType, Tag};
+pub use inline::{set_inline_definitions_apart, settle_inline_definitions};
 pub use instruction::BasicBlock;
 pub use module::{ModuleView, prepare_context, strip_debug_info};
 pub use rebind::{drop_definition, redirect_declaration};
 pub use scope::Scope;
 pub use types::{Layout, Shape, Ty};
 pub use value::{Kind, Value};
+pub use version::prepare_debug_records;
 
 /// # Safety
 /// `start` is null, or points to `length` bytes that stay unchanged for `'m`.

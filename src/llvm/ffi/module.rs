@@ -13,7 +13,7 @@ use llvm_sys::prelude::{LLVMContextRef, LLVMDiagnosticInfoRef, LLVMModuleRef};
 use llvm_sys::support::LLVMParseCommandLineOptions;
 use llvm_sys::target::LLVMGetModuleDataLayout;
 
-use super::{Layout, Value, take_message};
+use super::{Layout, Ty, Value, take_message};
 
 #[derive(Clone, Copy)]
 pub struct ModuleView<'m> {
@@ -65,9 +65,21 @@ impl<'m> ModuleView<'m> {
         Layout { raw: unsafe { LLVMGetModuleDataLayout(self.raw) }, module: PhantomData }
     }
 
+    /// The alignment of a number of this many bytes.
+    pub fn scalar_alignment(self, bytes: u64) -> u64 {
+        let bytes = 1 << bytes.trailing_zeros().min(4);
+        // SAFETY: the context is alive, and the width is a valid one.
+        self.layout().alignment(Ty::new(unsafe { LLVMIntTypeInContext(self.context(), 8 * bytes) }))
+    }
+
     pub fn metadata_kind(self, name: &str) -> u32 {
         // SAFETY: the context is alive, and the pointer and length are those of `name`.
         unsafe { LLVMGetMDKindIDInContext(self.context(), name.as_ptr().cast(), name.len() as u32) }
+    }
+
+    pub fn has_named_metadata(self, name: &str) -> bool {
+        // SAFETY: the module is alive, and the pointer and length are those of `name`.
+        !unsafe { LLVMGetNamedMetadata(self.raw, name.as_ptr().cast(), name.len()) }.is_null()
     }
 
     pub fn has_current_debug_format(self) -> bool {

@@ -41,14 +41,14 @@ pub fn redirect_declaration(module: &mut Module<'_>, from: &str, to: &str) {
     }
 }
 
-fn exported<'m>(view: ModuleView<'m>, name: &str) -> Option<Value<'m>> {
+pub(super) fn exported<'m>(view: ModuleView<'m>, name: &str) -> Option<Value<'m>> {
     view.functions()
         .chain(view.variables())
         .chain(view.aliases())
         .find(|found| !found.is_local() && found.name() == name)
 }
 
-fn declare_like(view: ModuleView<'_>, model: Value<'_>, name: &str) -> LLVMValueRef {
+pub(super) fn declare_like(view: ModuleView<'_>, model: Value<'_>, name: &str) -> LLVMValueRef {
     let name = CString::new(name).unwrap_or_default();
     // SAFETY: the module is alive, `model` is one of its symbols, and LLVM copies the name.
     unsafe {
@@ -65,7 +65,7 @@ fn declare_like(view: ModuleView<'_>, model: Value<'_>, name: &str) -> LLVMValue
 ///
 /// # Safety
 /// Nothing uses `symbol`, and no handle to it is used again.
-unsafe fn delete(symbol: Value<'_>) {
+pub(super) unsafe fn delete(symbol: Value<'_>) {
     // SAFETY: the caller's promise, and each call gets a value of its class.
     unsafe {
         if symbol.is(LLVMIsAFunction) {

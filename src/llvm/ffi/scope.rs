@@ -1,14 +1,13 @@
 //! The nest of C blocks, from debug info.
 
 use std::marker::PhantomData;
-use std::ptr;
 
 use llvm_sys::core::*;
 use llvm_sys::debuginfo::LLVMMetadataKind::{LLVMDILexicalBlockFileMetadataKind, LLVMDILexicalBlockMetadataKind};
 use llvm_sys::debuginfo::*;
 use llvm_sys::prelude::LLVMMetadataRef;
 
-use super::{ModuleView, Value};
+use super::{DebugNode, ModuleView, Value};
 
 /// A block or a function body. Each inlined copy is a scope of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,12 +67,7 @@ impl<'m> ModuleView<'m> {
     /// `block` is a `DILexicalBlockBase` of this module.
     unsafe fn parent_node(self, block: LLVMMetadataRef) -> Option<LLVMMetadataRef> {
         const SCOPE_OPERAND: usize = 1;
-        // SAFETY: the caller's promise; the buffer has room for the operands.
-        unsafe {
-            let node = LLVMMetadataAsValue(self.context(), block);
-            let mut operands = vec![ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
-            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
-            Some(LLVMValueAsMetadata(Value::new(*operands.get(SCOPE_OPERAND)?)?.raw))
-        }
+        // SAFETY: the caller's promise.
+        Some(unsafe { DebugNode::new(self, block) }?.operand(SCOPE_OPERAND)?.raw)
     }
 }

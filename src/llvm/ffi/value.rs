@@ -114,13 +114,16 @@ impl<'m> Value<'m> {
         String::from_utf8_lossy(unsafe { bytes(LLVMGetValueName2(self.raw, &mut length), length) })
     }
 
-    /// Of an instruction or a constant expression.
+    /// Of an instruction or a constant expression. `ptrtoaddr` counts as `ptrtoint`.
     pub fn opcode(self) -> Option<LLVMOpcode> {
-        match self.kind() {
-            Kind::Instruction => Some(get!(self, LLVMIsAInstruction => LLVMGetInstructionOpcode())),
-            Kind::Expression => Some(get!(self, LLVMIsAConstantExpr => LLVMGetConstOpcode())),
-            _ => None,
-        }
+        let opcode = match self.kind() {
+            Kind::Instruction => get!(self, LLVMIsAInstruction => LLVMGetInstructionOpcode()),
+            Kind::Expression => get!(self, LLVMIsAConstantExpr => LLVMGetConstOpcode()),
+            _ => return None,
+        };
+        #[cfg(feature = "llvm22")]
+        let opcode = if opcode == LLVMOpcode::LLVMPtrToAddr { LLVMOpcode::LLVMPtrToInt } else { opcode };
+        Some(opcode)
     }
 
     pub fn operand_count(self) -> u32 {
@@ -136,9 +139,9 @@ impl<'m> Value<'m> {
         (0..self.operand_count()).map(move |index| self.operand(index))
     }
 
-    /// The users of an instruction.
+    /// The users of an instruction or a function.
     pub fn users(self) -> impl Iterator<Item = Self> {
-        let mut next = get!(self, LLVMIsAInstruction => LLVMGetFirstUse());
+        let mut next = get!(self, LLVMIsAInstruction | LLVMIsAFunction => LLVMGetFirstUse());
         iter::from_fn(move || {
             let current = (!next.is_null()).then_some(next)?;
             // SAFETY: `current` is a use in the list of a live value.

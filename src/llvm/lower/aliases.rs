@@ -4,8 +4,8 @@ use llvm_sys::LLVMLinkage;
 
 use super::{ModuleLowering, source_name};
 use crate::ir::{
-    Argument, Block, Body, Call, ConstantKind, Function, Instruction, InstructionKind, Operand, Passing, Register,
-    Symbol, Terminator, Type,
+    Argument, Block, Body, Call, ConstantKind, Function, FunctionId, Instruction, InstructionKind, Operand, Passing,
+    Register, Symbol, Terminator, Type,
 };
 
 impl ModuleLowering<'_> {
@@ -24,6 +24,8 @@ impl ModuleLowering<'_> {
                         let body = Some(self.forwarder(target, address));
                         let (name, signature) = (source_name(alias), target.signature.clone());
                         let forwarder = Function { name, signature, body, ..*target };
+                        let variables = self.declarations.functions.get(&id).cloned().unwrap_or_default();
+                        self.declarations.functions.insert(FunctionId(functions.len() as u32), variables);
                         functions.push(forwarder);
                     }
                 }

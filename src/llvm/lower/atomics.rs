@@ -55,11 +55,15 @@ impl<'m> FunctionLowering<'_, 'm> {
             LLVMAtomicRMWBinOpFSub => self.float_binary(FloatBinaryOp::Sub, old, operand),
             LLVMAtomicRMWBinOpFMax => self.combine(Intrinsic::Math("fmax"), old, operand),
             LLVMAtomicRMWBinOpFMin => self.combine(Intrinsic::Math("fmin"), old, operand),
+            #[cfg(feature = "llvm22")]
             LLVMAtomicRMWBinOpFMaximum => self.extreme_or_nan("fmax", old, operand),
+            #[cfg(feature = "llvm22")]
             LLVMAtomicRMWBinOpFMinimum => self.extreme_or_nan("fmin", old, operand),
+            #[cfg(feature = "llvm22")]
             LLVMAtomicRMWBinOpUSubSat => {
                 self.combine(Intrinsic::Saturating { op: BinaryOp::Sub, signed: false }, old, operand)
             }
+            #[cfg(feature = "llvm22")]
             LLVMAtomicRMWBinOpUSubCond => {
                 let (fits, less) =
                     (self.compare(Predicate::Uge, old, operand), self.binary(BinaryOp::Sub, old, operand));

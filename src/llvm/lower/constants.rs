@@ -51,9 +51,7 @@ impl<'m> ModuleLowering<'m> {
     fn step(&self, expression: Value<'m>) -> Option<(Value<'m>, i128)> {
         let first = expression.operand(0);
         match expression.opcode() {
-            None | Some(LLVMBitCast | LLVMAddrSpaceCast | LLVMPtrToInt | LLVMPtrToAddr | LLVMIntToPtr | LLVMTrunc) => {
-                Some((first, 0))
-            }
+            None | Some(LLVMBitCast | LLVMAddrSpaceCast | LLVMPtrToInt | LLVMIntToPtr | LLVMTrunc) => Some((first, 0)),
             Some(LLVMAdd) => match first.integer() {
                 Some(addend) => Some((expression.operand(1), addend)),
                 None => Some((first, expression.operand(1).integer()?)),

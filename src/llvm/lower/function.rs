@@ -10,7 +10,8 @@ use super::lifetimes::{self, Markers};
 use super::types::unmodelled_type;
 use super::{Lowered, ModuleLowering, Scalars, Unmodelled, fast_math, subscripts};
 use crate::ir::{
-    Block, BlockId, Body, ConstantKind, DepthFirstSearch, InstructionKind, Operand, Position, Register, Terminator,
+    Block, BlockId, Body, ConstantKind, DepthFirstSearch, InstructionKind, Operand, Position, Register, Symbol,
+    Terminator,
 };
 use crate::llvm::ffi::{BasicBlock, Kind, Ty, Value};
 use crate::llvm::optimization::is_from_clang;
@@ -63,6 +64,10 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
             lowering.lower_block(blocks[index], &declared_at, &markers);
         }
         lowering.connect_phis(&blocks);
+        if let Symbol::Function(id) = lowering.module.symbols[&function] {
+            let variables = lowering.module.variables(function, &records);
+            lowering.module.declarations.functions.insert(id, variables);
+        }
         for record in records {
             // An alloca is named after the variable that lives there, not after a pointer to it.
             if record.is_address || record.value.opcode() != Some(LLVMOpcode::LLVMAlloca) {

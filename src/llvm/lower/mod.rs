@@ -7,6 +7,7 @@ mod addresses;
 mod aliases;
 mod atomics;
 mod builder;
+mod c_types;
 mod calls;
 mod constants;
 mod control;
@@ -24,6 +25,7 @@ mod operations;
 mod sources;
 mod subscripts;
 mod types;
+mod variables;
 mod vectors;
 mod wide;
 
@@ -31,6 +33,7 @@ use llvm_sys::{LLVMLinkage, LLVMOpcode};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::c_types::CTypes;
 use self::function::FunctionLowering;
 use self::sources::Sources;
 use self::subscripts::Subscripts;
@@ -39,7 +42,8 @@ use super::clang::NAKED_STAND_IN;
 use super::ffi::{BasicBlock, Kind, Layout, ModuleView, Place, Value};
 use super::link::Origin;
 use crate::ir::{
-    BlockId, ConstantKind, ConstantPool, Function, FunctionId, Global, GlobalId, Operand, Program, Symbol, Target,
+    BlockId, ConstantKind, ConstantPool, Declarations, Function, FunctionId, Global, GlobalId, Operand, Program,
+    Symbol, Target,
 };
 
 type Scalars = SmallVec<[Operand; 2]>;
@@ -54,6 +58,8 @@ struct ModuleLowering<'m> {
     layout: Layout<'m>,
     target: Target,
     types: Types<'m>,
+    c_types: CTypes<'m>,
+    declarations: Declarations,
     subscripts: Subscripts<'m>,
     sources: Sources<'m>,
     constants: ConstantPool,
@@ -70,6 +76,9 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
     let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
     let mut module = ModuleLowering::new(view, &variables, &functions);
     module.globals = variables.iter().map(|&variable| module.global(variable)).collect();
+    let typed =
+        (0..).map(GlobalId).zip(variables).filter_map(|(id, variable)| Some((id, view.variable_type(variable)?)));
+    module.declarations.globals = typed.map(|(id, ty)| (id, module.c_types.id(ty))).collect();
     let (mut functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
         functions.iter().map(|&function| module.function(function, Origin::of(function, origins))).unzip();
     module.add_aliases(&mut functions);
@@ -87,6 +96,7 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
         functions,
         constants,
         files: module.sources.into_files(),
+        declarations: Declarations { types: module.c_types.finish(), ..module.declarations },
         constructors,
         destructors,
         has_debug_info: origins.iter().all(|origin| !origin.lacks_debug_info),
@@ -108,6 +118,8 @@ impl<'m> ModuleLowering<'m> {
                 big_endian: layout.is_big_endian(),
             },
             types: Types::new(layout),
+            c_types: CTypes::new(view),
+            declarations: Declarations::default(),
             subscripts: Subscripts::new(view),
             sources: Sources::new(view),
             constants: ConstantPool::default(),

@@ -52,7 +52,7 @@ impl<'m> FunctionLowering<'_, 'm> {
                 self.each_lane(value, |this, lane, _| this.compare(predicate, lane[0], lane[1]))
             }
             LLVMFCmp => self.float_comparison(value, value.float_predicate()),
-            LLVMTrunc | LLVMZExt | LLVMPtrToInt | LLVMPtrToAddr | LLVMIntToPtr | LLVMAddrSpaceCast => {
+            LLVMTrunc | LLVMZExt | LLVMPtrToInt | LLVMIntToPtr | LLVMAddrSpaceCast => {
                 self.each_lane(value, |this, lane, ty| this.resize(lane[0], ty))
             }
             LLVMSExt => self.conversion(value, Cast::SignExtend),

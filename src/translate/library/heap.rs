@@ -175,7 +175,10 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Returns its size.
     fn check_block(&mut self, path: &mut Path, region: RegionId, offset: Term) -> Option<Term> {
-        let is_block = matches!(self.origin(region), Some(Origin::Allocation(_, BLOCK..STREAM)));
+        let is_block = match self.origin(region) {
+            Some(Origin::Caller(_)) => self.domain.info(region).storage == Storage::Heap,
+            origin => matches!(origin, Some(Origin::Allocation(_, BLOCK..STREAM))),
+        };
         if !is_block && region != RegionId::DEAD {
             return self.fail(path, Kind::InvalidFree, |this: &mut Self, _, _| {
                 format!("{} is freed, but does not come from `malloc`", this.object(region))

@@ -37,7 +37,7 @@ impl<D: Domain> Translator<'_, D> {
     }
 
     /// A `size_t`.
-    pub(super) fn any_count(&mut self, least: u64, most: u64) -> Term {
+    pub(in crate::translate) fn any_count(&mut self, least: u64, most: u64) -> Term {
         let width = self.domain.pointer_width;
         self.domain.below.any_bits(width, Value::unsigned_range(width, least.into(), most.into()))
     }

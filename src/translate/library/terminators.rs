@@ -82,7 +82,7 @@ impl Terminators {
 }
 
 impl<D: Domain> Translator<'_, D> {
-    pub(super) fn remember_all_terminated(&mut self, path: &Path, region: RegionId) {
+    pub(in crate::translate) fn remember_all_terminated(&mut self, path: &Path, region: RegionId) {
         self.library.terminators.add(&path.memory, region, Fact::AllTerminated);
     }
 
@@ -119,7 +119,7 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Notes that where the guard is true, `text` is now a string that ends at `length`, or before unless that
     /// `is_first_zero`.
-    pub(super) fn remember_string(
+    pub(in crate::translate) fn remember_string(
         &mut self,
         path: &Path,
         text: Scalar,

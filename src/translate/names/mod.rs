@@ -1,12 +1,15 @@
 //! What the source calls an operand, as far as the instructions and the names of variables show it.
 
+mod members;
+
+pub use self::members::postfixed;
 use super::arithmetic::operator;
 use crate::ir::{BinaryOp, Body, ConstantKind, InstructionKind, Operand, Program, Register, Site, Symbol, Type};
 use crate::laf::Word;
 use crate::report::Location;
 
 /// How many instructions deep an expression is rebuilt.
-const DEPTH: u8 = 6;
+const DEPTH: u8 = 10;
 
 pub fn location(program: &Program, site: Site) -> Location {
     let position = program.position_of(site);
@@ -58,7 +61,7 @@ impl<'p> Names<'p> {
         let inner = self.deeper()?;
         match *self.definition(register)? {
             InstructionKind::Copy { from, .. } | InstructionKind::Cast { from, .. } => inner.expression(from),
-            InstructionKind::Load { address, .. } => inner.place(address),
+            InstructionKind::Load { address, .. } => inner.loaded(register, address),
             InstructionKind::Offset { base, bytes: 0, ref indices, .. } => match &indices[..] {
                 [] => inner.expression(base),
                 _ => Some(format!("&{}", inner.place(operand)?)),
@@ -72,7 +75,7 @@ impl<'p> Names<'p> {
     /// The variable or element that a register is assigned to or read from.
     pub fn variable(self, register: Register) -> Option<String> {
         self.body[register].name.clone().or_else(|| match *self.definition(register)? {
-            InstructionKind::Load { address, .. } => self.place(address),
+            InstructionKind::Load { address, .. } => self.loaded(register, address),
             _ => None,
         })
     }
@@ -100,7 +103,17 @@ impl<'p> Names<'p> {
         (!name.is_empty()).then(|| name.clone())
     }
 
-    /// What is stored at an address. Members have no names, since debug info about types is not read.
+    fn loaded(self, register: Register, address: Operand) -> Option<String> {
+        let size = self.program.target.store_size(self.body[register].ty).into();
+        self.scalar_at(address, Some(size)).map(|scalar| scalar.text()).or_else(|| self.place(address))
+    }
+
+    /// The array of this length that starts at an address.
+    pub fn array(self, address: Operand, length: u64) -> Option<String> {
+        self.array_at(address, length).map(|array| array.text()).or_else(|| self.place(address))
+    }
+
+    /// What is stored at an address, as far as it shows without types.
     pub fn place(self, address: Operand) -> Option<String> {
         if let Some(variable) = self.variable_at(address) {
             return Some(variable);
@@ -109,8 +122,7 @@ impl<'p> Names<'p> {
         match self.definition(register) {
             Some(&InstructionKind::Offset { base, bytes: 0, ref indices, .. }) if !indices.is_empty() => {
                 let array = if indices[0].subscript.is_some() { inner.place(base)? } else { inner.expression(base)? };
-                let array =
-                    if array.starts_with(['*', '&']) || array.contains(' ') { format!("({array})") } else { array };
+                let array = postfixed(&array);
                 indices
                     .iter()
                     .try_fold(array, |array, index| Some(format!("{array}[{}]", inner.expression(index.value)?)))

@@ -1,0 +1,125 @@
+//! What debug info says of the C types of variables. It names things in messages, and says what `--library` assumes of
+//! arguments; the meaning of an instruction never depends on it.
+
+use std::collections::BTreeMap;
+use std::ops::Index;
+
+use super::program::id;
+use super::{FunctionId, GlobalId};
+
+id!(CTypeId);
+
+#[derive(Debug, Default)]
+pub struct Declarations {
+    pub types: Vec<CType>,
+    pub globals: BTreeMap<GlobalId, CTypeId>,
+    pub functions: BTreeMap<FunctionId, Variables>,
+}
+
+/// Without its typedefs and qualifiers. No type holds itself, other than through a pointer.
+#[derive(Clone, Debug)]
+pub struct CType {
+    /// Zero if it has none.
+    pub size: u64,
+    pub align: u64,
+    pub kind: CKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum CKind {
+    /// `void`, an incomplete struct, or a type that C does not have.
+    Opaque,
+    Function,
+    Integer {
+        signed: bool,
+        role: Role,
+    },
+    Float,
+    Pointer {
+        to: CTypeId,
+        restrict: bool,
+    },
+    Array {
+        element: CTypeId,
+        length: Option<u64>,
+    },
+    Record {
+        members: Vec<Member>,
+        is_union: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Number,
+    /// Plain `char`.
+    Character,
+    /// An enumeration or a `_Bool`.
+    Choice,
+}
+
+/// Bit-fields are left out.
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// Empty for an anonymous struct or union.
+    pub name: String,
+    pub offset: u64,
+    pub ty: CTypeId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Variables {
+    /// One for each scalar of the signature.
+    pub parameters: Vec<Parameter>,
+    /// Parameters too. `None` for a name that variables of several types have.
+    pub locals: BTreeMap<String, Option<CTypeId>>,
+}
+
+/// What the calling convention has made a scalar parameter of.
+#[derive(Clone, Debug)]
+pub enum Parameter {
+    Unknown,
+    /// The C parameter, or its part at `offset`. `promised` is the bytes that `[static N]` asks for.
+    Value {
+        name: String,
+        ty: CTypeId,
+        offset: u64,
+        promised: u64,
+    },
+    /// The address of a struct that is passed by value.
+    Copy {
+        name: String,
+        ty: CTypeId,
+    },
+    /// The address to which the result is written.
+    Result {
+        size: u64,
+        align: u64,
+    },
+}
+
+impl Index<CTypeId> for Declarations {
+    type Output = CType;
+
+    fn index(&self, id: CTypeId) -> &CType {
+        &self.types[id.index()]
+    }
+}
+
+impl Declarations {
+    pub fn local(&self, function: FunctionId, name: &str) -> Option<CTypeId> {
+        *self.functions.get(&function)?.locals.get(name)?
+    }
+
+    pub fn has_flexible_member(&self, ty: CTypeId) -> bool {
+        match &self[ty].kind {
+            CKind::Array { length, .. } => length.is_none(),
+            CKind::Record { members, .. } => members.last().is_some_and(|last| self.has_flexible_member(last.ty)),
+            _ => false,
+        }
+    }
+
+    pub fn pointee(&self, pointer: CTypeId) -> Option<CTypeId> {
+        if let CKind::Pointer { to, .. } = self[pointer].kind { Some(to) } else { None }
+    }
+}
