@@ -1,4 +1,14 @@
 //! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
+//!
+//! ```no_run
+//! let report = laf_llvm::Analyser::new().clang_flag("-Iinclude").analyse(["main.c", "uart.bc"])?;
+//! for finding in report.findings() {
+//!     println!("{}:{}: {}", finding.file, finding.line, finding.message);
+//! }
+//! # Ok::<(), laf_llvm::Error>(())
+//! ```
+//!
+//! To add an abstract domain, implement [`Domain`]. `examples/domain.rs` does so.
 
 #![warn(missing_docs)]
 
@@ -7,6 +17,7 @@ extern crate llvm_sys_19 as llvm_sys;
 #[cfg(feature = "llvm22")]
 extern crate llvm_sys_22 as llvm_sys;
 
+mod api;
 mod budget;
 mod capture;
 mod cli;
@@ -25,4 +36,5 @@ mod text;
 mod translate;
 mod values;
 
+pub use api::{Analyser, Check, Domain, Error, Operation, Operator, Report, Status};
 pub use cli::run;

@@ -4,6 +4,7 @@
 //! clauses, with larger limits than the one before, until nothing is open or the budget is spent. All costs are counted
 //! in Z3's resource units and never in time, so results repeat.
 
+mod additions;
 mod emit;
 pub mod guesses;
 mod proofs;
@@ -18,6 +19,7 @@ mod witnesses;
 use std::collections::BTreeMap;
 use std::thread;
 
+pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
 use crate::domains::{Propagation, Rewriting};
@@ -104,6 +106,15 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartEr
 }
 
 pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Result<Analysis, StartError> {
+    analyse_with(program, options, strategy, &Additions::default())
+}
+
+pub fn analyse_with(
+    program: &Program,
+    options: &Options,
+    strategy: Strategy,
+    additions: &Additions,
+) -> Result<Analysis, StartError> {
     let entries = translate::entries(program, options)?;
     options.budget.begin("analysis");
     on_large_stack(|| {
@@ -121,7 +132,7 @@ pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Resu
             strategy: Strategy { patience, ..strategy },
             analysis,
             open,
-            solver: &Solver::new(&options.budget),
+            solver: &Solver::new(&options.budget, additions.worker.clone()),
             budget: strategy.budget,
             allowance: 0,
             patience,
@@ -129,6 +140,7 @@ pub fn analyse(program: &Program, options: &Options, strategy: Strategy) -> Resu
             runs: 0,
             setting: None,
         };
+        additions.domains.iter().for_each(|domain| prover.try_domain(&mut translation, domain));
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
         prover.shorten_witnesses();
         if options.budget.is_spent()

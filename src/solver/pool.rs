@@ -1,6 +1,7 @@
 //! Worker processes, one for each core, started when first needed. One that crashes or hangs costs its query and is replaced.
 
 use std::io::{self, BufRead, BufReader, Write};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -66,10 +67,11 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new(budget: &Budget) -> Solver {
+    /// The workers are copies of `program`, or else of this one.
+    pub fn new(budget: &Budget, program: Option<PathBuf>) -> Solver {
         let megabytes = budget.log().solver_megabytes;
         let launch = move || {
-            let mut command = Command::new(std::env::current_exe()?);
+            let mut command = Command::new(program.clone().map_or_else(std::env::current_exe, Ok)?);
             command.arg(WORKER_ARGUMENT).envs(megabytes.map(|megabytes| (MEMORY_VARIABLE, megabytes.to_string())));
             Ok(command)
         };
@@ -164,6 +166,6 @@ mod tests {
             templates: Vec::new(),
             limit: 1000,
         };
-        assert_eq!(Solver::new(&Budget::default()).ask(&query).unwrap().0, Reply::Malformed);
+        assert_eq!(Solver::new(&Budget::default(), None).ask(&query).unwrap().0, Reply::Malformed);
     }
 }

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use crate::domains::{Domain, Evaluator};
 use crate::solver::{Encoding, Extent, Goal, Logic, Reply, Slice, Solver, encode};
 
-static SOLVER: LazyLock<Solver> = LazyLock::new(|| Solver::new(&Default::default()));
+static SOLVER: LazyLock<Solver> = LazyLock::new(|| Solver::new(&Default::default(), None));
 const WHOLE: Extent = Extent { size: usize::MAX, loops: true, unrelated: true };
 
 /// The reply, and whether the script was exact.
