@@ -5,11 +5,19 @@ ANALYSER := $(CARGO) run --release --quiet --
 BUILD_PACKAGES := llvm-22-dev clang-22 libz3-dev g++
 TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cvc5
 TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22 chromium
+TEST_PACKAGES += dpkg-dev groff-base
 
-.PHONY: build demo fuzz test setup setup-build
+.PHONY: build deb demo fuzz install test test-install setup setup-build
 
 build: setup-build
 	$(CARGO) build --release
+
+install: setup-build
+	$(CARGO) install --locked --path .
+
+deb: build
+	@scripts/install-packages dpkg-dev
+	scripts/make-deb target/release/laf-llvm target
 
 # The variant has faults, so success for it is exit code 1: a finding.
 demo: build
@@ -21,6 +29,10 @@ demo: build
 
 test: setup
 	$(CARGO) test
+
+test-install: setup
+	@scripts/install-packages git llvm-19-dev
+	scripts/test-install
 
 # Compares the analysis with concrete runs of PROGRAMS random programs from SEED on, or of the one kept in CASE.
 fuzz: setup

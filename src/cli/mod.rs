@@ -4,6 +4,7 @@ mod analyse;
 mod build;
 mod eval;
 mod explain;
+mod generate;
 mod limits;
 mod machine;
 mod options;
@@ -69,6 +70,8 @@ enum Command {
     Eval(eval::Options),
     /// Decide an SV-COMP reachability task: the last line is TRUE, FALSE or UNKNOWN
     Svcomp(svcomp::Options),
+    /// Write laf.h, the CMake or make helper, the clang plugin, the manual page or shell completions
+    Generate(generate::Options),
     #[command(name = solver::WORKER_ARGUMENT, hide = true)]
     Worker,
 }
@@ -97,6 +100,7 @@ fn run_command() -> Result<Outcome, Refusal> {
         Some(Command::Explain(options)) => explain::run(options),
         Some(Command::Eval(options)) => eval::run(options),
         Some(Command::Svcomp(options)) => svcomp::run(options),
+        Some(Command::Generate(options)) => generate::run(options, Arguments::command()),
         Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),
         None => analyse::run(&arguments.inputs, &arguments.analyse),
     }

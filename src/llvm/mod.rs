@@ -7,6 +7,7 @@ mod input;
 mod link;
 mod lower;
 mod optimization;
+pub mod plugin;
 mod symbols;
 #[cfg(test)]
 mod tests;
