@@ -53,7 +53,7 @@ struct Arguments {
     analyse: options::Options,
 
     /// Say what is done, such as which compiler flags are dropped
-    #[arg(short, long, global = true)]
+    #[arg(short, long, global = true, help_heading = None)]
     verbose: bool,
 
     #[command(subcommand)]

@@ -34,6 +34,8 @@ struct Record {
     function: String,
     fingerprint: Option<Fingerprint>,
     hidden: Option<HiddenBy>,
+    #[serde(default)]
+    unchecked: bool,
 }
 
 #[derive(Deserialize)]
@@ -49,8 +51,12 @@ impl Record {
             == (place.line, place.column, &place.file, &check.function, check.kind.name())
     }
 
+    fn is_accepted(&self) -> bool {
+        self.status.is_finding() && !self.unchecked && self.kind != Kind::Incomplete.name()
+    }
+
     fn covers(&self, check: &Check) -> bool {
-        check.status.is_finding() && self.status >= check.status
+        self.is_accepted() && check.status.is_finding() && !check.is_unchecked() && self.status >= check.status
     }
 }
 
@@ -110,18 +116,22 @@ impl Baseline {
 
     /// The report must have its fingerprints.
     pub fn apply(&self, report: &mut Report) {
-        let accepted = |record: &&Record| record.status.is_finding() && record.kind != Kind::Incomplete.name();
-        let mut gone = self.checks.iter().filter(accepted).count();
+        let mut gone = self.checks.iter().filter(|record| record.is_accepted()).count();
         let pairs = self.pairs(&report.checks);
         outgrow_comments(&pairs, &mut report.checks);
-        for (record, index) in pairs.into_iter().filter(|(record, _)| accepted(record)) {
+        for (record, index) in pairs.into_iter().filter(|(record, _)| record.is_accepted()) {
             let check = &mut report.checks[index];
             gone -= usize::from(check.status.is_finding());
             if record.covers(check) {
                 check.hidden.get_or_insert(Hidden::Baseline);
-            } else if check.is_shown() {
+            } else if check.is_shown() && check.status > record.status {
                 check.notes.push("the baseline has this as a warning, and it is now an error".to_owned());
             }
+        }
+        if self.checks.iter().any(|record| record.unchecked) {
+            report.notes.push(
+                "the baseline comes from a run that ended early, and accepts nothing that it left unchecked".to_owned(),
+            );
         }
         if gone > 0 {
             let count = super::counted(gone, "finding");
@@ -136,8 +146,8 @@ fn outgrow_comments(pairs: &[(&Record, usize)], checks: &mut [Check]) {
     let line_of = |check: &Check| (check.location.file.clone(), check.location.line, check.kind);
     let commented = pairs.iter().filter(|(record, _)| record.hidden.as_ref().is_some_and(|it| it.by == "comment"));
     let lines: BTreeSet<_> = commented.map(|&(_, index)| line_of(&checks[index])).collect();
-    let known: BTreeSet<_> =
-        pairs.iter().filter(|(record, index)| record.covers(&checks[*index])).map(|it| it.1).collect();
+    let is_known = |(record, index): &&(&Record, usize)| record.status >= checks[*index].status && !record.unchecked;
+    let known: BTreeSet<_> = pairs.iter().filter(is_known).map(|it| it.1).collect();
     for (index, check) in checks.iter_mut().enumerate() {
         if matches!(check.hidden, Some(Hidden::Comment(_)))
             && !known.contains(&index)

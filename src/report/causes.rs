@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{Check, Location, Report};
+use super::{Check, Kind, Location, Report};
 
 /// A place that a value behind a finding comes from, or goes through.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -73,10 +73,11 @@ impl std::fmt::Display for VariableValue {
 impl Check {
     /// What would settle a finding.
     pub fn remedy(&self) -> String {
+        let kind = if self.is_unchecked() { Kind::Incomplete } else { self.kind };
         self.origins
             .first()
             .filter(|origin| !origin.remedy.is_empty())
-            .map_or_else(|| self.kind.explanation().remedy(), |origin| origin.remedy.clone())
+            .map_or_else(|| kind.explanation().remedy(), |origin| origin.remedy.clone())
     }
 }
 
@@ -84,7 +85,7 @@ impl Report {
     /// The findings that count, in groups that share their first origin. Errors come first, in a group and among them.
     pub(super) fn groups(&self) -> Vec<Vec<&Check>> {
         let mut findings: Vec<&Check> =
-            self.checks.iter().filter(|check| check.is_shown() && check.message != super::NOT_CHECKED).collect();
+            self.checks.iter().filter(|check| check.is_shown() && !check.is_unchecked()).collect();
         findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
         let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
         for check in findings {

@@ -49,7 +49,7 @@ impl Report {
             files.entry(fs::canonicalize(path).unwrap_or_else(|_| path.clone())).or_default().push(name);
         }
         let mut findings = BTreeMap::<(String, u32), Vec<&mut Check>>::new();
-        for check in self.checks.iter_mut().filter(|check| check.status.is_finding() && check.may_be_ignored()) {
+        for check in self.checks.iter_mut().filter(|check| check.status.is_finding()) {
             findings.entry((check.location.file.clone(), check.location.line)).or_default().push(check);
         }
         for (path, names) in files {
@@ -71,7 +71,8 @@ impl Report {
                     for &name in &names {
                         let here = findings.get_mut(&(name.clone(), line)).into_iter().flatten();
                         for check in here.filter(|check| check.kind == kind) {
-                            (check.hidden, is_used) = (Some(Hidden::Comment(reason.to_owned())), true);
+                            check.hidden = check.may_be_ignored().then(|| Hidden::Comment(reason.to_owned()));
+                            is_used = true;
                         }
                     }
                     if !is_used {

@@ -59,6 +59,8 @@ pub struct CheckRecord<'a> {
     remedy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     group: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unchecked: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     hidden: Option<HiddenRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -107,6 +109,7 @@ impl<'a> CheckRecord<'a> {
             origins: is_finding.then_some(&check.origins),
             remedy: is_finding.then(|| check.remedy()),
             group,
+            unchecked: check.is_unchecked(),
             hidden: check.hidden.as_ref().map(|hidden| HiddenRecord { by: hidden.way(), reason: hidden.reason() }),
             fingerprint: check.fingerprint.as_ref(),
         }

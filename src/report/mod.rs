@@ -163,9 +163,14 @@ impl Check {
         self.status.is_finding() && self.hidden.is_none()
     }
 
+    /// Whether it is a warning only because the analysis ended early. Nothing is known of it, so no one has accepted it.
+    fn is_unchecked(&self) -> bool {
+        self.message == NOT_CHECKED
+    }
+
     /// A comment can vouch for a construct on its line, but not for an analysis that happened to stop there.
     fn may_be_ignored(&self) -> bool {
-        self.kind != Kind::Incomplete || self.message.contains(NOT_MODELLED)
+        !self.is_unchecked() && (self.kind != Kind::Incomplete || self.message.contains(NOT_MODELLED))
     }
 }
 

@@ -23,7 +23,7 @@ struct Writer<'a> {
 impl Report {
     pub fn write_sarif(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut writer = Writer { report: self, files: HashMap::new() };
-        let findings = self.checks.iter().filter(|check| check.status.is_finding());
+        let findings = self.checks.iter().filter(|check| check.status.is_finding() && !check.is_unchecked());
         let results: Vec<_> = findings.map(|check| writer.result(check)).collect();
         let log = json!({
             "$schema": SCHEMA,

@@ -204,3 +204,27 @@ fn any_bytes_and_any_column_give_a_short_clean_excerpt() {
         }
     }
 }
+
+#[test]
+fn a_check_that_a_run_did_not_get_to_is_never_accepted() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let report = |source: &str, message: &str| {
+        fs::write(&file, source).unwrap();
+        let checks = vec![Check { message: message.into(), ..check(Status::Warning, 1, 1) }];
+        let mut report =
+            Report { checks, sources: [("uart.c".into(), file.path().into())].into(), ..Report::default() };
+        report.take_fingerprints();
+        report.apply_ignores(&Kind::ALL.into());
+        report
+    };
+    let fails = |(old, new)| {
+        let (mut stored, mut new) = (Vec::new(), report("a[i] = 0;", new));
+        report("a[i] = 0;", old).write_json(&mut stored).unwrap();
+        Baseline::parse(str::from_utf8(&stored).unwrap()).unwrap().apply(&mut new);
+        new.has_findings()
+    };
+    let pairs = [("index", "index"), (NOT_CHECKED, "index"), ("index", NOT_CHECKED), (NOT_CHECKED, NOT_CHECKED)];
+    assert_eq!(pairs.map(fails), [false, true, true, true]);
+    let commented = ["index", NOT_CHECKED].map(|message| report("a[i] = 0; // laf-ignore out-of-bounds: why", message));
+    assert_eq!(commented.map(|report| (report.has_findings(), report.unused_ignores.len())), [(false, 0), (true, 0)]);
+}

@@ -13,7 +13,7 @@ use crate::ir::{
     BlockId, Body, ConstantKind, FileId, FunctionId, InstructionKind, Intrinsic, Operand, Site, Symbol, Terminator,
     always_fails,
 };
-use crate::report::{Kind, Location, NOT_MODELLED, Reason, Unreached};
+use crate::report::{Kind, Location, Reason, Unreached};
 
 /// How the program mentions its functions.
 #[derive(Default)]
@@ -44,13 +44,6 @@ impl<D: Domain> Translator<'_, D> {
                     found.extend(self.stretch(id, lines, self.why_not_entered(id, &mentions)));
                 }
                 _ => {}
-            }
-        }
-        let mut findings = self.ledger.findings.iter();
-        if findings.any(|((_, kind), finding)| *kind == Kind::Incomplete && !finding.message.contains(NOT_MODELLED)) {
-            for unreached in found.iter_mut().filter(|unreached| unreached.reason != Reason::NeverCalled) {
-                unreached.reason = Reason::Stopped;
-                unreached.message = "the analysis is incomplete, so it may well be reachable".to_owned();
             }
         }
         found.sort_by(|first, second| first.location.cmp(&second.location));

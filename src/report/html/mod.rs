@@ -31,7 +31,7 @@ struct Data<'a> {
     stats: &'a Stats,
     kinds: BTreeMap<&'static str, String>,
     files: Vec<File<'a>>,
-    /// Those that count, group by group, and then the hidden ones.
+    /// Those that count, group by group, and then the hidden and the unchecked ones.
     findings: Vec<Finding<'a>>,
     unreached: &'a [Unreached],
     unused_ignores: &'a [UnusedIgnore],
@@ -91,8 +91,12 @@ impl Report {
         let groups = self.groups();
         let shown =
             (1..).zip(groups).flat_map(|(number, group)| group.into_iter().map(move |check| (check, Some(number))));
-        let hidden = self.checks.iter().filter(|check| check.hidden.is_some()).map(|check| (check, None));
-        let findings = shown.chain(hidden).map(|(check, group): (&Check, _)| {
+        let others = self
+            .checks
+            .iter()
+            .filter(|check| check.hidden.is_some() || check.is_unchecked())
+            .map(|check| (check, None));
+        let findings = shown.chain(others).map(|(check, group): (&Check, _)| {
             let before = sources.get(&*check.location.file).and_then(|source| source.text_before(&check.location));
             Finding {
                 record: CheckRecord::new(check, group),
