@@ -274,7 +274,13 @@ impl<D: Domain> Translator<'_, D> {
         Some(region)
     }
 
-    fn shared_object(&mut self, path: &mut Path, caller: &mut Caller<'_>, slot: &Slot, ty: CTypeId) -> Option<RegionId> {
+    fn shared_object(
+        &mut self,
+        path: &mut Path,
+        caller: &mut Caller<'_>,
+        slot: &Slot,
+        ty: CTypeId,
+    ) -> Option<RegionId> {
         if let Some(&known) = caller.summaries.get(&ty) {
             return Some(known);
         }
