@@ -57,6 +57,9 @@ fn analyse(
     emitted: &mut String,
     reproducers: Option<&mut Reproducers>,
 ) -> Result<Report, Refusal> {
+    for file in artifacts.elf.iter().chain(&artifacts.linker_scripts) {
+        log::info!("of the link: {}", file.display());
+    }
     platform::attach(program, &options.machine.description(artifacts))?;
     if let Some(form) = options.emit {
         let (analysis, text) = prover::emit(program, &options.for_analysis(), form)?;
