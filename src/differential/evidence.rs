@@ -95,8 +95,9 @@ impl Evidence {
     }
 
     pub fn contradiction(&self, program: &Program, analysis: &Analysis) -> Option<Contradiction> {
+        let is_partial = analysis.is_incomplete();
         self.facts.iter().find_map(|&(site, fact, run)| {
-            let message = format!("{}, at {}", objection(analysis, site, fact)?, describe(program, site));
+            let message = format!("{}, at {}", objection(analysis, site, fact, is_partial)?, describe(program, site));
             let mut inputs = String::new();
             for (request, bits) in &self.runs[run].0.given {
                 let line = program.position_of(request.site).line;
@@ -107,8 +108,9 @@ impl Evidence {
     }
 }
 
-fn objection(analysis: &Analysis, site: Site, fact: Fact) -> Option<String> {
-    if !analysis.reached.contains(&(site.function, site.block)) {
+/// An analysis that `is_partial` may say nothing of a place, but what it does say must hold.
+fn objection(analysis: &Analysis, site: Site, fact: Fact, is_partial: bool) -> Option<String> {
+    if !is_partial && !analysis.reached.contains(&(site.function, site.block)) {
         return Some("a block that ran is not reached".to_owned());
     }
     let status = |kind| analysis.checks.get(&(site, kind)).map(|verdict| verdict.status);
@@ -131,7 +133,9 @@ fn objection(analysis: &Analysis, site: Site, fact: Fact) -> Option<String> {
                 _ => &[kind],
             };
             let is_reported = kinds.iter().any(|&kind| status(kind) >= Some(Status::Warning));
-            (!is_reported).then(|| format!("a fault is missed: {kind} has the status {:?}", status(kind)))
+            let is_left_out = is_partial && status(kind).is_none();
+            (!is_reported && !is_left_out)
+                .then(|| format!("a fault is missed: {kind} has the status {:?}", status(kind)))
         }
     }
 }

@@ -3,7 +3,9 @@
 //! `make fuzz PROGRAMS=10000 SEED=1` tries that many seeds. A program that fails is kept in `target/fuzz/SEED` with its
 //! flags and inputs. `make fuzz CASE=FOLDER` tries such a folder again, and `scripts/reduce FOLDER TEXT` shrinks it.
 
+mod call_graphs;
 mod campaign;
+mod coarsening;
 mod csmith;
 mod evidence;
 mod generator;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{campaign, handlers, library_calls, trial};
+use super::{call_graphs, campaign, handlers, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::report::Status;
@@ -86,6 +86,11 @@ fn the_analysis_of_handlers_allows_for_every_interleaving() {
     try_programs(handlers::program, |_| true);
 }
 
+#[test]
+fn summaries_allow_for_every_run() {
+    try_programs(call_graphs::program, |seed| seed % 2 == 1);
+}
+
 fn try_programs(generate: fn(u64) -> String, is_for_arm: fn(u64) -> bool) {
     let (first, mut tally) = (number("LAF_FUZZ_SEED", 1), trial::Tally::default());
     for seed in first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_SPECIAL_PROGRAMS) {
@@ -104,5 +109,6 @@ fn try_programs(generate: fn(u64) -> String, is_for_arm: fn(u64) -> bool) {
     }
     println!("{tally:#?}");
     assert_eq!((tally.incomplete_analyses, tally.unsupported_programs), (0, 0));
+    assert!(tally.coarse_analyses >= tally.programs, "too few coarse analyses were compared: {tally:?}");
     assert!(tally.faults > 0 && tally.proved_checks > 0, "the programs show nothing: {tally:?}");
 }

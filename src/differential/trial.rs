@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use super::coarsening;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use crate::domains::Limit;
@@ -48,6 +49,8 @@ pub struct Tally {
     /// These promise nothing, so they are not compared.
     pub incomplete_analyses: usize,
     pub unsupported_programs: usize,
+    /// Those with a tiny budget that were compared.
+    pub coarse_analyses: usize,
 }
 
 impl AddAssign for Tally {
@@ -58,6 +61,7 @@ impl AddAssign for Tally {
         self.faults += other.faults;
         self.proved_checks += other.proved_checks;
         self.incomplete_analyses += other.incomplete_analyses;
+        self.coarse_analyses += other.coarse_analyses;
         self.unsupported_programs += other.unsupported_programs;
     }
 }
@@ -92,28 +96,35 @@ pub fn run(source: &Path, flags: &[String], with_solver: bool) -> Result<Tally, 
             tally.proved_checks += checks().filter(|&(_, status)| status == Status::Proved).count();
         }
     }
+    if tally.incomplete_analyses == 0 {
+        tally.coarse_analyses = coarsening::run(&subject, &evidence, (tally.facts, tally.proved_checks), with_solver)?;
+    }
     Ok(tally)
 }
 
-/// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
 pub fn analyse(subject: &Arc<Subject>, propagation: Limit, with_solver: bool) -> Result<Analysis, Failure> {
+    analyse_with(subject, Options { propagation, record_values: true, ..Options::default() }, with_solver)
+}
+
+/// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
+pub fn analyse_with(subject: &Arc<Subject>, options: Options, with_solver: bool) -> Result<Analysis, Failure> {
+    let setting = (options.propagation, options.pace);
     let (subject, (sender, receiver)) = (Arc::clone(subject), mpsc::channel());
     let work = move || {
-        let options = Options { propagation, record_values: true, ..Options::default() };
         let strategy = if with_solver { WITH_SOLVER } else { Strategy::QUICK };
         // Nobody listens once the patience has run out.
         sender.send(prover::analyse(&subject.program, &options, strategy).map_err(|error| error.to_string())).is_ok()
     };
     let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn(work).expect("a thread can be started");
     match receiver.recv_timeout(PATIENCE) {
-        Ok(result) => Ok(result.map_err(|error| format!("{propagation:?}: the analysis refuses it: {error}"))?),
+        Ok(result) => Ok(result.map_err(|error| format!("{setting:?}: the analysis refuses it: {error}"))?),
         Err(RecvTimeoutError::Timeout) => {
-            Err(Failure { hangs: true, ..format!("{propagation:?}: the analysis hangs").into() })
+            Err(Failure { hangs: true, ..format!("{setting:?}: the analysis hangs").into() })
         }
         Err(RecvTimeoutError::Disconnected) => {
             let panic = worker.join().expect_err("only a panic drops the sender unused");
             let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(format!("{propagation:?}: the analysis panics: {}", text.unwrap_or_default()).into())
+            Err(format!("{setting:?}: the analysis panics: {}", text.unwrap_or_default()).into())
         }
     }
 }

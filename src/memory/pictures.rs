@@ -233,6 +233,7 @@ impl<D: Domain> MemoryDomain<D> {
             // The summary may be wider than this call, which then cannot reach all that it changes.
             for id in names(formal) {
                 let region = memory.region(id).expect("it was pictured").clone();
+                self.regions[id.0 as usize].is_mortal |= likeness.alive.is_some();
                 memory.set(id, self.changed_as(at, region, likeness.clone()));
             }
         }

@@ -17,6 +17,8 @@ use crate::memory::{RegionId, Scalar, Storage};
 #[derive(Default)]
 pub struct Interrupts {
     pub running: Option<usize>,
+    /// How often a mask or a gate has been changed, on any path. Each change shows memory to the handlers.
+    pub maskings: usize,
     /// The handlers that count as enabled from the start, since no enabling by the main program tells when they are.
     ungated: BTreeSet<usize>,
     /// Those that may start at some point.
@@ -171,7 +173,10 @@ impl<'p, D: Domain> Translator<'p, D> {
     }
 
     fn set_mask(&mut self, path: &mut Path, gate: Option<usize>, value: Scalar) {
+        let version = |this: &Self, path: &Path| this.domain.masks().and_then(|masks| path.memory.version(masks));
+        let before = version(self, path);
         let runnable = self.domain.set_mask(path.at, &mut path.memory, gate, value);
+        self.interrupts.maskings += usize::from(version(self, path) != before);
         if self.interrupts.running.is_none() {
             self.interrupts.started.extend(runnable);
         }

@@ -168,7 +168,7 @@ impl<D: Domain> Translator<'_, D> {
         }
         let pace = self.options.pace;
         let mut starts = [(pace.stopped, Stage::Stopped), (pace.thrifty, Stage::Thrifty)].to_vec();
-        if effort >= (pace.summarised / 16).min(pace.separate) {
+        if effort >= (pace.summarised / 16).min(pace.hurried).min(pace.separate) {
             let (size, inlined) = self.references.sizes(self.program);
             let allowed = |start: u64| start.saturating_add(size * pace.per_instruction);
             let summarised = allowed(pace.summarised) / if inlined / EXPLOSION > size { 16 } else { 1 };

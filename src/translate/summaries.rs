@@ -227,8 +227,10 @@ impl<D: Domain> Translator<'_, D> {
         let spare = self.summaries.ledgers.pop().unwrap_or_else(|| Ledger::new(self.program));
         let ledger = std::mem::replace(&mut self.ledger, spare);
         let open = (self.loops.set_aside(), std::mem::take(&mut self.recursions), std::mem::take(&mut self.jumps));
-        let (exposed, checkpoint, revisions) =
-            (self.domain.exposed_regions(), self.checkpoint(), self.hardware.revisions);
+        let (exposed, checkpoint) = (self.domain.exposed_regions(), self.checkpoint());
+        // No picture shows these, and they matter even on a path that never returns.
+        let unpictured = |this: &Self| (this.hardware.revisions, this.interrupts.maskings);
+        let before = unpictured(self);
         self.open_cases += 1;
         self.contexts.enter(Step::Apart);
         self.summaries.open.push(self.callers.len());
@@ -247,7 +249,7 @@ impl<D: Domain> Translator<'_, D> {
         let [returned, jumped] = [returned, jumped]
             .map(|end| end.map_or(Some(None), |end| self.output(&input, &start.memory, end).map(Some)));
         let shown = Rc::new(self.ledger.shown(self.callers.len() + 1));
-        let is_fit = revisions == self.hardware.revisions && !self.library.has_shown_since(&checkpoint.library);
+        let is_fit = before == unpictured(self) && !self.library.has_shown_since(&checkpoint.library);
 
         self.summaries.of(function).is_open = false;
         self.summaries.open.pop();
