@@ -7,7 +7,7 @@ TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cv
 TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22 chromium
 TEST_PACKAGES += dpkg-dev groff-base
 
-.PHONY: build deb demo fuzz install test test-install setup setup-build
+.PHONY: bench build deb demo fuzz install test test-install setup setup-build
 
 build: setup-build
 	$(CARGO) build --release
@@ -33,6 +33,11 @@ test: setup
 test-install: setup
 	@scripts/install-packages git llvm-19-dev
 	scripts/test-install
+
+# Measures laf-llvm beside Eva. ARGS can name folders of programs; ARGS=--help lists the rest.
+bench: setup-build
+	@scripts/install-packages frama-c-base time
+	$(CARGO) bench --bench compare -- $(ARGS)
 
 # Compares the analysis with concrete runs of PROGRAMS random programs from SEED on, or of the one kept in CASE.
 fuzz: setup

@@ -25,6 +25,8 @@ pub enum Problem {
     Folder,
     #[error("is empty; check the step that should have written it")]
     Empty,
+    #[error("is larger than {0} MB; analyse the program in parts")]
+    TooLarge(u64),
     #[error("is in UTF-16 or UTF-32, which clang does not read; save it as UTF-8")]
     Wide,
     #[error(

@@ -17,6 +17,8 @@ const ARCHIVE_MAGIC: [&[u8]; 2] = [b"!<arch>\n", b"!<thin>\n"];
 /// ELF, Mach-O of 32 and 64 bits, PE, COFF for x86-64, and WebAssembly.
 const NATIVE_MAGIC: [&[u8]; 6] = [b"\x7FELF", b"\xCE\xFA\xED\xFE", b"\xCF\xFA\xED\xFE", b"MZ", b"\x64\x86", b"\0asm"];
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+/// LLVM needs many times the size of a file in memory.
+const LARGEST_MEGABYTES: u64 = 1024;
 
 fn has_magic(contents: &[u8], magic: &[&[u8]]) -> bool {
     magic.iter().any(|start| contents.starts_with(start))
@@ -40,6 +42,9 @@ pub fn read(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, LoadError> {
 }
 
 fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
+    if fs::metadata(path).is_ok_and(|file| file.len() > LARGEST_MEGABYTES << 20) {
+        return Err(Problem::TooLarge(LARGEST_MEGABYTES));
+    }
     let mut contents = fs::read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => Problem::Missing,
         ErrorKind::IsADirectory => Problem::Folder,
