@@ -24,7 +24,8 @@ pub fn from_inputs(inputs: &[PathBuf], clang_flags: &[String], wanted: Wanted<'_
     let others = if inputs.len() > 1 { " and the other inputs" } else { "" };
     let name = inputs.first().map(|first| format!("{}{others}", first.display())).unwrap_or_default();
     let mut subject = Subject { name, ..Subject::default() };
-    let is_database = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "json");
+    let is_database =
+        |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
     let (databases, files): (Vec<_>, Vec<_>) = inputs.iter().partition(is_database);
     for path in databases {
         add_database(&mut subject, path, clang_flags)?;

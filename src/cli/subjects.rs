@@ -6,6 +6,7 @@ use std::path::Path;
 use super::Refusal;
 use crate::capture::{Artifacts, Remarks, Subject};
 use crate::ir::Program;
+use crate::platform::PlatformError;
 use crate::report::{Assumption, Check, Kind, Location, Report, Status};
 use crate::{llvm, translate};
 
@@ -22,7 +23,10 @@ pub fn report(
             Some((file, cause)) if units.is_empty() => Err(format!("{}: {cause}", file.display())),
             None if units.is_empty() => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
             _ => llvm::link(units).map_err(|error| error.to_string()).and_then(|mut program| {
-                let report = analyse(&mut program, &artifacts).map_err(|error| format!("{name}: {error}"))?;
+                let report = analyse(&mut program, &artifacts).map_err(|error| match error.downcast_ref() {
+                    Some(PlatformError::File { .. }) => error.to_string(),
+                    _ => format!("{name}: {error}"),
+                })?;
                 remarks.assumptions.extend(outside_references(&program, &artifacts, &options.entries));
                 Ok(report)
             }),

@@ -64,14 +64,12 @@ fn read_task(path: &Path) -> Result<(Vec<PathBuf>, Option<DataModel>), String> {
     if fs::metadata(path).is_ok_and(|file| file.len() > LARGEST_TASK_FILE) {
         return Err(format!("is larger than {LARGEST_TASK_FILE} bytes, so it is no task definition"));
     }
-    let bytes = fs::read(path).map_err(|error| format!("cannot be read ({error}); check the path"))?;
-    let text = String::from_utf8_lossy(&bytes);
+    let text = crate::text::read(path).map_err(|error| format!("cannot be read ({error}); check the path"))?;
     // A few aliases can stand for more than the memory holds.
     if text.split_whitespace().any(|word| word.trim_start_matches(['[', '{']).starts_with('&')) {
         return Err("has a YAML anchor; write its contents out".to_owned());
     }
-    let documents = YamlLoader::load_from_str(text.trim_start_matches('\u{feff}'))
-        .map_err(|error| format!("is not YAML: {error}"))?;
+    let documents = YamlLoader::load_from_str(&text).map_err(|error| format!("is not YAML: {error}"))?;
     let task = documents.first().unwrap_or(&Yaml::Null);
     let files = task["input_files"].as_vec().map_or(std::slice::from_ref(&task["input_files"]), Vec::as_slice);
     let files: Option<Vec<_>> = files.iter().map(|file| Some(path.with_file_name(file.as_str()?))).collect();

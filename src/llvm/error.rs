@@ -29,6 +29,8 @@ pub enum Problem {
     TooLarge(u64),
     #[error("is in UTF-16 or UTF-32, which clang does not read; save it as UTF-8")]
     Wide,
+    #[error("is C++ by its name, and only C is analysed; if it is C, make its name end in `.c`")]
+    Cpp,
     #[error(
         "is a native object or executable, not LLVM bitcode; \
          pass the C source, or compile it with `clang -c -emit-llvm -g`"

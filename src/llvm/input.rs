@@ -59,6 +59,8 @@ fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
         Ok(contents)
     } else if has_extension(path, &["c", "i", "ll"]) && crate::text::is_wide(&contents) {
         Err(Problem::Wide)
+    } else if has_extension(path, &["C", "cc", "cpp", "cxx"]) {
+        Err(Problem::Cpp)
     } else if has_extension(path, &["c", "i"]) {
         let output = clang::compile(path, clang_flags)?;
         let is_ir = has_magic(&output, &BITCODE_MAGIC) || output.starts_with(b"; ModuleID");

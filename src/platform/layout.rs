@@ -65,6 +65,9 @@ pub fn read(program: &Program, description: &Description) -> Result<Layout, Plat
     for (file, is_named) in named.chain(linked) {
         match std::fs::read(file) {
             Ok(bytes) if bytes.starts_with(b"\x7fELF") => drop(image.get_or_insert((file, bytes))),
+            Ok(bytes) if is_named && bytes.trim_ascii().is_empty() => {
+                return Err(in_file(file, "is empty; check the step that should have written it"));
+            }
             Ok(_) if is_named || description.layouts.is_empty() => scripts.push(file.clone()),
             Err(error) if is_named => return Err(in_file(file, format!("cannot be read ({error})"))),
             _ => {}

@@ -96,7 +96,7 @@ fn a_partial_link_keeps_its_sources() {
 #[test]
 fn scripts_name_inputs_and_reach_the_analysis_with_the_image() {
     let project = project();
-    project.write("ld/main.ld", "INCLUDE inputs.ld\nSECTIONS { .text : { *(.text*) } }");
+    project.write("ld/main.ld", "\u{feff}INCLUDE inputs.ld\r\nSECTIONS { .text : { *(.text*) } }");
     project.write("ld/inputs.ld", "GROUP(libbad.a)");
     let run = project.build_with("-v", &format!("$ARM -c *.c; {ARCHIVES}; $ARM main.o -L ld -T ld/main.ld -o app.elf"));
     run.finds(&["bad.c"]);

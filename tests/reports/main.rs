@@ -2,6 +2,7 @@
 
 mod baseline;
 mod browser;
+mod encodings;
 mod explaining;
 mod hiding;
 mod html;

@@ -146,7 +146,8 @@ impl Walk<'_> {
         if self.scripts.len() == MOST_SCRIPTS {
             return Err(CaptureError::in_file(file, "includes itself; correct the linker script"));
         }
-        let script = Script::parse(&String::from_utf8_lossy(contents));
+        let script =
+            Script::parse(&crate::text::decode(contents).map_err(|error| CaptureError::unreadable(&file, error))?);
         let aliased = script.assignments.iter().filter_map(|(_, other)| other.as_ref());
         script.needed.iter().chain(aliased).for_each(|name| self.resolution.need(name));
         self.assignments.extend(script.assignments);
