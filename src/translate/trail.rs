@@ -32,6 +32,13 @@ pub struct Cell {
     pub offset: Option<Term>,
 }
 
+impl Cell {
+    /// For two cells of one region.
+    pub fn may_overlap(self, other: Cell) -> bool {
+        self.offset.zip(other.offset).is_none_or(|(own, other)| own == other)
+    }
+}
+
 /// The terms and conditions from these up to those of the next stretch.
 #[derive(Clone, Copy)]
 pub struct Stretch {

@@ -77,6 +77,16 @@ fn what_a_handler_or_a_device_may_change_is_traced_to_it() {
 }
 
 #[test]
+fn a_race_is_traced_to_the_handler_first() {
+    let source = "unsigned char any(void); volatile unsigned period;
+        void tick(void) { period = 0; }
+        int main(void) { period = any();
+          return period ? 300 / period : 0; }";
+    let report = Folder::of(source).json(&format!("{QUICK} --interrupt tick"));
+    assert_eq!(origins_in(&report, 4), ["interrupt:2", "call:3"]);
+}
+
+#[test]
 fn an_argument_of_an_entry_is_named() {
     let folder = Folder::of("unsigned f(unsigned a, unsigned b, int *p) {\n*p = 0;\np[1] = 0;\nreturn a / b; }");
     let text = folder.run(&format!("{QUICK} --entry f")).stdout;

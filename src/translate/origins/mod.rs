@@ -128,12 +128,22 @@ impl<'t, D: Domain> Walk<'t, '_, D> {
                 let join = self.terms.join(id);
                 self.choices.extend(join.guards.into_iter().filter(|&guard| guard != join.ancestor));
                 if let Node::Nondet(_, arms) = node {
+                    self.note_interference(term);
                     self.values.extend(arms);
                 }
             }
             Node::State(id, member) => self.visit_state(term, id, member as usize),
             Node::Unknown => self.visit_unknown(term),
         }
+    }
+
+    /// A join that a read of one place makes is between what was there and what a handler may have left since.
+    fn note_interference(&mut self, join: Term) {
+        let read = self.translator.trail.of_term(join).and_then(|made| made.read);
+        let Some(cell) = read.filter(|cell| cell.offset.is_some()) else { return };
+        let writes = self.writes.get(&cell.region).into_iter().flatten().rev().take(WRITES);
+        let mut here = writes.filter(|write| write.to.may_overlap(cell));
+        self.inputs.extend(here.find_map(|write| self.translator.handler_origin(write)));
     }
 
     fn visit_state(&mut self, state: Term, id: MuId, member: usize) {
@@ -186,8 +196,9 @@ impl<'t, D: Domain> Walk<'t, '_, D> {
         // Handlers are translated last, and may run at any time.
         let by_handlers = later.iter().rev().take(WRITES).filter(|write| write.handler.is_some());
         let later = later.iter().take(WRITES).take_while(|write| write.loop_start <= terms).chain(by_handlers);
-        let overlaps = |write: &&Write| cell.offset.zip(write.to.offset).is_none_or(|(read, written)| read == written);
-        for write in earlier[clobber.unwrap_or(0)..].iter().rev().chain(later).filter(overlaps) {
+        for write in
+            earlier[clobber.unwrap_or(0)..].iter().rev().chain(later).filter(|write| write.to.may_overlap(cell))
+        {
             self.others.extend(self.translator.handler_origin(write));
             match (write.source, self.translator.write_origin(write)) {
                 (Source::Value(value), _) => self.values.push_back(if wants_base { value.base } else { value.bits }),

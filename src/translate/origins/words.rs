@@ -110,7 +110,8 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn handler_origin(&self, write: &Write) -> Option<Origin> {
         let (handler, object) = (&self.program[write.handler?].name, self.object(write.to.region));
         let message = format!("the interrupt handler `{handler}` writes to {object}");
-        Some(origin("interrupt", location(self.program, write.site), message, TEST_A_COPY))
+        let remedy = "read it once and test the copy, or keep the interrupt off from the test to the use";
+        Some(origin("interrupt", location(self.program, write.site), message, remedy))
     }
 
     fn function_place(&self, function: FunctionId) -> Location {
