@@ -1,7 +1,7 @@
 //! The options of the report, and all that happens to it between the analysis and its files.
 
 use std::collections::BTreeSet;
-use std::io::{ErrorKind, IsTerminal};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
@@ -127,6 +127,7 @@ impl<'a> Delivery<'a> {
         report.note_hidden_stops();
 
         let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let is_unseen = self.outputs.iter().all(|(_, destination)| matches!(destination, Destination::File(_)));
         for (format, destination) in self.outputs {
             let colour =
                 wants_colour && matches!(destination, Destination::Standard) && std::io::stdout().is_terminal();
@@ -137,6 +138,10 @@ impl<'a> Delivery<'a> {
                 (None, Format::Sarif) => report.write_sarif(out),
                 (None, Format::Html) => report.write_html(out),
             })?;
+        }
+        if is_unseen {
+            // The files have it too, so a line that cannot be written is no loss.
+            let _ = writeln!(std::io::stderr(), "laf-llvm: {}", report.summary_line());
         }
         Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
     }

@@ -56,6 +56,11 @@ impl Report {
         writeln!(out, "{}", page.summary(self, repeats))?;
         out.flush()
     }
+
+    /// The last line of the text.
+    pub fn summary_line(&self) -> String {
+        Page { colour: false }.summary(self, 0)
+    }
 }
 
 struct Page {

@@ -111,3 +111,11 @@ fn a_report_never_replaces_a_source_or_the_settings() {
     folder.refuses("a.bc -o r.json --also-write ./r.json", &["r.json", "two reports"]);
     folder.refuses("a.bc --also-write r.xml", &["r.xml", ".json"]);
 }
+
+#[test]
+fn a_run_that_only_writes_files_says_what_it_found() {
+    let folder = Folder::of(&program("t[any()] = 0;"));
+    assert_has(&folder.run("--effort quick a.c -o old.json").stderr, &["0 errors, 1 warning,"]);
+    assert_has(&folder.run("--effort quick a.c --baseline old.json -o new.html").stderr, &["0 warnings, 1 hidden"]);
+    assert_eq!(folder.run("--effort quick a.c").stderr, "");
+}
