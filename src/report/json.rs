@@ -5,9 +5,8 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use super::{
-    Assumption, Caller, Check, Fingerprint, Hidden, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore,
-};
+use super::fingerprint::Fingerprint;
+use super::{Assumption, Caller, Check, Hidden, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore};
 
 pub const SCHEMA: u32 = 1;
 

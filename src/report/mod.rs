@@ -2,6 +2,7 @@
 
 mod baseline;
 mod causes;
+mod check;
 mod code;
 mod explanation;
 mod fingerprint;
@@ -18,201 +19,17 @@ mod tests;
 mod text;
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use baseline::Baseline;
 pub use causes::{Origin, Reason, Unreached, VariableValue};
-use fingerprint::Fingerprint;
+pub use check::{Caller, Check, Hidden, Input, Location, NOT_CHECKED, NOT_MODELLED, Status};
 use ignores::UnusedIgnore;
 pub use kind::Kind;
 pub use paths::resolved;
 pub use terminal::printable;
-
-/// Ordered from best to worst, so that the status over several calling contexts is their maximum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    /// No execution gets here.
-    Unreachable,
-    /// No execution fails here.
-    Proved,
-    /// Not proved.
-    Warning,
-    /// It has a witness, or in some calling context it fails whenever it is reached.
-    Error,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        match self {
-            Status::Unreachable => "unreachable",
-            Status::Proved => "proved",
-            Status::Warning => "warning",
-            Status::Error => "error",
-        }
-    }
-
-    pub fn is_finding(self) -> bool {
-        self >= Status::Warning
-    }
-}
-
-/// A place in the source. Lines and columns count from 1, columns in bytes; 0 means unknown.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-pub struct Location {
-    pub file: String,
-    pub line: u32,
-    pub column: u32,
-}
-
-/// Prints as much of `file:line:column` as is known.
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if self.file.is_empty() { "<unknown>" } else { &self.file })?;
-        [self.line, self.column].iter().take_while(|&&number| number != 0).try_for_each(|number| write!(f, ":{number}"))
-    }
-}
-
-/// A function on the way to a check, and the place where it makes the next call.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Caller {
-    pub function: String,
-    pub location: Location,
-}
-
-/// The verdict on one instruction and one kind of fault.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Check {
-    pub kind: Kind,
-    pub status: Status,
-    pub location: Location,
-    pub function: String,
-    pub message: String,
-    pub notes: Vec<String>,
-    /// Outermost first.
-    pub call_stack: Vec<Caller>,
-    pub proved_by: Option<&'static str>,
-    /// The inputs of a concrete run that ends in this very fault.
-    pub witness: Option<Vec<Input>>,
-    /// Whether no execution gets past it, in some calling context.
-    pub stops: bool,
-    /// The likeliest cause first.
-    pub origins: Vec<Origin>,
-    pub fingerprint: Option<Fingerprint>,
-    pub hidden: Option<Hidden>,
-}
-
-/// Why a finding does not count.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Hidden {
-    Baseline,
-    /// With the reason that the comment gives.
-    Comment(String),
-    /// With the pattern that names its file.
-    Path(String),
-}
-
-impl Hidden {
-    /// Each way to hide a finding, with the words for it in a summary.
-    const WAYS: [(&str, &str); 3] = [("baseline", "in the baseline"), ("comment", "by comment"), ("path", "by path")];
-
-    fn way(&self) -> &'static str {
-        match self {
-            Hidden::Baseline => "baseline",
-            Hidden::Comment(_) => "comment",
-            Hidden::Path(_) => "path",
-        }
-    }
-
-    fn reason(&self) -> String {
-        match self {
-            Hidden::Baseline => "it is in the baseline".to_owned(),
-            Hidden::Comment(reason) => reason.clone(),
-            Hidden::Path(pattern) => format!("{pattern} is excluded"),
-        }
-    }
-}
-
-impl Check {
-    /// One with nothing more to say. Literals end with `..Check::new(..)`, so that a new field touches none of them.
-    pub fn new(kind: Kind, status: Status, location: Location) -> Check {
-        let (function, message, notes, call_stack, proved_by, witness) = Default::default();
-        let (stops, origins, fingerprint, hidden) = Default::default();
-        Check {
-            kind,
-            status,
-            location,
-            function,
-            message,
-            notes,
-            call_stack,
-            proved_by,
-            witness,
-            stops,
-            origins,
-            fingerprint,
-            hidden,
-        }
-    }
-
-    /// Whether it is a finding that counts.
-    pub fn is_shown(&self) -> bool {
-        self.status.is_finding() && self.hidden.is_none()
-    }
-
-    /// Whether it is a warning only because the analysis ended early. Nothing is known of it, so no one has accepted it.
-    fn is_unchecked(&self) -> bool {
-        self.message == NOT_CHECKED
-    }
-
-    /// A comment can vouch for a construct on its line, but not for an analysis that happened to stop there.
-    fn may_be_ignored(&self) -> bool {
-        !self.is_unchecked() && (self.kind != Kind::Incomplete || self.message.contains(NOT_MODELLED))
-    }
-}
-
-/// The message of a check that a run did not get to the end of. One `incomplete` finding speaks for them all.
-pub const NOT_CHECKED: &str = "not checked, as the analysis ended early";
-
-/// Follows the name of a construct in the message of an `incomplete` finding.
-pub const NOT_MODELLED: &str = "is not modelled";
-
-/// A value that a run was given.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Input {
-    pub location: Location,
-    pub kind: &'static str,
-    /// The function, for a `call` or an `argument`.
-    pub subject: String,
-    pub value: String,
-    /// In hexadecimal.
-    pub bits: String,
-}
-
-impl Input {
-    /// What happens at its place.
-    pub fn event(&self) -> String {
-        let Input { subject, value, .. } = self;
-        match self.kind {
-            "interrupt" => format!("`{subject}` interrupts"),
-            "call" => format!("`{subject}` returns {value}"),
-            "argument" => format!("`{subject}` is given {value}"),
-            "device" => format!("the device gives {value}"),
-            "failed-allocation" => "the allocation fails".to_owned(),
-            "environment" => format!("an undefined symbol gives {value}"),
-            _ => format!("an unspecified value is {value}"),
-        }
-    }
-}
-
-impl fmt::Display for Input {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}: {}", self.location, self.event())
-    }
-}
 
 /// Something that the verdicts rely on and that was not checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]

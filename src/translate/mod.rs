@@ -29,6 +29,7 @@ mod pace;
 mod plan;
 mod recursion;
 mod references;
+mod reporting;
 mod results;
 mod separately;
 mod start;
