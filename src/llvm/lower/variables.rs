@@ -58,7 +58,11 @@ impl<'m> ModuleLowering<'m> {
 
     /// Where unoptimised code puts a parameter on entry.
     fn home(&self, function: Value<'m>, parameter: Value<'m>) -> Option<(Value<'m>, u64)> {
-        let is_saved = |step: &Value<'m>| step.opcode() == Some(LLVMOpcode::LLVMStore) && step.operand(0) == parameter;
+        // For AArch64, clang 19 passes a struct of one pointer as an integer.
+        let is_it = |value: Value<'m>| {
+            value == parameter || (value.opcode() == Some(LLVMOpcode::LLVMIntToPtr) && value.operand(0) == parameter)
+        };
+        let is_saved = |step: &Value<'m>| step.opcode() == Some(LLVMOpcode::LLVMStore) && is_it(step.operand(0));
         let (mut address, mut start) = (function.blocks().next()?.instructions().find(is_saved)?.operand(1), 0u64);
         loop {
             match address.opcode()? {
