@@ -26,6 +26,7 @@ demo: build
 	cd examples/firmware && $(ANALYSER) build -- make -s firmware.elf
 	@echo; echo "Now the same firmware with two faults, a race and an overrun:"
 	cd examples/firmware && $(ANALYSER) build --image faulty.elf -- make -s faulty.elf; test $$? -eq 1
+	@$(MAKE) -s -C examples/firmware clean
 
 test: setup
 	$(CARGO) test
