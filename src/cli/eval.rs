@@ -9,7 +9,10 @@ use clap::{Args, ValueEnum};
 
 use super::output::Destination;
 use super::{Outcome, Refusal};
-use crate::domains::{Domain, Evaluator, Limit, NonRelational, Product, Propagation, Rewriting, Syntactic, walk};
+use crate::domains::{
+    Domain, Effort, Evaluator, Limit, NonRelational, Product, Propagation, RELATIONAL, Relations, Rewriting, Syntactic,
+    walk,
+};
 use crate::laf::{self, Budget, Constant, Datum, Environment, MAX_SOURCE_BYTES, Program, Shape, Sort, Term, Var};
 use crate::report::printable;
 
@@ -41,7 +44,7 @@ enum Semantics {
     Propagation,
     /// Non-relational and constraint propagation side by side
     Product,
-    /// Rewriting over constraint propagation, as for C
+    /// Rewriting over constraint propagation, then the relational domains, as for C
     #[default]
     Full,
 }
@@ -149,11 +152,11 @@ fn evaluate(subject: &Subject, options: &Options) -> Result<Answers, String> {
     match options.domain {
         Semantics::Exact => exact(laf::collecting(&subject.program, Budget::default())),
         Semantics::SmallStep => exact(laf::small_step(&subject.program, Budget::default())),
-        Semantics::NonRelational => abstracted(subject, NonRelational::default()),
-        Semantics::Rewriting => abstracted(subject, Rewriting(Syntactic)),
-        Semantics::Propagation => abstracted(subject, propagation),
-        Semantics::Product => abstracted(subject, Product(NonRelational::default(), propagation)),
-        Semantics::Full => abstracted(subject, Rewriting(propagation)),
+        Semantics::NonRelational => abstracted(subject, NonRelational::default(), None),
+        Semantics::Rewriting => abstracted(subject, Rewriting(Syntactic), None),
+        Semantics::Propagation => abstracted(subject, propagation, None),
+        Semantics::Product => abstracted(subject, Product(NonRelational::default(), propagation), None),
+        Semantics::Full => abstracted(subject, Rewriting(propagation), Some(Effort::STANDARD)),
     }
 }
 
@@ -173,7 +176,7 @@ fn enumerated(subject: &Subject, environments: &BTreeSet<Environment>) -> Answer
     Answers { values: values.collect(), verdicts: verdicts.collect() }
 }
 
-fn abstracted(subject: &Subject, domain: impl Domain) -> Result<Answers, String> {
+fn abstracted(subject: &Subject, domain: impl Domain, relations: Option<Effort>) -> Result<Answers, String> {
     let mut evaluator = Evaluator::new(domain);
     let bindings = walk(&subject.program, &mut evaluator).map_err(|error| format!("{error}; nest them less deeply"))?;
     let values = subject.variables.iter().map(|&(_, var)| {
@@ -185,13 +188,24 @@ fn abstracted(subject: &Subject, domain: impl Domain) -> Result<Answers, String>
         Some(shaped(&subject.program.variable(var).sort, &mut scalars.into_iter()))
     });
     let values = values.map(|value| value.unwrap_or_else(|| DEAD.to_owned())).collect();
-    let verdicts = subject.assertions.iter().map(|&(_, var)| match &bindings[var.index()] {
+    let assertions = || subject.assertions.iter().map(|&(_, var)| bindings[var.index()].as_ref());
+    let verdicts = assertions().map(|binding| match binding {
         Some(binding) if evaluator.prove(binding.condition, Term::FALSE).is_none() => {
             evaluator.prove(binding.condition, binding.scalars[0]).map_or(Verdict::Unproved, Verdict::ProvedBy)
         }
         _ => Verdict::Unreachable,
     });
-    Ok(Answers { values, verdicts: verdicts.collect() })
+    let mut verdicts: Vec<_> = verdicts.collect();
+    if let Some(mut relations) = relations.map(|effort| Relations::new(&mut evaluator, effort)) {
+        for (verdict, binding) in verdicts.iter_mut().zip(assertions()) {
+            if let (Verdict::Unproved, Some(binding)) = (&verdict, binding)
+                && relations.proves(binding.condition, binding.scalars[0])
+            {
+                *verdict = Verdict::ProvedBy(RELATIONAL);
+            }
+        }
+    }
+    Ok(Answers { values, verdicts })
 }
 
 /// Puts the brackets of a sort back around its scalars.

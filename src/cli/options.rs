@@ -83,7 +83,7 @@ pub struct Options {
 enum Effort {
     /// Rewriting and constraint propagation, with no solver
     Quick,
-    /// Also the solver and the search for witnesses, for a few seconds at most
+    /// Also relations, finer loops, the solver and the search for witnesses, for a few seconds at most
     #[default]
     Standard,
     /// The same, for some minutes
@@ -114,12 +114,13 @@ enum Volatile {
 
 impl Options {
     pub fn strategy(&self) -> Strategy {
-        let preset = match (self.solver, self.effort) {
-            (Solver::Off, _) | (_, Effort::Quick) => Strategy::QUICK,
-            (_, Effort::Standard) => Strategy::STANDARD,
-            (_, Effort::Thorough) => Strategy::THOROUGH,
+        let preset = match self.effort {
+            Effort::Quick => Strategy::QUICK,
+            Effort::Standard => Strategy::STANDARD,
+            Effort::Thorough => Strategy::THOROUGH,
         };
-        Strategy { first_order: self.solver != Solver::Horn, horn: self.solver != Solver::Smt, ..preset }
+        let levels = if self.solver == Solver::Off { 0 } else { preset.levels };
+        Strategy { levels, first_order: self.solver != Solver::Horn, horn: self.solver != Solver::Smt, ..preset }
     }
 
     pub fn for_analysis(&self) -> translate::Options {

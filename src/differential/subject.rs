@@ -25,7 +25,7 @@ impl Subject {
         interpreter::run(
             &self.program,
             self.main,
-            &Settings { steps: STEPS, mmio: self.program.platform.devices.clone(), opaque: Default::default() },
+            &Settings { steps: STEPS, mmio: self.program.platform.devices.clone(), ..Settings::default() },
             supplier,
             observer,
         )

@@ -13,6 +13,7 @@ mod non_relational;
 mod product;
 mod propagation;
 mod refining;
+mod relational;
 mod rewriting;
 mod syntactic;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use non_relational::NonRelational;
 pub use product::Product;
 pub use propagation::{Limit, NAME as PROPAGATION, Propagation};
 pub use refining::Refining;
+pub use relational::{Effort, NAME as RELATIONAL, Relations};
 pub use rewriting::{NAME as REWRITING, Rewriting};
 pub use syntactic::Syntactic;
 #[cfg(test)]

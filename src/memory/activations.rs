@@ -83,7 +83,7 @@ impl<D: Domain> MemoryDomain<D> {
             }
             let [size, alive] = [[region.size, before.size], [region.alive, before.alive]]
                 .map(|[now, before]| if now == before { now } else { self.instance(at, now) });
-            memory.set(id, Region { slices, size, alive, version: self.new_version() });
+            memory.set(id, Region { slices, size, alive, version: self.new_version(), landmarks: None });
         }
     }
 }

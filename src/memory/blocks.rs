@@ -2,6 +2,7 @@
 
 use num_integer::Integer;
 
+use super::landmarks::Written;
 use super::shape::{Grid, Piece};
 use super::slices::{Slice, Slices};
 use super::summary::Hull;
@@ -45,6 +46,12 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// Sets `length` bytes to ones that `byte` represents. `None` if no execution can.
     pub fn fill(&mut self, at: Condition, memory: &mut Memory, to: Span, byte: Scalar, length: Term) -> Option<()> {
+        let is_initialized = Term::from_bool(self.is_zero(byte.undefined));
+        let written = |_: &mut Self, _: &Memory| Written { length, is_initialized, is_terminator: false };
+        self.with_landmarks(at, memory, to, written, |this, memory| this.fill_slices(at, memory, to, byte, length))
+    }
+
+    fn fill_slices(&mut self, at: Condition, memory: &mut Memory, to: Span, byte: Scalar, length: Term) -> Option<()> {
         let info = *self.info(to.region);
         let lengths = self.places(at, length, info.capacity)?;
         let starts = self.starts(at, to, lengths)?;
@@ -109,6 +116,33 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// Copies `length` bytes, which may overlap. `None` if no execution can.
     pub fn copy(&mut self, at: Condition, memory: &mut Memory, to: Span, from: Span, length: Term) -> Option<()> {
+        let written = |this: &mut Self, memory: &Memory| {
+            let is_initialized = match this.holds_only_initialized(at, memory, from, length) {
+                Some(true) => Term::TRUE,
+                _ => this.is_filled(at, memory, from, length),
+            };
+            Written { length, is_initialized, is_terminator: false }
+        };
+        self.with_landmarks(at, memory, to, written, |this, memory| this.copy_slices(at, memory, to, from, length))
+    }
+
+    pub(super) fn holds_only_initialized(
+        &mut self,
+        at: Condition,
+        memory: &Memory,
+        from: Span,
+        length: Term,
+    ) -> Option<bool> {
+        let lengths = self.places(at, length, self.info(from.region).capacity)?;
+        let starts = self.starts(at, from, lengths)?;
+        let granule = granule(lengths, &[starts]);
+        let (places, mut hull) = (self.granules(from.region, starts, lengths, granule), Hull::empty(granule as u8));
+        self.include_places(at, &mut hull, &memory.region(from.region)?.slices, places);
+        let undefined = self.any_in(at, hull).undefined;
+        Some(self.is_zero(undefined))
+    }
+
+    fn copy_slices(&mut self, at: Condition, memory: &mut Memory, to: Span, from: Span, length: Term) -> Option<()> {
         let (target, source) = (*self.info(to.region), *self.info(from.region));
         let lengths = self.places(at, length, target.capacity.min(source.capacity))?;
         let (writes, reads) = (self.starts(at, to, lengths)?, self.starts(at, from, lengths)?);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::landmarks::Written;
 use super::slices::{Slice, Slices};
 use super::summary::Hull;
 use super::{Memory, MemoryDomain, RegionId, Scalar, Span};
@@ -75,6 +76,7 @@ impl<D: Domain> MemoryDomain<D> {
             }
             value
         };
+        let value = self.by_landmarks(at, memory, Span { region: id, offset }, places, value);
         Some(if value.base == Scalar::VACANT { Scalar { base: Scalar::NUMBER, ..value } } else { value })
     }
 
@@ -127,7 +129,14 @@ impl<D: Domain> MemoryDomain<D> {
         offset: Term,
         value: Scalar,
     ) -> Option<()> {
-        self.store_privately(at, memory, id, offset, value)?;
+        let written = |this: &mut Self, _: &Memory| Written {
+            length: this.below.word_like(offset, (this.below.width(value.bits) / 8).into()),
+            is_initialized: this.below.is_zero(at, value.undefined),
+            is_terminator: value == this.constant(8, 0),
+        };
+        self.with_landmarks(at, memory, Span { region: id, offset }, written, |this, memory| {
+            this.store_privately(at, memory, id, offset, value)
+        })?;
         if self.is_shared() {
             let length = self.below.word(self.pointer_width, (self.below.width(value.bits) / 8).into());
             self.after_write(at, memory, Span { region: id, offset }, Some(length), Some(value));

@@ -30,7 +30,7 @@ impl<D: Domain> MemoryDomain<D> {
             let mut scalars: Vec<Scalar> = extra.iter().map(|pair| pair[side]).collect();
             for difference in &differences {
                 let region = &difference.sides[side];
-                scalars.extend([region.size, region.alive].map(|term| self.number(term)));
+                scalars.extend(self.outline(region));
                 for piece in &difference.pieces {
                     scalars.extend(self.read_piece(arms[side], &region.slices, piece));
                 }
@@ -42,7 +42,10 @@ impl<D: Domain> MemoryDomain<D> {
         let [mut memory, _] = memories;
         let mut rest = &joined[extra.len()..];
         for Difference { id, sides: [mut region, other], ranges, pieces } in differences {
-            (region.size, region.alive, rest) = (rest[0].bits, rest[1].bits, &rest[2..]);
+            if region.version != other.version {
+                region.version = self.new_version();
+            }
+            self.take_outline(&mut region, &mut rest);
             for range in ranges {
                 region.slices.0.remove(range.start, range.end - 1);
             }
@@ -50,9 +53,6 @@ impl<D: Domain> MemoryDomain<D> {
                 let (values, later) = rest.split_at(piece.sizes.len());
                 self.place_piece(condition, &mut region.slices, piece, values);
                 rest = later;
-            }
-            if region.version != other.version {
-                region.version = self.new_version();
             }
             memory.set(id, region);
         }

@@ -9,6 +9,7 @@ mod growth;
 mod indexed;
 mod interference;
 mod join;
+mod landmarks;
 mod pictures;
 mod pointers;
 mod regions;
@@ -42,6 +43,8 @@ pub struct MemoryDomain<D> {
     /// With at most this many places, a load is exact: a case for each place, guarded by the offset. So is a store with
     /// half as many.
     pub exact_places: u64,
+    /// Whether regions have landmarks, which cost terms at every write.
+    pub keeps_landmarks: bool,
     /// Never rolled back: a region keeps its name from one round of a loop to the next.
     regions: Vec<RegionInfo>,
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
@@ -77,6 +80,7 @@ impl<D: Domain> MemoryDomain<D> {
             pointer_width,
             big_endian,
             exact_places: 8,
+            keeps_landmarks: false,
             regions: RegionInfo::reserved(),
             exposed: Default::default(),
             stray_writes: 0,

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::landmarks::Landmarks;
 use super::slices::Slices;
 use super::summary::Hull;
 use super::trie::Trie;
@@ -90,6 +91,8 @@ pub(super) struct Region {
     pub alive: Term,
     /// Two states of a region with the same version hold the same bytes.
     pub version: u64,
+    /// With the version that they describe.
+    pub landmarks: Option<(u64, Landmarks)>,
 }
 
 impl PartialEq for Region {
@@ -201,6 +204,7 @@ impl<D: Domain> MemoryDomain<D> {
             size,
             alive: Term::TRUE,
             version: self.new_version(),
+            landmarks: None,
         }
     }
 

@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::landmarks::Outline;
 use super::regions::Region;
 use super::shape::{Grid, Piece};
 use super::{Memory, MemoryDomain, RegionId, RegionInfo, Scalar};
@@ -33,8 +34,7 @@ struct Slot {
 
 #[derive(Default)]
 struct RegionTuple {
-    /// For its size and whether it is alive.
-    extent: [Slot; 2],
+    outline: Outline<Slot>,
     pieces: BTreeMap<u64, (Piece, SmallVec<[Slot; 1]>)>,
     reshapes: u8,
     growths: u8,
@@ -73,7 +73,7 @@ impl<D: Domain> LoopTuple<D> {
     fn slots(&self) -> impl Iterator<Item = &Slot> {
         let regions = self.regions.values();
         let slots =
-            regions.flat_map(|region| region.extent.iter().chain(region.pieces.values().flat_map(|piece| &piece.1)));
+            regions.flat_map(|region| region.outline.iter().chain(region.pieces.values().flat_map(|piece| &piece.1)));
         self.variables.values().chain(slots)
     }
 }
@@ -113,11 +113,13 @@ impl<D: Domain> MemoryDomain<D> {
         tuple.regions.retain(|&id, region| region.unborn_size.is_some() || memory.region(id).is_some());
         let mut heads: Vec<Scalar> = tuple.variables.keys().map(|&index| variables[index]).collect();
         let mut regions = Vec::new();
-        for (&id, members) in &tuple.regions {
+        for (&id, members) in &mut tuple.regions {
             let unborn =
                 members.unborn_size.filter(|_| memory.region(id).is_none()).map(|size| self.vacant_region(id, size));
             let region = unborn.or_else(|| memory.region(id).cloned()).expect("absent regions were dropped");
-            heads.extend([region.size, region.alive].map(|term| self.number(term)));
+            let outline = self.outline(&region);
+            members.outline.resize(outline.len(), Slot::default());
+            heads.extend(outline);
             for (piece, _) in members.pieces.values() {
                 heads.extend(self.read_piece(at, &region.slices, piece));
             }
@@ -140,14 +142,15 @@ impl<D: Domain> MemoryDomain<D> {
             variables[index] = head;
         }
         for ((&id, members), mut region) in tuple.regions.iter().zip(regions) {
-            (region.size, region.alive, rest) = (rest[0].bits, rest[1].bits, &rest[2..]);
+            region.version = self.new_version();
+            self.take_outline(&mut region, &mut rest);
             for (piece, _) in members.pieces.values() {
                 let (values, later) = rest.split_at(piece.sizes.len());
                 self.clear(at, &mut region.slices, piece.range());
                 self.place_piece(at, &mut region.slices, piece, values);
                 rest = later;
             }
-            memory.set(id, Region { version: self.new_version(), ..region });
+            memory.set(id, region);
         }
         OpenRound {
             round,
@@ -202,8 +205,7 @@ impl<D: Domain> MemoryDomain<D> {
         }
         for (&id, members) in tuple.regions.iter_mut().filter(|(id, _)| head.region(**id).is_some()) {
             let region = memory.region(id).expect("a region outlives the loops that it is older than");
-            for (slot, term) in members.extent.iter_mut().zip([region.size, region.alive]) {
-                let next = self.number(term);
+            for (slot, next) in members.outline.iter_mut().zip(self.outline(region)) {
                 self.compare(&mut comparison, slot, heads.next(), next);
             }
             for (piece, slots) in members.pieces.values_mut() {
@@ -227,9 +229,10 @@ impl<D: Domain> MemoryDomain<D> {
             let unborn =
                 members.unborn_size.filter(|_| head.region(id).is_none()).map(|size| self.vacant_region(id, size));
             let Some(old) = unborn.as_ref().or(head.region(id)) else { continue };
-            for (slot, pair) in members.extent.iter_mut().zip([[old.size, next.size], [old.alive, next.alive]]) {
-                let [old, next] = pair.map(|term| self.number(term));
-                if is_new {
+            if is_new {
+                let (olds, nexts) = (self.outline(old), self.outline(next));
+                members.outline.resize(olds.len(), Slot::default());
+                for ((slot, old), next) in members.outline.iter_mut().zip(olds).zip(nexts) {
                     self.compare(&mut comparison, slot, Some(old), next);
                 }
             }

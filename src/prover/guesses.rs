@@ -1,15 +1,24 @@
 //! Random inputs that favour the edges of types and the constants of the program.
 
 use fastrand::Rng;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use crate::ir::interpreter::{Request, Source, Supplier};
-use crate::ir::{ConstantKind, Program, Type};
+use crate::ir::{ConstantKind, Program, Site, Type};
+
+const DRAWS: u32 = 8;
+
+/// For each run that ended in a fault, its last input. That value is avoided at that place, so that later runs get
+/// further, and is favoured elsewhere.
+pub type Fatal = IndexSet<(Site, u128), FxBuildHasher>;
 
 pub struct Inputs {
     random: Rng,
     constants: Vec<u128>,
     /// Out of 16. Runs on small numbers pass more guards, and the others meet more overflows.
     share_of_small: u32,
+    pub fatal: Fatal,
     /// Every answer so far.
     pub given: Vec<(Request, u128)>,
 }
@@ -22,7 +31,24 @@ impl Inputs {
         });
         let mut random = Rng::with_seed(seed);
         let constants = integers.chain([0]).collect();
-        Inputs { share_of_small: random.u32(2..16), random, constants, given: Vec::new() }
+        Inputs { share_of_small: random.u32(2..16), random, constants, fatal: Fatal::default(), given: Vec::new() }
+    }
+
+    fn harmless_so_far(&mut self, request: Request) -> u128 {
+        let mut bits = 0;
+        for _ in 0..DRAWS {
+            let is_borrowed = !self.fatal.is_empty() && self.random.u32(..4) == 0;
+            bits = if is_borrowed {
+                self.fatal[self.random.usize(..self.fatal.len())].1
+            } else {
+                self.number(request.width)
+            };
+            bits &= u128::MAX >> (128 - request.width);
+            if !self.fatal.contains(&(request.site, bits)) {
+                break;
+            }
+        }
+        bits
     }
 
     fn number(&mut self, width: u8) -> u128 {
@@ -47,7 +73,7 @@ impl Supplier for Inputs {
         let bits = match request.source {
             Source::AllocationFails => (self.random.u32(..8) == 0).into(),
             Source::Interrupt(_) => (self.random.u32(..16) < self.share_of_small / 2).into(),
-            _ => self.number(request.width) & u128::MAX >> (128 - request.width),
+            _ => self.harmless_so_far(request),
         };
         self.given.push((request, bits));
         bits

@@ -9,7 +9,9 @@ mod emit;
 pub mod guesses;
 mod proofs;
 mod queries;
+mod relations;
 mod reproducer;
+mod retranslations;
 mod shortening;
 #[cfg(test)]
 mod tests;
@@ -22,11 +24,12 @@ use std::thread;
 pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
-use crate::domains::{Propagation, Rewriting};
+use self::retranslations::Closeup;
+use crate::domains::{Effort, Propagation, Rewriting};
 use crate::ir::{FunctionId, Program, Site};
 use crate::report::{Kind, Status};
 use crate::solver::{Logic, Solver};
-use crate::translate::{self, Analysis, EntryError, Options, Translation};
+use crate::translate::{self, Analysis, EntryError, Options, Pace, Translation};
 
 /// Calls are inlined, and terms are written out, by recursion. Only the pages that are touched cost memory.
 const STACK_SIZE: usize = 1 << 30;
@@ -45,6 +48,11 @@ pub enum StartError {
 /// What is tried after the domains.
 #[derive(Clone, Copy, Debug)]
 pub struct Strategy {
+    /// The budgets of the relational domains, which are tried in turn.
+    pub relations: &'static [Effort],
+    pub closeups: &'static [Closeup],
+    /// How each lower effort translates, and its budgets for relations.
+    pub lower: &'static [(Pace, &'static [Effort])],
     pub levels: u32,
     pub budget: u64,
     /// On a large program, a stage is given up once it has spent so much since it last settled a check.
@@ -61,6 +69,9 @@ pub struct Strategy {
 
 impl Strategy {
     pub const QUICK: Strategy = Strategy {
+        relations: &[],
+        closeups: &[],
+        lower: &[],
         levels: 0,
         budget: 0,
         patience: u64::MAX,
@@ -70,8 +81,23 @@ impl Strategy {
         only: None,
         stops_at_witness: false,
     };
-    pub const STANDARD: Strategy = Strategy { levels: 3, budget: 8_000_000, patience: 500_000, ..Strategy::QUICK };
-    pub const THOROUGH: Strategy = Strategy { levels: 5, budget: 400_000_000, ..Strategy::QUICK };
+    pub const STANDARD: Strategy = Strategy {
+        relations: &[Effort::STANDARD],
+        closeups: &[Closeup::STANDARD],
+        lower: &[(Pace::QUICK, &[])],
+        levels: 3,
+        budget: 8_000_000,
+        patience: 500_000,
+        ..Strategy::QUICK
+    };
+    pub const THOROUGH: Strategy = Strategy {
+        relations: &[Effort::STANDARD, Effort::THOROUGH],
+        closeups: &[Closeup::STANDARD, Closeup::THOROUGH],
+        lower: &[(Pace::QUICK, &[]), (Pace::STANDARD, &[Effort::STANDARD])],
+        levels: 5,
+        budget: 400_000_000,
+        ..Strategy::QUICK
+    };
 }
 
 struct Prover<'p> {
@@ -90,6 +116,7 @@ struct Prover<'p> {
     patience: u64,
     patience_of: BTreeMap<&'static str, u64>,
     runs: u64,
+    fatal: guesses::Fatal,
     setting: Option<witnesses::Setting>,
 }
 
@@ -138,9 +165,11 @@ pub fn analyse_with(
             patience,
             patience_of: BTreeMap::new(),
             runs: 0,
+            fatal: Default::default(),
             setting: None,
         };
         additions.domains.iter().for_each(|domain| prover.try_domain(&mut translation, domain));
+        prover.run_without_solver(&mut translation);
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
         prover.shorten_witnesses();
         if options.budget.is_spent()
@@ -168,9 +197,18 @@ pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysi
 }
 
 impl Prover<'_> {
+    /// Concrete runs go first where they are allowed, as they spare the rest the checks that do fail.
+    fn run_without_solver(&mut self, translation: &mut Translation<Domains>) {
+        let Strategy { guesses, levels, relations, closeups, .. } = self.strategy;
+        self.stage("concrete runs", guesses && levels > 0, |this| this.guess(0));
+        relations.iter().for_each(|&effort| self.relate(translation, effort));
+        closeups.iter().for_each(|&closeup| self.look_closer(translation, closeup));
+        self.repeat_lower_efforts(translation);
+    }
+
     fn run_level(&mut self, translation: &mut Translation<Domains>, level: u32) {
         let Strategy { guesses, first_order, horn, .. } = self.strategy;
-        self.stage("concrete runs", guesses, |this| this.guess(level));
+        self.stage("concrete runs", guesses && level > 0, |this| this.guess(level));
         self.stage("first-order proofs", first_order, |this| this.prove(translation, Logic::FirstOrder, level));
         self.stage("unrollings", true, |this| this.unroll(level));
         self.stage("linear invariants", first_order, |this| this.prove(translation, Logic::Induction, level));

@@ -19,7 +19,7 @@ const HORN_LIMIT: u64 = 300_000;
 const REFINED_CONDITIONS: usize = 150;
 
 impl Prover<'_> {
-    fn open_checks(&self, is_wanted: impl Fn(&[Logic]) -> bool) -> Vec<CheckId> {
+    pub(super) fn open_checks(&self, is_wanted: impl Fn(&[Logic]) -> bool) -> Vec<CheckId> {
         self.open.iter().filter(|(_, hopeless)| is_wanted(hopeless)).map(|(&check, _)| check).collect()
     }
 

@@ -22,11 +22,11 @@ pub struct Setting {
 }
 
 impl Setting {
-    fn new(program: &Program) -> Setting {
+    fn new(program: &Program, has_unknown_volatiles: bool) -> Setting {
         let functions = (0..).map(FunctionId).zip(&program.functions);
         let opaque = functions.filter(|(_, function)| !is_external(program, function)).map(|(id, _)| id).collect();
         let image: u64 = program.globals.iter().map(|global| global.size.unwrap_or(0).min(1 << 24) / 8 + 4).sum();
-        let settings = Settings { steps: 0, mmio: program.platform.devices.clone(), opaque };
+        let settings = Settings { steps: 0, mmio: program.platform.devices.clone(), opaque, has_unknown_volatiles };
         Setting { settings, start: START + image + program.constants.len() as u64 }
     }
 }
@@ -74,8 +74,13 @@ impl Prover<'_> {
             // Most runs are short, which also keeps witnesses short, but a few must get past a long start-up.
             let steps = (STEPS << (2 * level)) >> (2 * (3 - (self.runs + 1).trailing_zeros().min(6) / 2));
             let mut inputs = Inputs::new(self.program, self.runs);
-            self.runs += 1;
-            if self.replay(entry, steps, &mut inputs) && inputs.given.is_empty() {
+            (self.runs, inputs.fatal) = (self.runs + 1, std::mem::take(&mut self.fatal));
+            let ending = self.replay(entry, steps, &mut inputs);
+            self.fatal = inputs.fatal;
+            if let (Ending::Fault(_), Some(&(request, bits))) = (&ending, inputs.given.last()) {
+                self.fatal.insert((request.site, bits));
+            }
+            if ending != Ending::BudgetSpent && inputs.given.is_empty() {
                 fixed_runs += 1;
                 if fixed_runs >= entries.len() {
                     return;
@@ -84,8 +89,8 @@ impl Prover<'_> {
         }
     }
 
-    /// Runs the program, and makes a witness of the run if it can. Returns whether it ran to an end.
-    pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> bool {
+    /// Runs the program, and makes a witness of the run if it can.
+    pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Ending {
         let run = self.run(entry, steps, supplier);
         self.spend_on_work(run.work);
         if let Ending::Fault(fault) = run.ending
@@ -100,11 +105,11 @@ impl Prover<'_> {
             }
             self.analysis.refute(check, Witness { entry, inputs: run.inputs, steps: run.steps });
         }
-        run.ending != Ending::BudgetSpent
+        run.ending
     }
 
     pub(super) fn run(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Run {
-        let setting = self.setting.get_or_insert_with(|| Setting::new(self.program));
+        let setting = self.setting.get_or_insert_with(|| Setting::new(self.program, !self.options.trusts_volatiles));
         setting.settings.steps = steps;
         let given = RefCell::new(Vec::new());
         let mut log = Log { given: &given, steps: 0, earlier: 0 };

@@ -178,6 +178,7 @@ impl Input {
             "call" => format!("`{subject}` returns {value}"),
             "argument" => format!("`{subject}` is given {value}"),
             "device" => format!("the device gives {value}"),
+            "volatile" => format!("the volatile read gives {value}"),
             "failed-allocation" => "the allocation fails".to_owned(),
             "environment" => format!("an undefined symbol gives {value}"),
             _ => format!("an unspecified value is {value}"),

@@ -218,12 +218,17 @@ impl<D: Domain> Translator<'_, D> {
             let entry = this.table_entry(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
-            if !access.volatile || this.keeps_its_value(span.region) || this.leaves_out() {
+            if !access.volatile
+                || this.keeps_its_value(span.region)
+                || (this.options.trusts_volatiles && this.leaves_out())
+            {
                 return Some(value);
             }
             this.domain.numeric(path.at, value);
             this.mark(this.site, Maker::VolatileRead(span.region));
-            Some(Scalar { undefined: value.undefined, ..this.domain.unknown(8 * size) })
+            let input = this.domain.unknown(8 * size);
+            this.note_input(path.at, input);
+            Some(Scalar { undefined: value.undefined, ..input })
         };
         let value = match self.plainly_valid(path, request) {
             Some(span) => read(self, path, span)?,

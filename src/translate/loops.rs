@@ -36,6 +36,8 @@ pub struct Loops<D: Domain> {
     /// Goes up when an outer loop narrows, as inner invariants then rest on values that are too wide.
     generation: u32,
     pub open_mus: u32,
+    /// Whether some loop was only too long to unroll.
+    pub has_long_ones: bool,
     /// The heads of the loops that are under way, the innermost last.
     pub open: Vec<Site>,
     /// The condition on entry to the outermost open loop that is being unrolled.
@@ -44,7 +46,14 @@ pub struct Loops<D: Domain> {
 
 impl<D: Domain> Default for Loops<D> {
     fn default() -> Self {
-        Loops { remembered: FxHashMap::default(), generation: 0, open_mus: 0, open: Vec::new(), unrolling_from: None }
+        Loops {
+            remembered: FxHashMap::default(),
+            generation: 0,
+            open_mus: 0,
+            has_long_ones: false,
+            open: Vec::new(),
+            unrolling_from: None,
+        }
     }
 }
 

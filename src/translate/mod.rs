@@ -77,8 +77,20 @@ pub struct Options {
     /// Whether to keep the goals of the checks that values prove, as well as of the open ones.
     pub record_term: bool,
     pub pace: Pace,
+    pub detail: Detail,
+    /// Whether another translation has come first, and this one serves only to settle checks.
+    pub is_repeated: bool,
     /// The user's limits on time and memory.
     pub budget: Budget,
+}
+
+/// What a closer look adds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail {
+    /// Whether memory keeps how far each object is initialised, and where it has a terminator.
+    pub landmarks: bool,
+    /// The budgets for unrolling are doubled so many times.
+    pub unrolling: u32,
 }
 
 impl Default for Options {
@@ -93,6 +105,8 @@ impl Default for Options {
             record_values: false,
             record_term: false,
             pace: Pace::STANDARD,
+            detail: Detail::default(),
+            is_repeated: false,
             budget: Budget::default(),
         }
     }

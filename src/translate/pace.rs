@@ -38,6 +38,7 @@ pub struct Pace {
 }
 
 impl Pace {
+    pub const SECOND: u64 = SECOND;
     pub const STANDARD: Pace = Pace {
         thrifty: u64::MAX,
         summarised: 10 * SECOND,
@@ -56,6 +57,16 @@ impl Pace {
         per_instruction: 40_000,
         ..Pace::STANDARD
     };
+
+    /// Gives up no precision, and stops at an effort.
+    pub fn exact_until(stopped: u64) -> Pace {
+        Pace { summarised: u64::MAX, hurried: u64::MAX, separate: u64::MAX, stopped, ..Pace::STANDARD }
+    }
+
+    /// Whether it may give up precision before an effort is spent.
+    pub fn departs_by(self, effort: u64) -> bool {
+        effort >= self.thrifty.min(self.summarised / 16)
+    }
 }
 
 #[derive(Default)]

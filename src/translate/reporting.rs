@@ -122,6 +122,7 @@ fn describe_input(program: &Program, request: Request, bits: u128) -> report::In
             value = format!("{bits:#x}");
             ("device", String::new())
         }
+        Source::Volatile => ("volatile", String::new()),
         Source::Interrupt(handler) => ("interrupt", program[handler].name.clone()),
         Source::AllocationFails => ("failed-allocation", String::new()),
         Source::Environment => ("environment", String::new()),

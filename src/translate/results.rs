@@ -24,15 +24,21 @@ pub struct Translation<D> {
     /// Whether some executions were left out.
     pub is_partial: bool,
     pub work: u64,
+    pub effort: u64,
+    /// Whether a loop with a counter was not unrolled, though its end could be foreseen.
+    pub has_long_loops: bool,
 }
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn finish(mut self) -> (Analysis, Translation<D>) {
         log::debug!("finished at work {}, with {} terms", self.work(), self.domain.below.terms().count());
         let shown = self.notes_on_values();
-        // A bounded translation only seeks witnesses.
-        let (origins, unreached) =
-            if self.bound.is_none() { (self.origins(), self.unreached()) } else { Default::default() };
+        // Only the first translation is reported.
+        let (origins, unreached) = if self.bound.is_none() && !self.options.is_repeated {
+            (self.origins(), self.unreached())
+        } else {
+            Default::default()
+        };
         let arena = &self.domain.below.arena;
         let mut analysis = Analysis {
             checks: BTreeMap::new(),
@@ -66,7 +72,7 @@ impl<D: Domain> Translator<'_, D> {
                 }
             }
         }
-        let (work, mut goals) = (self.work(), BTreeMap::<_, Vec<_>>::new());
+        let (work, effort, mut goals) = (self.work(), self.effort(), BTreeMap::<_, Vec<_>>::new());
         for obligation in self.ledger.obligations {
             goals
                 .entry((obligation.site, obligation.kind))
@@ -81,6 +87,8 @@ impl<D: Domain> Translator<'_, D> {
                 inputs: self.ledger.inputs,
                 is_partial: self.is_partial,
                 work,
+                effort,
+                has_long_loops: self.loops.has_long_ones,
             },
         )
     }

@@ -61,6 +61,7 @@ pub fn translate<D: Domain>(
     if bound.is_some() {
         translator.domain.exact_places = EXACT_PLACES_WHEN_BOUNDED;
     }
+    translator.domain.keeps_landmarks = options.detail.landmarks;
     translator.load_image(entries[0]);
     // A bounded translation follows the runs that no handler interrupts.
     match program.platform.handlers.is_empty() || translator.leaves_out() {

@@ -15,6 +15,8 @@ const THRIFTY_OPERATIONS: u64 = 100_000;
 const HALF_LIFE: u64 = 16_000_000;
 /// How many rounds a loop gets whose bound is not a constant, or whose length cannot be foreseen.
 const UNCERTAIN_ROUNDS: u128 = 40;
+/// A loop whose bound is not a constant is worth a closer look up to this length.
+const LONG: u128 = 8 * UNCERTAIN_ROUNDS;
 /// A round of at most this much work is tried even then.
 const CHEAP_ROUND: u64 = 2_000;
 
@@ -52,7 +54,7 @@ impl<D: Domain> Translator<'_, D> {
             (Haste::Thrifty, false) => BUDGET / 4,
             (Haste::None, false) => BUDGET,
         };
-        budget >> (self.work() / HALF_LIFE).min(6)
+        (budget << self.options.detail.unrolling) >> (self.work() / HALF_LIFE).min(6)
     }
 
     pub(super) fn unrolling_budget(&self, function: FunctionId, id: LoopId) -> u64 {
@@ -86,6 +88,8 @@ impl<D: Domain> Translator<'_, D> {
         let steps = before.iter().zip(after).filter_map(|(before, after)| self.distance(before.bits, after.bits));
         let largest_step = steps.max().unwrap_or(0);
         let rounds = u128::from(unrolling.rounds);
+        let uncertain_rounds = UNCERTAIN_ROUNDS << (self.options.detail.unrolling / 2);
+        let mut is_foreseen = false;
         let promising = tests.iter().filter(|test| test.counted).any(|test| {
             let decided = test.sides.iter().all(|side| side.is_constant());
             let step = match unrolling.previous.iter().find(|previous| previous.test == test.test) {
@@ -95,18 +99,20 @@ impl<D: Domain> Translator<'_, D> {
                 None => Some(largest_step.max(1)),
             };
             let remaining = step.filter(|&step| step > 0).map(|step| self.widest_gap(test) / step);
+            is_foreseen |= decided || remaining.is_some_and(|remaining| remaining <= LONG);
             match remaining {
-                Some(remaining) if remaining <= affordable => decided || rounds + remaining <= UNCERTAIN_ROUNDS,
+                Some(remaining) if remaining <= affordable => decided || rounds + remaining <= uncertain_rounds,
                 // Such as a walk along a constant string, or a counter that doubles.
                 _ if decided && cost <= CHEAP_ROUND && affordable > 0 => {
                     let steady =
                         remaining.is_some_and(|_| step == Some(largest_step) || test.sides[0] == test.sides[1]);
                     (step != Some(0) || largest_step > 0)
-                        && rounds < if steady { UNCERTAIN_ROUNDS } else { 16 * UNCERTAIN_ROUNDS }
+                        && rounds < if steady { uncertain_rounds } else { 16 * uncertain_rounds }
                 }
                 _ => false,
             }
         });
+        self.loops.has_long_ones |= is_foreseen && !promising;
         unrolling.previous = tests;
         unrolling.rounds += 1;
         // A test that keeps promising its last round would otherwise never end.

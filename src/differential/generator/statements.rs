@@ -1,7 +1,22 @@
 //! Templates of statements, by topic. One that starts with `?` has no guard against its fault.
 
-pub const TOPICS: [&[&str]; 13] =
-    [BRANCHES, BRANCHES, LOOPS, LOOPS, ARRAY_LOOPS, POINTERS, BYTES, CALLS, HEAP, FLOATS, ASSERTIONS, STRINGS, JUMPS];
+pub const TOPICS: [&[&str]; 15] = [
+    BRANCHES,
+    BRANCHES,
+    LOOPS,
+    LOOPS,
+    ARRAY_LOOPS,
+    RELATIONS,
+    RELATIONS,
+    POINTERS,
+    BYTES,
+    CALLS,
+    HEAP,
+    FLOATS,
+    ASSERTIONS,
+    STRINGS,
+    JUMPS,
+];
 
 pub const DECLARATIONS: &[&str] = &[
     "$type $new_integer = $value;",
@@ -110,6 +125,41 @@ const ARRAY_LOOPS: &[&str] = &[
      $integer = walk - $cells1; $pointer = walk; }",
     "while (input() & 1) { i32 sized[($value & 3) + 1]; sized[LENGTH(sized) - 1] = $value; $loop_body \
      output(sized[LENGTH(sized) - 1$minus_slip]); }",
+];
+
+/// Safe only by a relation. `check` asks what random runs could not reach by an overrun.
+const RELATIONS: &[&str] = &[
+    "{ $type ahead = $constant, behind = ahead; while (input() & 3) { ahead += (u64)$size1; behind += (u64)$size1; } \
+     check(ahead == behind$plus_slip); }",
+    "{ u8 narrow = 250; u32 wide = 250; while (input() & 7) narrow++, wide++; check(narrow $relation wide); }",
+    "{ i32 up = 0, total = 0; for (; up < 9999 && input() & 3; up++) total += (u32)$value % $size1; \
+     check(total <= up * ($size1 - 1$minus_slip)); }",
+    "{ i32 kept = 0, seen = 0; for (; seen < 9999 && input() & 3; seen++) if ($test) kept++; \
+     check(kept $below seen + 1$minus_slip); }",
+    "{ i32 rows = 0, cells = 0; for (; rows < 999 && input() & 3; rows++) \
+     for (i32 column = 0; column $below 2 && input() & 7; column++) cells++; check(cells <= 2 * rows); }",
+    "{ i32 count = clamp(input(), 1, 900), left = count, *block = calloc(count, 4), *walk = block; \
+     if (block) while (left-- $above 0) *walk++ = $value; free(block); }",
+    "{ i32 count = clamp(input(), 1, 900), items[900]; for (i32 i = 0$plus_slip; i < count; i++) items[i] = $value; \
+     output(items[(u32)$value % (count$plus_slip)]); }",
+    "{ i32 count = clamp(input(), 1, 900), items[900]; for (i32 i = 0; i < count; i++) \
+     if (1$minus_slip || $test) items[i] = i; output(items[count - 1]); }",
+    "{ i32 depth = 0, stack[200]; while (input() & 7) if ($test && depth < 199) stack[depth++] = $value; \
+     else if (depth > 0) output(stack[--depth$plus_slip]); }",
+    "{ u8 from[200], to[200]; i32 count = clamp(input(), 1, 190); __builtin_memset(from, $value, count); \
+     __builtin_memcpy(to, from, count$plus_slip); output(to[count - 1$plus_slip]); output(to[count - 1]); }",
+    "{ char line[200]; i32 length = 0; while (length < 190 && input() & 3) line[length++] = $value | 1; \
+     line[length$plus_slip] = 0; if (0$plus_slip) line[$value & 3] = 1; \
+     if ($test) check(strlen(line) $below length + 1$minus_slip); else for (char *walk = line; *walk; walk++) output(*walk); }",
+    "{ u8 mode = 0, payload[3]; u32 length = 0, got = 0; while (input() & 15) { u32 byte = input() & 7; \
+     if (mode == 0) length = byte, got = 0, mode = byte $above 0 && byte <= 3$plus_slip; \
+     else if (payload[got++] = byte, got == length) mode = 0; } }",
+    "{ i32 previous; for (i32 i = 0; i < 9999 && input() & 3; i++) { if (i $above 0) output(previous); \
+     if (1$minus_slip || $test) previous = i; } }",
+    "{ u32 left = clamp(input(), 0, 900), done = 0, all = left; while (left) { u32 chunk = left < $size1 ? left : $size1; \
+     done += chunk$plus_slip; left -= chunk; } check(done == all); }",
+    "{ i32 low = $variable % 99, high = $variable % 99; if (low < high) { i32 middle = (low + high) / 2; \
+     check(low <= middle && middle $relation high); } }",
 ];
 
 const POINTERS: &[&str] = &[

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{OnFailure, on_every_domain, seeds};
-use crate::domains::{Binding, Domain, Evaluator, walk};
+use crate::domains::{Binding, Domain, Effort, Evaluator, Relations, walk};
 use crate::laf::{Budget, Condition, Constant, Datum, Environment, Op, Program, collecting, random_program};
 use crate::laf::{Term, Word};
 
@@ -62,6 +62,10 @@ fn probe<D: Domain>(name: &str, evaluator: &mut Evaluator<D>, mut live: Live, rn
         let falsehood = if truth { evaluator.not(at, test) } else { test };
         assert_eq!(evaluator.prove(at, falsehood), None, "{name} proves {op:?}({term:?}, {other:?}) wrongly");
         assert_eq!(evaluator.prove(at, Term::FALSE), None, "{name} takes a true condition for false");
+        if name == "full" {
+            let is_proved = Relations::new(evaluator, Effort::STANDARD).proves(at, falsehood);
+            assert!(!is_proved, "relations prove {op:?}({term:?}, {other:?}) wrongly");
+        }
         if rng.bool() {
             at = evaluator.assume(at, test, truth).unwrap_or_else(|| panic!("{name} refutes a true assumption"));
         }

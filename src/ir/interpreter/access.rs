@@ -18,6 +18,14 @@ impl Machine<'_> {
         })
     }
 
+    /// A volatile read that may give any value. What is uninitialised stays so.
+    pub fn load_unknown(&mut self, pointer: Scalar, width: u8, align: u64) -> Step<Scalar> {
+        let is_device =
+            matches!(self.memory.locate(pointer, width.div_ceil(8).into(), align, Direction::Read)?, Place::Device);
+        let held = self.load(pointer, width, align)?;
+        Ok(if is_device { held } else { Scalar { unset: held.unset, ..self.supply(Source::Volatile, width) } })
+    }
+
     pub fn store(&mut self, pointer: Scalar, value: Scalar, align: u64) -> Step {
         match self.memory.locate(pointer, value.width.div_ceil(8).into(), align, Direction::Write)? {
             Place::Object(id, range) => encode(&self.program.target, value, self.memory.bytes(id, range)),

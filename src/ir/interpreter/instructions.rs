@@ -48,7 +48,8 @@ impl Machine<'_> {
                 self.allocate_local(size.saturating_mul(count), align)?
             }
             InstructionKind::Load { to, address, access } => {
-                self.load(self.value(address), self.width_of(to), access.align)?
+                let load = if access.volatile && self.has_unknown_volatiles { Self::load_unknown } else { Self::load };
+                load(self, self.value(address), self.width_of(to), access.align)?
             }
             InstructionKind::Store { value, address, access } => {
                 self.store(self.value(address), self.value(value), access.align)?;

@@ -31,6 +31,7 @@ pub use scalar::Scalar;
 
 use super::{FunctionId, Program, Site, Type};
 
+#[derive(Default)]
 pub struct Settings {
     /// How many instructions may run. A library function also pays for the bytes that it goes through.
     pub steps: u64,
@@ -38,6 +39,8 @@ pub struct Settings {
     pub mmio: Vec<RangeInclusive<u64>>,
     /// Functions that may not return just anything. A run that calls one with no body and no model is unsupported.
     pub opaque: BTreeSet<FunctionId>,
+    /// Whether each volatile read of an object is an input.
+    pub has_unknown_volatiles: bool,
 }
 
 /// Why a value is not decided by the program.
@@ -46,6 +49,8 @@ pub enum Source {
     /// The result of a function that has no body.
     Call(FunctionId),
     Device,
+    /// A volatile read of an object, where that may give any value.
+    Volatile,
     /// One bit: whether this handler starts now.
     Interrupt(FunctionId),
     /// One bit: whether an allocation fails.

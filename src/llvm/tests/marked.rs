@@ -25,7 +25,7 @@ fn input(random: &mut fastrand::Rng, width: u8) -> u128 {
 }
 
 fn faults(program: &Program) -> BTreeSet<(Site, &'static str)> {
-    let settings = Settings { steps: 10_000, mmio: vec![0x4000_0000..=0x4000_0FFF], opaque: Default::default() };
+    let settings = Settings { steps: 10_000, mmio: vec![0x4000_0000..=0x4000_0FFF], ..Settings::default() };
     let (mut random, mut found) = (fastrand::Rng::with_seed(1), BTreeSet::new());
     let functions = (0..).map(FunctionId).zip(&program.functions);
     for (entry, _) in functions.filter(|(_, function)| function.exported && function.body.is_some()) {

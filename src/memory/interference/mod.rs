@@ -130,7 +130,7 @@ impl<D: Domain> MemoryDomain<D> {
             let (slices, version) = (self.draw(at, id, &known.sketch), self.new_version());
             let alive = if self.info(id).is_mortal { self.below.unknown(Sort::BOOL) } else { Term::TRUE };
             let size = memory.region(id).map(|region| region.size).unwrap_or_else(|| self.any_in(at, known.size).bits);
-            memory.set(id, Region { slices, size, alive, version });
+            memory.set(id, Region { slices, size, alive, version, landmarks: None });
         }
     }
 

@@ -95,6 +95,25 @@ impl<D: Domain> Translator<'_, D> {
                 false => self.search_span(path, span, Search { stop, limit: Some(limit), checked_size: None }),
             };
         }
+        if let Stop::Zero = stop
+            && let Some((distance, is_there)) = self.domain.terminator_from(path.at, &path.memory, span)
+        {
+            let index = self.either(path, is_there, |this, path, is_there| {
+                let index = if is_there {
+                    let limit = Some(within_limit(this, path.at, distance));
+                    this.search_span(path, span, Search { stop, limit, checked_size: None })?
+                } else {
+                    // Only relations can rule this path out, and a doubt is the goal that they take best.
+                    for kind in [Kind::OutOfBounds, Kind::Uninitialized] {
+                        this.warn(path.at, kind, |_: &mut Self, _, _| "the terminator may not be reached".to_owned());
+                    }
+                    let index = this.any_count(0, this.domain.info(span.region).capacity);
+                    within_limit(this, path.at, index)
+                };
+                Some(this.domain.number(index))
+            });
+            return Some(index?.bits);
+        }
         let (_, size) = self.domain.extent(path.at, &path.memory, span.region)?;
         self.search_span(path, span, Search { stop, limit, checked_size: Some(size) })
     }

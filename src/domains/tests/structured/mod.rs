@@ -2,6 +2,7 @@
 //! loops that are left from inside their last round, and invariants kept from one visit to the next.
 
 mod program;
+mod relations;
 
 use std::collections::BTreeMap;
 
@@ -28,6 +29,7 @@ pub struct State {
 /// What a domain says of one point.
 struct Claim {
     point: usize,
+    state: State,
     values: Vec<Value>,
     /// Whether it proved the test false, and true.
     proved: [bool; 2],
@@ -91,7 +93,7 @@ impl<D: Domain> Analysis<D> {
                     let goals = [self.evaluator.not(state.at, test), test];
                     let proved = goals.map(|goal| self.evaluator.prove(state.at, goal).is_some());
                     let values = state.variables.iter().map(|&term| self.evaluator.sharpen(state.at, term).clone());
-                    self.claims.push(Claim { point: *point, values: values.collect(), proved });
+                    self.claims.push(Claim { point: *point, values: values.collect(), proved, state: state.clone() });
                 }
             }
         }
@@ -146,23 +148,33 @@ fn covers<D: Domain>(name: &str, domain: &dyn Fn() -> D, program: &Imperative, v
     }
 }
 
+fn visits(program: &Imperative, rng: &mut Rng) -> Visits {
+    let mut visits = Visits::new();
+    for _ in 0..60 {
+        program.run(rng, &mut |point, variables, holds| {
+            visits.entry(point).or_default().insert((variables.to_vec(), holds));
+        });
+    }
+    visits
+}
+
+/// A program, and what its runs have shown.
+fn case(rng: &mut Rng) -> (Imperative, Visits) {
+    let usual = rng
+        .choice([Some(3), Some(4), Some(8), Some(32), Some(64), Some(128), None])
+        .unwrap()
+        .map_or(Sort::Int, Sort::Bits);
+    let other = if usual == Sort::Int { usual } else { Sort::Bits(rng.choice([2, 8, 16]).unwrap()) };
+    let program = Imperative::random(rng, vec![usual, usual, usual, other, Sort::BOOL], 3);
+    let visits = visits(&program, rng);
+    (program, visits)
+}
+
 #[test]
 fn every_domain_covers_the_executions_of_imperative_programs() {
     for seed in seeds(400) {
-        let mut rng = Rng::with_seed(seed);
-        let usual = rng
-            .choice([Some(3), Some(4), Some(8), Some(32), Some(64), Some(128), None])
-            .unwrap()
-            .map_or(Sort::Int, Sort::Bits);
-        let other = if usual == Sort::Int { usual } else { Sort::Bits(rng.choice([2, 8, 16]).unwrap()) };
-        let program = Imperative::random(&mut rng, vec![usual, usual, usual, other, Sort::BOOL], 3);
+        let (program, visits) = case(&mut Rng::with_seed(seed));
         let _case = OnFailure(seed, &program);
-        let mut visits = Visits::new();
-        for _ in 0..60 {
-            program.run(&mut rng, &mut |point, variables, holds| {
-                visits.entry(point).or_default().insert((variables.to_vec(), holds));
-            });
-        }
         on_every_domain!(covers(&program, &visits));
     }
 }

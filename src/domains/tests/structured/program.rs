@@ -7,6 +7,7 @@ use crate::laf::{Constant, Op, Sort};
 
 /// How many statements one concrete execution may run.
 const STEPS: usize = 400;
+const LINEAR_VARIABLES: usize = 4;
 
 #[derive(Debug)]
 pub enum Statement {
@@ -76,6 +77,42 @@ impl Generator<'_> {
     }
 }
 
+impl Generator<'_> {
+    fn summand(&mut self) -> Expression {
+        let (rng, sort) = (&mut *self.expressions.rng, self.expressions.variables[0]);
+        match rng.u8(..3) {
+            0 => Expression::Variable(rng.usize(..LINEAR_VARIABLES)),
+            _ => Expression::Constant(number(sort, rng.i128(-1..4))),
+        }
+    }
+
+    fn comparison(&mut self) -> Expression {
+        let ops = if self.expressions.variables[0] == Sort::Int { 2 } else { 3 };
+        let op = [Op::Eq, Op::Slt, Op::Ult][self.expressions.rng.usize(..ops)];
+        let mut sides = [Expression::Variable(self.expressions.rng.usize(..LINEAR_VARIABLES)), self.summand()];
+        self.expressions.rng.shuffle(&mut sides);
+        Expression::Op(op, sides.into())
+    }
+
+    fn linear_statement(&mut self, depth: u8) -> Statement {
+        let target = self.expressions.rng.usize(..LINEAR_VARIABLES);
+        match self.expressions.rng.u8(..10) {
+            0 | 1 => Statement::If(self.comparison(), [0, 1].map(|_| vec![self.linear_statement(0)])),
+            2 | 3 if depth > 0 => self.linear_loop(depth),
+            4 => Statement::Assign(target, self.summand()),
+            _ => Statement::Assign(target, Expression::binary(Op::Add, Expression::Variable(target), self.summand())),
+        }
+    }
+
+    fn linear_loop(&mut self, depth: u8) -> Statement {
+        let mut arms = [Vec::new(), vec![Statement::Break]];
+        self.expressions.rng.shuffle(&mut arms);
+        let mut body = vec![self.observe(), Statement::If(self.comparison(), arms)];
+        body.extend((0..self.expressions.rng.u8(2..5)).map(|_| self.linear_statement(depth - 1)));
+        Statement::Loop(body)
+    }
+}
+
 /// Why a concrete execution left a block early.
 enum Exit {
     Break,
@@ -129,6 +166,16 @@ impl Imperative {
         let mut generator = Generator { expressions: Expressions::new(rng, &sorts), points: 0 };
         let mut body = generator.block(depth, false);
         body.extend([generator.statement(depth, false), generator.observe()]);
+        Imperative { sorts, body }
+    }
+
+    /// Nested loops of sums and comparisons, in which variables do keep relations.
+    pub fn linear(rng: &mut Rng, sort: Sort) -> Imperative {
+        let sorts = vec![sort; LINEAR_VARIABLES];
+        let mut generator = Generator { expressions: Expressions::new(rng, &sorts), points: 0 };
+        let start = |target| Statement::Assign(target, generator.summand());
+        let mut body: Vec<_> = (1..LINEAR_VARIABLES).map(start).collect();
+        body.extend([generator.linear_loop(2), generator.observe(), generator.linear_loop(1), generator.observe()]);
         Imperative { sorts, body }
     }
 

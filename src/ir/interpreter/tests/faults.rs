@@ -15,7 +15,7 @@ const CASES: u128 = 48;
 
 fn assert_faults_are_marked(source: &Path, flags: &[&str]) {
     let (program, main) = compile(source, flags);
-    let settings = Settings { steps: 100_000, mmio: vec![0x4000..=0x40FF], opaque: Default::default() };
+    let settings = Settings { steps: 100_000, mmio: vec![0x4000..=0x40FF], ..Settings::default() };
     let mut random = fastrand::Rng::with_seed(1);
     let mut found = BTreeSet::new();
     for round in 0..CASES * 600 {
@@ -58,13 +58,7 @@ fn run_with_input(code: &str, level: &str, input: i32) -> Outcome {
     let source = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
     fs::write(source.path(), format!("int input(void);\n{code}")).unwrap();
     let (program, main) = compile(source.path(), &[level, "--target=x86_64-linux-gnu"]);
-    run(
-        &program,
-        main,
-        &Settings { steps: 1000, mmio: Vec::new(), opaque: Default::default() },
-        &mut |_| input as u128,
-        &mut (),
-    )
+    run(&program, main, &Settings { steps: 1000, ..Settings::default() }, &mut |_| input as u128, &mut ())
 }
 
 #[test]

@@ -21,13 +21,7 @@ fn native_output(source: &Path, flags: &[&str]) -> String {
 
 fn interpreted_output(source: &Path, flags: &[&str]) -> String {
     let (program, main) = compile(source, flags);
-    let outcome = run(
-        &program,
-        main,
-        &Settings { steps: 20_000_000, mmio: Vec::new(), opaque: Default::default() },
-        &mut |_| 0,
-        &mut (),
-    );
+    let outcome = run(&program, main, &Settings { steps: 20_000_000, ..Settings::default() }, &mut |_| 0, &mut ());
     if let Ending::Fault(fault) = outcome.ending {
         panic!("{flags:?}: {} on line {}", fault.kind, program.position_of(fault.site).line);
     }

@@ -1,0 +1,31 @@
+//! The stage of the relational domains, which needs no solver.
+
+use super::{CheckId, Domains, Prover};
+use crate::domains::{Effort, RELATIONAL, Relations};
+use crate::solver::Goal;
+use crate::translate::Translation;
+
+/// One check may take this part of what is left, unless fewer checks than that remain.
+const SHARES: usize = 4;
+
+impl Prover<'_> {
+    /// The checks with the fewest goals come first. One goal that is not proved ends the work on its check.
+    pub(super) fn relate(&mut self, translation: &mut Translation<Domains>, effort: Effort) {
+        self.options.budget.begin("relations");
+        let goals_of = |&check: &CheckId| Some((check, &translation.goals.get(&check)?[..]));
+        let mut checks: Vec<(CheckId, &[Goal])> = self.open.keys().filter_map(goals_of).collect();
+        checks.sort_by_key(|(_, goals)| goals.len());
+        let mut relations = Relations::new(&mut translation.evaluator, effort);
+        for (index, &(check, goals)) in checks.iter().enumerate() {
+            let started = relations.work();
+            relations.allow(effort.total.saturating_sub(started) / SHARES.min(checks.len() - index) as u64);
+            let is_proved =
+                goals.iter().rev().all(|goal| !self.options.budget.is_spent() && relations.proves(goal.at, goal.holds));
+            log::trace!("{check:?}: {} goals cost {}: {is_proved}", goals.len(), relations.work() - started);
+            if is_proved {
+                self.close(check, RELATIONAL);
+            }
+        }
+        log::debug!("relations cost {}, and leave {} checks open", relations.work(), self.open.len());
+    }
+}
