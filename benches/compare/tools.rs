@@ -109,20 +109,23 @@ impl Bench<'_> {
         }
     }
 
-    /// The flags make its checks those of the others. A finding with a witness is real, so it is not open.
+    /// The flags make its checks those of the others. A finding with a witness is real, so it is not open. SARIF
+    /// lists only the findings, as the other tools do.
     fn laf_llvm(&self, effort: &str) -> Result<Outcome, String> {
-        let (program, report) = (self.file("program.bc"), self.file(&format!("{effort}.json")));
+        let (program, report) = (self.file("program.bc"), self.file(&format!("{effort}.sarif")));
         let own = [env!("CARGO_BIN_EXE_laf-llvm"), &program, "--no-config", "--effort", effort, "-o", &report];
         let alike = ["--volatile", "unknown", "--no-checks", "misaligned-access"];
         let cost = self.measure(effort, &words(&[&own[..], &alike].concat(), &[&self.program.recipe.laf_llvm]), 1)?;
         let report: Value = serde_json::from_str(&read(&report)?).map_err(|error| format!("{report}: {error}"))?;
-        let all = |field: &str| report[field].as_array().into_iter().flatten();
-        let findings = || all("checks").filter(|check| check["status"] == "warning" || check["status"] == "error");
-        let open = findings().filter(|check| check["witness"].is_null());
-        let lines: BTreeSet<_> = open.map(|check| (check["file"].as_str(), check["line"].as_u64())).collect();
-        let remark = if findings().any(|check| check["kind"] == "incomplete") {
+        let run = &report["runs"][0];
+        let findings = || run["results"].as_array().into_iter().flatten();
+        let open = findings().filter(|finding| !finding["codeFlows"].to_string().contains("A run that fails"));
+        let places = open.map(|finding| &finding["locations"][0]["physicalLocation"]);
+        let lines: BTreeSet<_> =
+            places.map(|it| (it["artifactLocation"]["uri"].as_str(), it["region"]["startLine"].as_u64())).collect();
+        let remark = if findings().any(|finding| finding["ruleId"] == "incomplete") {
             "incomplete"
-        } else if all("notes").filter_map(Value::as_str).any(|note| note.contains("may add warnings")) {
+        } else if run["invocations"].to_string().contains("may add warnings") {
             "coarsened"
         } else {
             ""
