@@ -102,6 +102,21 @@ fn an_interrupt_ends_the_run_with_a_partial_report() {
 }
 
 #[test]
+fn relations_over_a_long_chain_of_joins_end() {
+    let step = |k| {
+        format!(
+            "if (k > {k}) {{ unsigned t = a + b + c; if (t == {k}) return 0; a += t; b = t - 2 * b; c = t + 3 * c; }}"
+        )
+    };
+    let source = format!(
+        "unsigned input(void); int main(void) {{ unsigned a = input(), b = input(), c = input(), k = input();
+         {} return k > 100 && a + b + c < 7 ? 100 / (a + b - c) : 0; }}",
+        (0..40).map(step).collect::<String>()
+    );
+    assert_eq!(kinds(&Folder::of(&source).json("a.c --solver off")), ["division-by-zero"]);
+}
+
+#[test]
 fn statistics_name_the_phases_and_the_costliest_function() {
     let statistics = Folder::of(&generated::nested_loops(4)).run("a.c --effort quick --stats").stderr;
     assert!([" s  reading", " s  analysis", "100.0 %  `main`", "the loop at"].iter().all(|it| statistics.contains(it)));

@@ -30,6 +30,28 @@ static void bad_written_behind_a_pointer(void) {
   table[index] = 1; // bug: out-of-bounds
 }
 
+static void bad_one_of_two_is_filled(void) {
+  int first, second, *chosen = input() ? &first : &second;
+  fill(chosen);
+  output(*chosen);
+  output(first); // bug: uninitialized
+}
+
+static void bad_one_of_two_is_filled_behind_a_pointer(void) {
+  int first, second, third = 0;
+  struct request request = {input() ? &first : &second}, other = {input() ? &first : &third};
+  submit(&request);
+  submit(&other);
+  output(third);
+  output(first); // bug: uninitialized
+}
+
+static void ok_filled_unless_null(void) {
+  int value, *where = input() ? &value : NULL;
+  fill(where);
+  if (where) output(value);
+}
+
 static void bad_by_value(void) {
   struct large value = {{3}};
   show(value);
@@ -97,5 +119,8 @@ int main(int argc, char **argv) {
   case 8: output(argv[0][0]); break;
   case 9: if (argc > 1) output(argv[1][0]); break;
   case 10: output(argv[1][0]); break; // bug: null-dereference
+  case 11: bad_one_of_two_is_filled(); break;
+  case 12: bad_one_of_two_is_filled_behind_a_pointer(); break;
+  case 13: ok_filled_unless_null(); break;
   }
 }

@@ -89,6 +89,7 @@ fn analyse(files: &[PathBuf], flags: &[String]) -> Result<Report, String> {
     let mut options = translate::Options::default();
     options.checks.remove(&Kind::Uninitialized);
     let strategy = Strategy {
+        relations: Strategy::STANDARD.relations,
         levels: 7,
         budget: u64::MAX / 8,
         only: Some(Kind::Assertion),

@@ -8,6 +8,7 @@ use super::subject::Subject;
 use super::{call_graphs, campaign, handlers, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
+use crate::prover::Strategy;
 use crate::report::Status;
 use crate::translate::Analysis;
 use crate::values::Value;
@@ -56,8 +57,8 @@ fn objection_after(spoil: impl Fn(&mut Analysis)) -> String {
     let source = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
     fs::write(source.path(), "int input(void); int main(void) { return 12 / (input() & 3); }").unwrap();
     let subject = Arc::new(Subject::compile(source.path(), &[]).unwrap());
-    let mut analysis =
-        trial::analyse(&subject, Limit::UNLIMITED, false).unwrap_or_else(|failure| panic!("{}", failure.message));
+    let mut analysis = trial::analyse(&subject, Limit::UNLIMITED, Strategy::QUICK)
+        .unwrap_or_else(|failure| panic!("{}", failure.message));
     spoil(&mut analysis);
     let found = Evidence::gather(&subject, 24).contradiction(&subject.program, &analysis);
     found.map(|found| found.message).unwrap_or_default()

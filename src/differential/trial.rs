@@ -10,14 +10,19 @@ use std::time::Duration;
 use super::coarsening;
 use super::evidence::Evidence;
 use super::subject::Subject;
-use crate::domains::Limit;
-use crate::prover::{self, Strategy};
+use crate::domains::{Effort, Limit};
+use crate::prover::{self, Closeup, Strategy};
 use crate::report::{Kind, Status};
-use crate::translate::{Analysis, Options};
+use crate::translate::{Analysis, Options, Pace};
 
 const LIMITS: [Limit; 4] = [Limit(0), Limit(1), Limit(2), Limit::UNLIMITED];
-/// With no concrete runs of its own, so that the solver gets the real faults too, and a chance to prove one wrongly.
-const WITH_SOLVER: Strategy = Strategy { levels: 1, budget: 3_000_000, guesses: false, ..Strategy::QUICK };
+/// Most programs have real faults, on which a whole budget is spent, so the budgets are small.
+const RELATIONS: Effort = Effort { total: Effort::STANDARD.total / 6, ..Effort::STANDARD };
+const CLOSEUP: Closeup = Closeup { effort: Pace::SECOND / 10, relations: RELATIONS, ..Closeup::STANDARD };
+/// With no concrete runs of their own, so that the later stages get the real faults too, and a chance to prove one wrongly.
+pub const WITH_RELATIONS: Strategy =
+    Strategy { relations: &[RELATIONS], closeups: &[CLOSEUP], guesses: false, ..Strategy::QUICK };
+pub const WITH_SOLVER: Strategy = Strategy { levels: 1, budget: 3_000_000, ..WITH_RELATIONS };
 const RUNS: u64 = 24;
 const STACK_SIZE: usize = 256 << 20;
 
@@ -81,8 +86,9 @@ pub fn run(source: &Path, flags: &[String], with_solver: bool) -> Result<Tally, 
         unsupported_programs: evidence.has_unsupported_run().into(),
         ..Tally::default()
     };
+    let fullest = if with_solver { WITH_SOLVER } else { WITH_RELATIONS };
     for limit in LIMITS {
-        let analysis = analyse(&subject, limit, with_solver && limit == Limit::UNLIMITED)?;
+        let analysis = analyse(&subject, limit, if limit == Limit::UNLIMITED { fullest } else { Strategy::QUICK })?;
         let checks = || analysis.checks.iter().map(|(&(_, kind), verdict)| (kind, verdict.status));
         if checks().any(|(kind, status)| kind == Kind::Incomplete && status >= Status::Warning) {
             tally.incomplete_analyses += 1;
@@ -102,16 +108,15 @@ pub fn run(source: &Path, flags: &[String], with_solver: bool) -> Result<Tally, 
     Ok(tally)
 }
 
-pub fn analyse(subject: &Arc<Subject>, propagation: Limit, with_solver: bool) -> Result<Analysis, Failure> {
-    analyse_with(subject, Options { propagation, record_values: true, ..Options::default() }, with_solver)
+pub fn analyse(subject: &Arc<Subject>, propagation: Limit, strategy: Strategy) -> Result<Analysis, Failure> {
+    analyse_with(subject, Options { propagation, record_values: true, ..Options::default() }, strategy)
 }
 
 /// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
-pub fn analyse_with(subject: &Arc<Subject>, options: Options, with_solver: bool) -> Result<Analysis, Failure> {
+pub fn analyse_with(subject: &Arc<Subject>, options: Options, strategy: Strategy) -> Result<Analysis, Failure> {
     let setting = (options.propagation, options.pace);
     let (subject, (sender, receiver)) = (Arc::clone(subject), mpsc::channel());
     let work = move || {
-        let strategy = if with_solver { WITH_SOLVER } else { Strategy::QUICK };
         // Nobody listens once the patience has run out.
         sender.send(prover::analyse(&subject.program, &options, strategy).map_err(|error| error.to_string())).is_ok()
     };

@@ -2,7 +2,7 @@
 
 use super::regions::Region;
 use super::slices::{Cell, Slice};
-use super::{Memory, MemoryDomain, RegionId, Scalar, Storage};
+use super::{Leaves, Memory, MemoryDomain, RegionId, Scalar, Storage};
 use crate::domains::Domain;
 use crate::laf::{Condition, Sort};
 
@@ -25,7 +25,7 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// What any code may do to a region: write it, and free it if it is a block.
     pub fn unsettle(&mut self, at: Condition, memory: &mut Memory, id: RegionId) {
-        self.clobber(at, memory, id);
+        self.clobber(at, memory, id, Leaves::All);
         if let (Storage::Heap, Some(region)) = (self.info(id).storage, memory.region_mut(id)) {
             region.alive = self.below.unknown(Sort::BOOL);
         }
@@ -34,7 +34,7 @@ impl<D: Domain> MemoryDomain<D> {
     /// Gives all that is writable unknown contents, and exposes it.
     pub fn forget_all(&mut self, at: Condition, memory: &mut Memory) {
         for id in memory.differences(&Memory::default()) {
-            self.clobber(at, memory, id);
+            self.clobber(at, memory, id, Leaves::All);
             self.expose((self.info(id).storage != Storage::ReadOnly).then_some(id));
         }
     }

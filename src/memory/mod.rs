@@ -5,6 +5,7 @@
 
 mod activations;
 mod blocks;
+mod clobbering;
 mod growth;
 mod indexed;
 mod interference;
@@ -28,6 +29,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use self::blocks::Span;
+pub use self::clobbering::Leaves;
 pub use self::indexed::Places;
 pub use self::pictures::{Actuals, Picture};
 pub use self::regions::{Contents, Memory, RegionId, RegionInfo, Storage};

@@ -296,21 +296,4 @@ impl<D: Domain> MemoryDomain<D> {
         self.note_stray_access();
         self.exposed.clone().into_iter().map(|region| self.pointer(region, 0)).collect()
     }
-
-    /// Gives a writable region unknown contents, which count as initialised. The pointers that it held become numbers.
-    pub fn clobber(&mut self, at: Condition, memory: &mut Memory, id: RegionId) {
-        if self.info(id).storage == Storage::ReadOnly {
-            return;
-        }
-        let Some(held) = memory.region(id).map(|region| region.slices.bases()) else { return };
-        for base in held {
-            let targets = self.targets(at, base);
-            self.expose(targets);
-        }
-        let (slices, version) = (Slices::repeat(self.unknown(8), self.info(id).capacity), self.new_version());
-        if let Some(region) = memory.region_mut(id) {
-            (region.slices, region.version) = (slices, version);
-        }
-        self.after_whole_write(at, memory, id);
-    }
 }

@@ -24,7 +24,7 @@ use std::thread;
 pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
-use self::retranslations::Closeup;
+pub use self::retranslations::Closeup;
 use crate::domains::{Effort, Propagation, Rewriting};
 use crate::ir::{FunctionId, Program, Site};
 use crate::report::{Kind, Status};

@@ -8,7 +8,7 @@ use super::trail::Maker;
 use crate::domains::Domain;
 use crate::ir::{Access, Operand};
 use crate::laf::{Op, Signedness, Term};
-use crate::memory::{RegionId, Scalar, Span, Storage};
+use crate::memory::{Leaves, RegionId, Scalar, Span, Storage};
 use crate::report::Kind;
 
 /// The checks of every access, and those of a write.
@@ -235,7 +235,8 @@ impl<D: Domain> Translator<'_, D> {
             None => self.access(path, request, &mut |this, path, place| match place {
                 Place::Object(span) => Some(vec![read(this, path, span)?]),
                 Place::Device | Place::Stray => {
-                    let value = this.domain.unknown(8 * size);
+                    let is_doubtful = this.read_if_stray(path, place);
+                    let value = this.domain.any_scalar(8 * size, is_doubtful);
                     this.note_input(path.at, value);
                     Some(vec![value])
                 }
@@ -280,15 +281,23 @@ impl<D: Domain> Translator<'_, D> {
         if matches!(place, Place::Device) {
             self.give_to_device(path, value);
         }
-        self.clobber_if_stray(path, place);
+        let is_doubtful = self.domain.may_be_uninitialized(path.at, value);
+        self.clobber_if_stray(path, place, is_doubtful);
         Some(())
     }
 
-    pub(super) fn clobber_if_stray(&mut self, path: &mut Path, place: Place) {
+    /// Returns whether what is read may be uninitialised.
+    fn read_if_stray(&mut self, path: &Path, place: Place) -> bool {
+        matches!(place, Place::Stray) && self.domain.read_stray(path.at, &path.memory)
+    }
+
+    /// `is_doubtful` if what is written may be uninitialised.
+    pub(super) fn clobber_if_stray(&mut self, path: &mut Path, place: Place, is_doubtful: bool) {
+        let leaves = if is_doubtful { Leaves::NoneForCertain } else { Leaves::ThoseThatWere };
         if matches!(place, Place::Stray) {
             let roots = self.domain.stray_targets();
             for region in self.domain.reachable(path.at, &path.memory, &roots) {
-                self.domain.clobber(path.at, &mut path.memory, region);
+                self.domain.clobber(path.at, &mut path.memory, region, leaves);
             }
         }
     }
@@ -317,7 +326,10 @@ impl<D: Domain> Translator<'_, D> {
             let mut write = |this: &mut Self, path: &mut Path, place| {
                 match place {
                     Place::Object(span) => this.domain.fill(path.at, &mut path.memory, span, byte, request.length)?,
-                    _ => this.clobber_if_stray(path, place),
+                    _ => {
+                        let is_doubtful = this.domain.may_be_uninitialized(path.at, byte);
+                        this.clobber_if_stray(path, place, is_doubtful)
+                    }
                 }
                 Some(Vec::new())
             };
@@ -380,16 +392,18 @@ impl<D: Domain> Translator<'_, D> {
             }
             return self.domain.copy(path.at, &mut path.memory, to, from, length);
         }
+        let mut is_doubtful = self.read_if_stray(path, places[1]);
         if let Place::Object(from) = places[1] {
+            is_doubtful = self.domain.may_hold_uninitialized(path.at, &path.memory, from.region);
             let root = self.domain.pointer(from.region, 0);
             let reached = self.domain.reachable(path.at, &path.memory, &[root]);
             self.domain.expose(reached.into_iter().skip(1));
         }
         let Place::Object(to) = places[0] else {
-            self.clobber_if_stray(path, places[0]);
+            self.clobber_if_stray(path, places[0], is_doubtful);
             return Some(());
         };
-        let byte = self.domain.unknown(8);
+        let byte = self.domain.any_scalar(8, is_doubtful);
         self.domain.fill(path.at, &mut path.memory, to, byte, length)
     }
 

@@ -55,10 +55,14 @@ impl Analysis {
         }
     }
 
-    /// Whether no execution fails there. A check may have no verdict because its access went to no known object.
+    /// Whether another translation may take it that no execution fails there. `invalid-pointer` stands for every check of
+    /// an access whose object is not known, here and in that translation.
     pub fn settles(&self, (site, kind): (Site, Kind)) -> bool {
         let is_open = |kind| self.checks.get(&(site, kind)).map(|verdict| verdict.status.is_finding());
-        !is_open(kind).or_else(|| is_open(Kind::InvalidPointer)).unwrap_or(false)
+        match kind {
+            Kind::InvalidPointer => Kind::ALL.into_iter().all(|kind| is_open(kind) != Some(true)),
+            _ => !is_open(kind).or_else(|| is_open(Kind::InvalidPointer)).unwrap_or(false),
+        }
     }
 
     pub fn is_incomplete(&self) -> bool {

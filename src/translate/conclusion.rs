@@ -22,7 +22,9 @@ impl<D: Domain> Translator<'_, D> {
         let (mut analysis, mut translation) = self.finish();
         let is_unfinished = |site| unfinished.as_ref().is_some_and(|unfinished| unfinished.has(site));
         // The solver may prove a check only from the goals of all its contexts.
-        translation.goals.retain(|check, _| !summarised.contains(check) && !is_unfinished(check.0));
+        translation.goals.retain(|&(site, kind), _| {
+            ![kind, Kind::InvalidPointer].iter().any(|&kind| summarised.contains(&(site, kind))) && !is_unfinished(site)
+        });
 
         let (costliest, place) =
             meter.costliest(program).unwrap_or(("no time was spent".to_owned(), Site::start_of(entries[0])));

@@ -9,7 +9,7 @@ use super::objects::Origin;
 use super::state::{Frame, Path, State};
 use crate::domains::Domain;
 use crate::ir::{Assembly, FunctionId, Passing, Type};
-use crate::memory::{RegionId, Scalar};
+use crate::memory::{Leaves, RegionId, Scalar};
 use crate::report::Assumption;
 
 impl<'p, D: Domain> Translator<'p, D> {
@@ -24,7 +24,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     pub(super) fn call_unknown_code(&mut self, path: &mut Path, arguments: &[Passed]) -> Option<()> {
         self.before_unknown_code(path);
-        let mut roots = Vec::new();
+        let (mut roots, mut strays) = (Vec::new(), Vec::new());
         for &argument in arguments {
             if let Passing::Result { size } = argument.passing {
                 self.scramble(path, argument, size)?;
@@ -33,34 +33,55 @@ impl<'p, D: Domain> Translator<'p, D> {
             let Scalar { base, bits, .. } = argument.value;
             let is_stray = self.domain.targets(path.at, base).contains(&RegionId::NUMBER) && !bits.is_constant();
             if is_stray && argument.ty == Type::Pointer {
-                roots.extend(self.domain.stray_targets());
+                strays = self.domain.stray_targets();
             }
             roots.push(argument.value);
         }
-        let reached = self.clobber_all(path, &roots);
+        let reached = self.clobber_all(path, &roots, &strays)?;
         self.forget_errno(path);
         let callbacks = self.callbacks_among(reached.iter().copied());
         if !callbacks.is_empty() {
             self.repeat(path, &mut |this, path| {
                 this.any_case(path, callbacks.len(), &mut |this, path, case| this.call_back(path, callbacks[case]))?;
-                this.clobber_all(path, &roots);
+                this.clobber_all(path, &roots, &strays)?;
                 this.forget_errno(path);
-                reached.iter().for_each(|&region| this.domain.clobber(path.at, &mut path.memory, region));
+                for &region in &reached {
+                    this.domain.clobber(path.at, &mut path.memory, region, Leaves::ThoseThatWere);
+                }
                 Some(())
             });
         }
         Some(())
     }
 
-    /// Gives unknown contents to all that the roots reach, and returns it.
-    fn clobber_all(&mut self, path: &mut Path, roots: &[Scalar]) -> Vec<RegionId> {
-        let reached = self.domain.reachable(path.at, &path.memory, roots);
+    /// Gives unknown contents to all that the roots and the strays may reach, and returns it. Only what a root does reach
+    /// is left initialised, so a root with several targets is taken case by case.
+    fn clobber_all(&mut self, path: &mut Path, roots: &[Scalar], strays: &[Scalar]) -> Option<Vec<RegionId>> {
+        let before = path.memory.clone();
+        let reached = self.domain.reachable(path.at, &before, &[strays, roots].concat());
+        let sure = self.domain.surely_reachable(path.at, &before, roots.iter().map(|root| root.base).collect());
         self.domain.expose(reached.iter().copied());
+        let mut doubtful = Vec::new();
         for &region in &reached {
-            self.domain.clobber(path.at, &mut path.memory, region);
+            let is_doubtful = !sure.contains(&region) && self.domain.may_hold_uninitialized(path.at, &before, region);
+            doubtful.extend(is_doubtful.then_some(region));
+            let leaves = if is_doubtful { Leaves::ThoseThatWere } else { Leaves::All };
+            self.domain.clobber(path.at, &mut path.memory, region, leaves);
             self.note_clobber(region);
         }
-        reached
+        for root in roots {
+            if doubtful.is_empty() || self.domain.targets(path.at, root.base).len() < 2 {
+                continue;
+            }
+            self.for_each_target(path, root.base, &mut |this, path, target| {
+                let sure = this.domain.surely_reachable(path.at, &before, vec![target.term()]);
+                for region in sure.into_iter().filter(|region| doubtful.contains(region)) {
+                    this.domain.clobber(path.at, &mut path.memory, region, Leaves::All);
+                }
+                Some(Vec::new())
+            })?;
+        }
+        Some(reached)
     }
 
     /// The functions with a body among some regions.
@@ -76,7 +97,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let signature = &self.program[callback].signature;
         let arguments = self.unknown_arguments(&signature.parameters);
         let results = self.call_function(path, callback, &arguments, &signature.results)?;
-        self.clobber_all(path, &results);
+        self.clobber_all(path, &results, &[])?;
         Some(Vec::new())
     }
 

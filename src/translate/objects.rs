@@ -7,7 +7,7 @@ use super::state::{Context, Path};
 use crate::domains::Domain;
 use crate::ir::{BlockId, ConstantId, ConstantKind, FunctionId, GlobalId, Site, Symbol};
 use crate::laf::{Condition, Signedness, Term};
-use crate::memory::{Contents, Memory, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, Leaves, Memory, RegionId, RegionInfo, Scalar, Storage};
 use crate::values::Value;
 
 /// What a region is to the program.
@@ -181,7 +181,7 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn forget_mutable_globals(&mut self, path: &mut Path) {
         for id in (0..self.program.globals.len() as u32).map(GlobalId) {
             let region = self.symbol_region(Symbol::Global(id));
-            self.domain.clobber(path.at, &mut path.memory, region);
+            self.domain.clobber(path.at, &mut path.memory, region, Leaves::All);
         }
     }
 

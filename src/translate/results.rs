@@ -12,7 +12,9 @@ use crate::ir::{BlockId, Body, FunctionId, Site};
 use crate::report::{Kind, Status};
 use crate::solver::Goal;
 
-const OF_AN_OBJECT: [Kind; 4] = [Kind::OutOfBounds, Kind::DanglingPointer, Kind::ReadOnlyWrite, Kind::MisalignedAccess];
+/// The checks that an access through a pointer of unknown origin leaves undone.
+const OF_AN_OBJECT: [Kind; 5] =
+    [Kind::OutOfBounds, Kind::DanglingPointer, Kind::ReadOnlyWrite, Kind::MisalignedAccess, Kind::Uninitialized];
 
 /// What the solver needs of a translation.
 pub struct Translation<D> {
@@ -78,6 +80,13 @@ impl<D: Domain> Translator<'_, D> {
                 .entry((obligation.site, obligation.kind))
                 .or_default()
                 .push(Goal { at: obligation.at, holds: obligation.goal });
+        }
+        let strays: Vec<_> =
+            goals.iter().filter(|it| it.0.1 == Kind::InvalidPointer).map(|it| (it.0.0, it.1.clone())).collect();
+        for (site, stray) in strays {
+            for kind in OF_AN_OBJECT {
+                goals.entry((site, kind)).and_modify(|own| own.extend(&stray));
+            }
         }
         (
             analysis,

@@ -78,8 +78,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             Some(_) => &[pointer],
         };
         let widths = signature.parameters.iter().map(|&ty| target.width(ty)).chain(list.iter().copied());
-        let values = widths.map(|width| self.domain.unknown(width)).collect::<Vec<_>>().into_iter();
-        values.map(|value| if may_be_uninitialized { self.doubted(value) } else { value }).collect()
+        widths.map(|width| self.domain.any_scalar(width, may_be_uninitialized)).collect()
     }
 
     fn doubted(&mut self, value: Scalar) -> Scalar {

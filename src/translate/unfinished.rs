@@ -30,7 +30,10 @@ impl<D: Domain> Translator<'_, D> {
         let mut whole: Vec<FunctionId> = address_taken(program).into_iter().collect();
         whole.extend(program.destructors.iter().chain(program.platform.handlers.iter().map(|it| &it.function)));
         let current = cut[0].function;
-        let is_last = self.meter.entry == entries.last().copied() && self.meter.entry == Some(current) && !is_repeated;
+        // A library's function is run again for each way in which its arguments may alias.
+        let is_last = self.meter.entry == entries.last().copied()
+            && self.meter.entry == Some(current)
+            && !(is_repeated || self.options.library);
         // Start-up code may call the entry before it is called as such, and may leave `main` to the library.
         let startup = || program.constructors.iter().chain(&program.platform.before_main);
         let (mut unfinished, mut pending) = (Unfinished::default(), Vec::new());

@@ -93,6 +93,8 @@ impl<D: Domain> Translator<'_, D> {
         let promising = tests.iter().filter(|test| test.counted).any(|test| {
             let decided = test.sides.iter().all(|side| side.is_constant());
             let step = match unrolling.previous.iter().find(|previous| previous.test == test.test) {
+                // Sides that move together never meet.
+                Some(previous) if self.keeps_its_gap(previous, test) => return false,
                 Some(previous) => {
                     [0, 1].iter().filter_map(|&side| self.distance(previous.sides[side], test.sides[side])).max()
                 }
@@ -124,6 +126,11 @@ impl<D: Domain> Translator<'_, D> {
         let (first, second) = (terms.as_word(first)?, terms.as_word(second)?);
         let unsigned = first.unsigned().abs_diff(second.unsigned());
         (first.width() == second.width()).then(|| first.signed().abs_diff(second.signed()).min(unsigned))
+    }
+
+    fn keeps_its_gap(&self, previous: &Test, test: &Test) -> bool {
+        let [before, now] = [previous, test].map(|test| self.distance(test.sides[0], test.sides[1]));
+        before == now && now.is_some_and(|gap| gap > 0) && [0, 1].iter().all(|&it| previous.sides[it] != test.sides[it])
     }
 
     /// How far apart the sides of a test may be.

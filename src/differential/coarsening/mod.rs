@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use super::trial::{self, Failure};
+use crate::prover::Strategy;
 use crate::report::{Kind, NOT_MODELLED};
 use crate::translate::{Options, Pace};
 
@@ -39,7 +40,13 @@ pub fn run(subject: &Arc<Subject>, evidence: &Evidence, name: impl Hash, with_so
     let mut compared = 0;
     for pace in paces {
         let options = Options { pace, record_values: true, ..Options::default() };
-        let analysis = trial::analyse_with(subject, options, with_solver && pace.summarised == 0)?;
+        let strategy = match pace {
+            Pace { summarised: 0, .. } if with_solver => trial::WITH_SOLVER,
+            // It loses many pointers, which a closer look then finds.
+            Pace { separate: ..NEVER, .. } => Strategy { relations: &[], ..trial::WITH_RELATIONS },
+            _ => Strategy::QUICK,
+        };
+        let analysis = trial::analyse_with(subject, options, strategy)?;
         let report = analysis.report(&subject.program);
         if report.checks.iter().any(|check| check.kind == Kind::Incomplete && check.message.contains(NOT_MODELLED)) {
             continue;

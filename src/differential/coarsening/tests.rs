@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{AMPLE, Options, Pace, Subject, trial};
+use super::{AMPLE, Options, Pace, Strategy, Subject, trial};
 use crate::report::{Kind, NOT_CHECKED, Report, Status};
 
 const SUMMARISED: Pace = Pace { summarised: 0, ..AMPLE };
@@ -14,12 +14,16 @@ __attribute__((section(".isr_vector"), used)) static void *vectors[] = {(void *)
 "#;
 
 fn report(text: &str, limit: u32, pace: Pace) -> Report {
+    report_with(text, limit, Options { pace, ..Options::default() })
+}
+
+fn report_with(text: &str, limit: u32, options: Options) -> Report {
     let source = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
     std::fs::write(source.path(), format!("unsigned input(void); static char table[LIMIT];\n{text}")).unwrap();
     let target = text.starts_with(ARM).then(|| "--target=thumbv7em-none-eabi".to_owned());
     let flags: Vec<String> = target.into_iter().chain([format!("-DLIMIT={limit}")]).collect();
     let subject = Arc::new(Subject::compile(source.path(), &flags).unwrap());
-    let analysis = trial::analyse_with(&subject, Options { pace, ..Options::default() }, false);
+    let analysis = trial::analyse_with(&subject, options, Strategy::QUICK);
     analysis.unwrap_or_else(|failure| panic!("{}", failure.message)).report(&subject.program)
 }
 
@@ -111,4 +115,28 @@ fn a_partial_report_keeps_what_was_finished_and_claims_nothing_else() {
         assert!(of("costly").any(|it| it.kind == Kind::Incomplete && it.message.contains("function was `costly`")));
         assert!(report.unreached.is_empty());
     }
+}
+
+fn has_finding(report: &Report, kind: Kind) -> bool {
+    report.checks.iter().any(|check| check.kind == kind && check.status.is_finding())
+}
+
+#[test]
+fn a_function_on_its_own_may_free_what_a_global_points_to() {
+    let text = "void *malloc(__SIZE_TYPE__), free(void *); static int *block;
+        static void renew(int **old) { if (!(block = malloc(4))) return; free(*old); *block = 1; }
+        int main(void) { renew(&block); }";
+    assert!(has_finding(&report(text, 1, Pace { separate: 0, ..AMPLE }), Kind::DanglingPointer));
+}
+
+#[test]
+fn a_library_function_is_unfinished_while_its_arguments_may_still_alias() {
+    let text = "int divide(int *a, int *b) {
+          *a = 1; *b = 0;
+          unsigned sum = 10 / *a;
+          for (int i = 0; i < 5000; i++) sum ^= input() / 3;
+          return sum;
+        }";
+    let options = Options { pace: Pace { stopped: 50_000, ..AMPLE }, library: true, ..Options::default() };
+    assert!(has_finding(&report_with(text, 1, options), Kind::DivisionByZero));
 }

@@ -75,15 +75,20 @@ impl<D: Domain> Relations<'_, D> {
 
     /// A test on a return code tells which path the callee took, and so what it had checked.
     fn watch_joins_of(&mut self, case: &mut Case, term: Term) {
-        for &part in self.support(term).iter() {
+        let (mut pending, mut followed) = (Vec::from_iter(self.support(term).iter().rev().copied()), Vec::new());
+        while let Some(part) = pending.pop() {
             if let Some(Node::Nondet(join, arms)) = self.evaluator.terms().node(part) {
                 match case.arms.get(&join) {
-                    Some(&side) => self.watch_joins_of(case, arms[side]),
+                    Some(&side) if followed.len() < WATCHED && !followed.contains(&part) => {
+                        followed.push(part);
+                        self.work += 1;
+                        pending.extend(self.support(arms[side]).iter().rev());
+                    }
                     None if case.watched.len() < WATCHED && !case.tested.contains(&part) => {
                         case.tested.push(part);
                         watch(case, join);
                     }
-                    None => {}
+                    _ => {}
                 }
             }
         }

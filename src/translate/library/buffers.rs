@@ -66,7 +66,7 @@ impl<D: Domain> Translator<'_, D> {
             let mut effect = |this: &mut Self, path: &mut Path, place| {
                 match place {
                     Place::Object(span) => write(this, path, span)?,
-                    _ => this.clobber_if_stray(path, place),
+                    _ => this.clobber_if_stray(path, place, false),
                 }
                 Some(Vec::new())
             };

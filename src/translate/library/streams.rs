@@ -7,7 +7,7 @@ use super::variables::{STANDARD_STREAMS, STREAM_SIZE};
 use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Signedness, Term, Word};
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, Leaves, RegionId, RegionInfo, Scalar, Storage};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::access::{Place, Request};
@@ -153,7 +153,7 @@ impl<D: Domain> Translator<'_, D> {
         let mut effect = |this: &mut Self, path: &mut Path, place| {
             let Place::Object(span) = place else { return Some(Vec::new()) };
             let is_stream = if this.is_stream(span.region) {
-                this.domain.clobber(path.at, &mut path.memory, span.region);
+                this.domain.clobber(path.at, &mut path.memory, span.region, Leaves::All);
                 this.domain.below.is_zero(path.at, span.offset)
             } else {
                 // With picolibc a program makes its own streams, which hold the functions that do the work.
