@@ -10,7 +10,7 @@ use crate::memory::Scalar;
 const BUDGET: u64 = 4_000_000;
 const BUDGET_IN_MU: u64 = 40_000;
 /// The operations on values that a thrifty analysis allows one unrolling. Concrete code takes none.
-const THRIFTY_OPERATIONS: u64 = 100_000;
+const THRIFTY_OPERATIONS: u64 = 25_000;
 /// The budgets halve each time that the whole analysis has done this much more work.
 const HALF_LIFE: u64 = 16_000_000;
 /// How many rounds a loop gets whose bound is not a constant, or whose length cannot be foreseen.

@@ -72,7 +72,7 @@ impl Propagation {
         self.store.move_to(arena, at);
         (self.fuel, self.depth) = match arena.haste {
             Haste::None => (fuel, depth),
-            Haste::Thrifty => (fuel / 4, depth),
+            Haste::Thrifty => (fuel / 4, depth.saturating_sub(1)),
             Haste::Hurried => (fuel / 16, 1),
         };
     }
