@@ -36,6 +36,14 @@ pub use walk::walk;
 
 use crate::laf::{Condition, JoinId, Mark, Op, Term};
 
+/// The domains under every translation of a program. They are one type, with or without the solver, because each
+/// further type would compile the whole translator again.
+pub type Stack<'s> = Rewriting<Refining<'s, Propagation>>;
+
+pub fn stack<'s>(limit: Limit) -> Stack<'s> {
+    Rewriting(Refining::idle(Propagation::new(limit)))
+}
+
 /// Names a member of a loop's tuple from one round to the next, whereas its terms are rolled back.
 pub type MemberKey = u32;
 

@@ -15,7 +15,7 @@ const LIMIT: u32 = 200_000;
 
 pub struct Refining<'s, D> {
     below: D,
-    solver: &'s Solver,
+    solver: Option<&'s Solver>,
     /// The resources that are left.
     budget: u64,
     /// Rounds of a loop ask the same again.
@@ -37,8 +37,13 @@ impl<D: Domain> Invariants for Answers<'_, D> {
 }
 
 impl<'s, D: Domain> Refining<'s, D> {
-    pub fn new(below: D, solver: &'s Solver, budget: u64) -> Self {
-        Refining { below, solver, budget, known: FxHashMap::default() }
+    /// Passes everything on to the domain below.
+    pub fn idle(below: D) -> Self {
+        Refining { below, solver: None, budget: 0, known: FxHashMap::default() }
+    }
+
+    pub fn ask(&mut self, solver: &'s Solver, budget: u64) {
+        (self.solver, self.budget) = (Some(solver), budget);
     }
 
     pub fn budget(&self) -> u64 {
@@ -46,13 +51,11 @@ impl<'s, D: Domain> Refining<'s, D> {
     }
 
     fn proves(&mut self, arena: &mut Arena, at: Condition, holds: Term) -> bool {
-        if self.budget == 0 {
-            return false;
-        }
+        let Some(solver) = self.solver.filter(|_| self.budget > 0) else { return false };
         let slice = Slice::new(&arena.terms, &[Goal { at, holds }], EXTENT);
         let script = encode(&mut Answers(arena, &mut self.below), &slice, Logic::FirstOrder, Encoding::BitVectors);
         *self.known.entry(script.into_query(Logic::FirstOrder, LIMIT)).or_insert_with_key(|query| {
-            let (reply, used) = self.solver.solve(&[query]).remove(0);
+            let (reply, used) = solver.solve(&[query]).remove(0);
             self.budget = self.budget.saturating_sub(query.cost_to_send() + u64::from(used));
             reply == Reply::Proved
         })
@@ -94,7 +97,8 @@ impl<D: Domain> Domain for Refining<'_, D> {
 
     fn assume(&mut self, arena: &mut Arena, condition: Condition) -> bool {
         // Asked first, and at the parent: the answers under a condition that is found false mean nothing.
-        if let Conjunct::Literal(boolean, value) = arena.terms.conditions.conjunct(condition)
+        if self.budget > 0
+            && let Conjunct::Literal(boolean, value) = arena.terms.conditions.conjunct(condition)
             && arena.terms.operation(boolean).is_some()
         {
             let at = arena.terms.conditions.parent(condition);
@@ -128,7 +132,7 @@ impl<D: Domain> Domain for Refining<'_, D> {
 
     fn sharpen(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
         let value = self.below.sharpen(arena, at, term);
-        self.bisect(arena, at, term, value)
+        if self.budget > 0 { self.bisect(arena, at, term, value) } else { value }
     }
 
     fn prove(&mut self, arena: &mut Arena, at: Condition, goal: Term) -> Option<&'static str> {

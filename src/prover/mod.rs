@@ -25,7 +25,7 @@ pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
 pub use self::retranslations::Closeup;
-use crate::domains::{Effort, Propagation, Rewriting};
+use crate::domains::{Effort, Stack, stack};
 use crate::ir::{FunctionId, Program, Site};
 use crate::report::{Kind, Status};
 use crate::solver::{Logic, Solver};
@@ -35,7 +35,7 @@ use crate::translate::{self, Analysis, EntryError, Options, Pace, Translation};
 const STACK_SIZE: usize = 1 << 30;
 
 type CheckId = (Site, Kind);
-type Domains = Rewriting<Propagation>;
+type Domains = Stack<'static>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
@@ -120,10 +120,6 @@ struct Prover<'p> {
     setting: Option<witnesses::Setting>,
 }
 
-fn domains(options: &Options) -> Domains {
-    Rewriting(Propagation::new(options.propagation))
-}
-
 fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartError> {
     thread::scope(|scope| {
         let worker =
@@ -145,7 +141,8 @@ pub fn analyse_with(
     let entries = translate::entries(program, options)?;
     options.budget.begin("analysis");
     on_large_stack(|| {
-        let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
+        let (analysis, mut translation) =
+            translate::translate(program, options, &entries, stack(options.propagation), None);
         let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
             status.is_finding() && kind != Kind::Incomplete && strategy.only.is_none_or(|only| only == kind)
         };
@@ -190,7 +187,8 @@ pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysi
     let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
     options.budget.begin("analysis");
     on_large_stack(|| {
-        let (analysis, mut translation) = translate::translate(program, options, &entries, domains(options), None);
+        let (analysis, mut translation) =
+            translate::translate(program, options, &entries, stack(options.propagation), None);
         let text = emit::text(program, &analysis, &mut translation, form);
         (analysis, text)
     })

@@ -1,7 +1,7 @@
 //! The stages that prove: first-order formulas, linear invariants, Horn clauses, and a second analysis in which the solver takes part.
 
-use super::{CheckId, Domains, Prover, domains};
-use crate::domains::{Refining, Rewriting};
+use super::{CheckId, Domains, Prover};
+use crate::domains::stack;
 use crate::solver::{Extent, Logic, Reply};
 use crate::translate::{self, Translation};
 
@@ -51,7 +51,8 @@ impl Prover<'_> {
         {
             return;
         }
-        let refining = Rewriting(Refining::new(domains(self.options).0, self.solver, budget));
+        let mut refining = stack(self.options.propagation);
+        refining.0.ask(self.solver, budget);
         let (analysis, translation) = translate::translate(self.program, self.options, self.entries, refining, None);
         self.spend_on_work(translation.work);
         self.spend(budget - translation.evaluator.domain().0.budget());

@@ -1,7 +1,7 @@
 //! Translates the program again in other ways. Each is sound on its own, so a check holds if any of them settles it.
 
-use super::{Domains, Prover, domains};
-use crate::domains::Effort;
+use super::{Domains, Prover};
+use crate::domains::{Effort, stack};
 use crate::report::Kind;
 use crate::translate::{self, Detail, Options, Pace, Translation};
 
@@ -56,7 +56,7 @@ impl Prover<'_> {
         self.options.budget.begin("other translations");
         let options = Options { record_values: false, is_repeated: true, ..options };
         let (analysis, mut translation) =
-            translate::translate(self.program, &options, self.entries, domains(&options), None);
+            translate::translate(self.program, &options, self.entries, stack(options.propagation), None);
         if translation.is_partial || analysis.is_incomplete() {
             return false;
         }

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::proofs::SMT;
-use super::{CheckId, Domains, Prover, WORK_PER_UNIT, domains};
+use super::{CheckId, Domains, Prover, WORK_PER_UNIT};
+use crate::domains::stack;
 use crate::ir::interpreter::{Request, Source};
 use crate::ir::{FunctionId, Site};
 use crate::laf::Constant;
@@ -38,7 +39,7 @@ impl Prover<'_> {
         };
         let options = Options { record_values: false, ..self.options.clone() };
         let (analysis, mut translation) =
-            translate::translate(self.program, &options, &[entry], domains(&options), Some(bound));
+            translate::translate(self.program, &options, &[entry], stack(options.propagation), Some(bound));
         self.spend_on_work(translation.work);
         let proves = self.entries == [entry]
             && self.strategy.first_order

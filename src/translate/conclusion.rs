@@ -7,7 +7,7 @@ use super::analysis::Verdict;
 use super::unfinished::Unfinished;
 use super::{Analysis, Options, Translation, Translator};
 use crate::budget::Stage;
-use crate::domains::{Domain, Propagation, Rewriting};
+use crate::domains::{Domain, stack};
 use crate::ir::{FunctionId, Program, Site};
 use crate::report::{Kind, NOT_CHECKED};
 
@@ -69,7 +69,7 @@ fn analyse_separately(
 ) {
     options.budget.begin("separate analysis");
     let options = Options { trusts_volatiles: false, record_term: false, ..options.clone() };
-    let domains = Rewriting(Propagation::new(options.propagation));
+    let domains = stack(options.propagation);
     let mut translator = Translator { is_separate: true, ..Translator::new(program, &options, domains) };
     let finished: BTreeSet<FunctionId> = translator.run_separately(entries, unfinished.0.keys().copied());
     let (separate, _) = translator.finish();

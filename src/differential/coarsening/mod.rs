@@ -43,7 +43,7 @@ pub fn run(subject: &Arc<Subject>, evidence: &Evidence, name: impl Hash, with_so
         let strategy = match pace {
             Pace { summarised: 0, .. } if with_solver => trial::WITH_SOLVER,
             // It loses many pointers, which a closer look then finds.
-            Pace { separate: ..NEVER, .. } => Strategy { relations: &[], ..trial::WITH_RELATIONS },
+            _ if pace.separate != NEVER => Strategy { relations: &[], ..trial::WITH_RELATIONS },
             _ => Strategy::QUICK,
         };
         let analysis = trial::analyse_with(subject, options, strategy)?;

@@ -11,7 +11,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 pub use self::coverage::scalars;
-use super::{Binding, Domain, Evaluator, Limit, Propagation, Rewriting, walk};
+use super::{Binding, Domain, Evaluator, Limit, Stack, stack, walk};
 use crate::laf::{Condition, Program, Term};
 
 /// `usual` seeds, or those of `LAF_SEEDS=FIRST..END` for a longer search or a single failure.
@@ -32,8 +32,8 @@ impl Drop for OnFailure<'_> {
     }
 }
 
-pub fn full() -> Rewriting<Propagation> {
-    Rewriting(Propagation::new(Limit::UNLIMITED))
+pub fn full() -> Stack<'static> {
+    stack(Limit::UNLIMITED)
 }
 
 /// Runs a generic check, with its other arguments, on each domain in turn.

@@ -16,7 +16,7 @@ use self::model::{Datum, Object};
 use self::program::{Label, Program, smaller};
 use super::RegionId;
 use crate::domains::tests::{full, seeds};
-use crate::domains::{Domain, Propagation, Rewriting};
+use crate::domains::{Domain, stack};
 use crate::laf::{Constant, Word};
 
 const EXECUTIONS: usize = 30;
@@ -56,7 +56,7 @@ impl<D: Domain> Analysis<'_, D> {
 
 /// The first register, after any statement of some executions, that is not within its abstraction.
 fn uncovered(program: &Program) -> Option<String> {
-    let analysis = Analysis::of(Rewriting(Propagation::new(program.limit)), program);
+    let analysis = Analysis::of(stack(program.limit), program);
     let claims: FxHashMap<_, _> = analysis.claims.iter().map(|(label, claims)| (*label, claims)).collect();
     let (mut rng, mut found) = (Rng::with_seed(0), None);
     for _ in 0..EXECUTIONS {

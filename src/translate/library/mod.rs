@@ -32,7 +32,7 @@ use super::calls::Passed;
 use super::ledger::Kinds;
 use super::state::Path;
 use super::{Translator, long_jumps};
-use crate::domains::{Domain, Propagation};
+use crate::domains::{Domain, Stack};
 use crate::ir::{Function, FunctionId, Program, Type, always_fails};
 use crate::memory::{RegionId, Scalar};
 use crate::report::Kind;
@@ -82,7 +82,7 @@ impl Library {
 pub fn is_external(program: &Program, function: &Function) -> bool {
     let name = Call::new(&function.name, &[], &[], &program.target).name;
     let is_known = always_fails(name) || long_jumps::is_set_jump(name) || long_jumps::is_long_jump(name);
-    function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Propagation>(name).is_some()))
+    function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Stack>(name).is_some()))
 }
 
 type Family<D> = fn(&str) -> Option<Model<D>>;
