@@ -51,7 +51,9 @@ impl Run {
 #[test]
 fn the_first_figure_is_proved_by_propagation_and_only_past_a_limit() {
     let figure = |flags| example("absolute_value.laf", flags);
-    for flags in [&[][..], &["--domain", "propagation"], &["--domain", "product", "--propagation", "unlimited"]] {
+    // Its other assertion takes a relation.
+    figure(&[]).assert_ends_with(0, "assert_c4: proved by constraint-propagation");
+    for flags in [&["--domain", "propagation"][..], &["--domain", "product", "--propagation", "unlimited"]] {
         figure(flags).assert_ends_with(1, "assert_c4: proved by constraint-propagation");
     }
     figure(&["--propagation", "2"]).assert_ends_with(1, "assert_c4: not proved");

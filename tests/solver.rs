@@ -28,9 +28,11 @@ fn assertion(report: &Value) -> &Value {
 fn each_solver_mode_uses_its_own_stages() {
     let folder = Folder::of(LOOP);
     let prover = |flags: &str| assertion(&folder.json(&format!("a.c {flags} -- -DSTART=0")))["proved_by"].clone();
-    assert_eq!(prover(""), "smt-induction");
-    assert_eq!(prover("--solver horn"), "horn");
-    assert_eq!([prover("--solver off"), prover("--effort quick")], [Value::Null, Value::Null]);
+    assert_eq!([prover(""), prover("--solver off")], ["relational"; 2]);
+    // A limit on propagation turns the relations off, and so leaves the proof to the solver.
+    assert_eq!(prover("--propagation 99"), "smt-induction");
+    assert_eq!(prover("--propagation 99 --solver horn"), "horn");
+    assert_eq!([prover("--propagation 99 --solver off"), prover("--effort quick")], [Value::Null, Value::Null]);
     for mode in ["auto", "smt", "horn"] {
         assert_eq!(assertion(&folder.json(&format!("a.c --solver {mode} -- -DSTART=2")))["status"], "error");
     }
@@ -85,7 +87,8 @@ fn a_program_with_nothing_open_needs_no_stage() {
         let run = folder.command(support::ANALYSER, arguments).env("LAF_LOG", "debug").output().unwrap();
         String::from_utf8_lossy(&run.stderr).contains("started a solver")
     };
-    assert_eq!(["safe.c", "a.c -- -DSTART=0"].map(starts_solver), [false, true]);
+    let runs = ["safe.c", "a.c -- -DSTART=0", "a.c --propagation 99 -- -DSTART=0"];
+    assert_eq!(runs.map(starts_solver), [false, false, true]);
 }
 
 #[test]

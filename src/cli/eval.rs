@@ -144,7 +144,8 @@ fn of_while(translated: laf::WhileProgram) -> Subject {
 }
 
 fn evaluate(subject: &Subject, options: &Options) -> Result<Answers, String> {
-    let propagation = Propagation::new(options.propagation.unwrap_or(Limit::UNLIMITED));
+    let limit = options.propagation.unwrap_or(Limit::UNLIMITED);
+    let (propagation, relations) = (Propagation::new(limit), (limit == Limit::UNLIMITED).then_some(Effort::STANDARD));
     let exact = |environments: Result<_, laf::ExactError>| match environments {
         Ok(environments) => Ok(enumerated(subject, &environments)),
         Err(error) => Err(format!("{error}; use an abstract domain, such as --domain full")),
@@ -156,7 +157,7 @@ fn evaluate(subject: &Subject, options: &Options) -> Result<Answers, String> {
         Semantics::Rewriting => abstracted(subject, Rewriting(Syntactic), None),
         Semantics::Propagation => abstracted(subject, propagation, None),
         Semantics::Product => abstracted(subject, Product(NonRelational::default(), propagation), None),
-        Semantics::Full => abstracted(subject, Rewriting(propagation), Some(Effort::STANDARD)),
+        Semantics::Full => abstracted(subject, Rewriting(propagation), relations),
     }
 }
 

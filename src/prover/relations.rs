@@ -1,7 +1,7 @@
 //! The stage of the relational domains, which needs no solver.
 
 use super::{CheckId, Domains, Prover};
-use crate::domains::{Effort, RELATIONAL, Relations};
+use crate::domains::{Effort, Limit, RELATIONAL, Relations};
 use crate::solver::Goal;
 use crate::translate::Translation;
 
@@ -11,6 +11,10 @@ const SHARES: usize = 4;
 impl Prover<'_> {
     /// The checks with the fewest goals come first. One goal that is not proved ends the work on its check.
     pub(super) fn relate(&mut self, translation: &mut Translation<Domains>, effort: Effort) {
+        // They follow definitions back however far, so they would undo a limit on that.
+        if self.options.propagation != Limit::UNLIMITED {
+            return;
+        }
         self.options.budget.begin("relations");
         let goals_of = |&check: &CheckId| Some((check, &translation.goals.get(&check)?[..]));
         let mut checks: Vec<(CheckId, &[Goal])> = self.open.keys().filter_map(goals_of).collect();

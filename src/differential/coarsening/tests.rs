@@ -136,7 +136,8 @@ fn a_library_function_is_unfinished_while_its_arguments_may_still_alias() {
           unsigned sum = 10 / *a;
           for (int i = 0; i < 5000; i++) sum ^= input() / 3;
           return sum;
-        }";
+        }
+        int main(void) {}";
     let options = Options { pace: Pace { stopped: 50_000, ..AMPLE }, library: true, ..Options::default() };
     assert!(has_finding(&report_with(text, 1, options), Kind::DivisionByZero));
 }

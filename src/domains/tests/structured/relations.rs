@@ -24,11 +24,15 @@ fn question(program: &Imperative, visits: &Visits, rng: &mut Rng) -> usize {
     let (Analysis { mut evaluator, claims, .. }, _) = Analysis::of(full(), program);
     let mut gained = 0;
     for (claim, visits) in claims.iter().filter_map(|claim| Some((claim, visits.get(&claim.point)?))) {
-        let [one, other] = [(); 2].map(|()| &visits.iter().nth(rng.usize(..visits.len())).unwrap().0);
+        let one = &visits.iter().nth(rng.usize(..visits.len())).unwrap().0;
         let mut indices: Vec<usize> = (0..one.len()).collect();
         rng.shuffle(&mut indices);
         let seen: Vec<_> =
             indices[..rng.usize(2..=one.len())].iter().map(|&index| (index, one[index].clone())).collect();
+        // With the same value, the mixture would be a state of the run, and nothing could rule it out.
+        let others: Vec<_> =
+            visits.iter().map(|visit| &visit.0).filter(|it| it[indices[1]] != one[indices[1]]).collect();
+        let other = rng.choice(others).unwrap_or(one);
         let mixed = [seen[0].clone(), (indices[1], other[indices[1]].clone())];
         let [false_goal, likely_goal] =
             [&seen[..], &mixed].map(|values| excluding(&mut evaluator, &claim.state, values));
