@@ -127,6 +127,28 @@ fn a_witness_shows_each_input_at_its_line() {
 }
 
 #[test]
+fn a_late_fault_gets_its_witness_past_a_task_that_fails_early() {
+    let folder = Folder::of(
+        "unsigned char wakes(void), sample(void), place(void); static char queue[SIZE]; static int *unset;
+        static void early(void) { char copy[4]; for (int i = 0; i < 4; i++) copy[i] = sample(); *unset = copy[0]; }
+        static void late(void) { queue[place()] = 1; }
+        int main(void) {
+          for (unsigned tick = 0;; tick++) {
+            char frame[400] = {0};
+            if (wakes()) early();
+            if (tick == 700) late();
+          }
+        }",
+    );
+    let witnessed = |size: u32| -> Vec<Value> {
+        let report = folder.json(&format!("a.c -- -DSIZE={size}"));
+        checks(&report).iter().filter(|check| !check["witness"].is_null()).map(|check| check["line"].clone()).collect()
+    };
+    assert_eq!(witnessed(255), [2, 3]);
+    assert_eq!(witnessed(256), [2]);
+}
+
+#[test]
 fn reproducers_show_the_same_fault_under_sanitizers() {
     let source = "#include <assert.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::ir::interpreter::{Request, Source, Supplier};
 use crate::ir::{ConstantKind, Program, Site, Type};
@@ -19,6 +19,10 @@ pub struct Inputs {
     /// Out of 16. Runs on small numbers pass more guards, and the others meet more overflows.
     share_of_small: u32,
     pub fatal: Fatal,
+    /// A careful run favours no fatal value and avoids all ones. Some places always give it zero, which may switch off a
+    /// task that fails.
+    pub is_careful: bool,
+    silent: FxHashMap<Site, bool>,
     /// Every answer so far.
     pub given: Vec<(Request, u128)>,
 }
@@ -31,20 +35,32 @@ impl Inputs {
         });
         let mut random = Rng::with_seed(seed);
         let constants = integers.chain([0]).collect();
-        Inputs { share_of_small: random.u32(2..16), random, constants, fatal: Fatal::default(), given: Vec::new() }
+        Inputs {
+            share_of_small: random.u32(2..16),
+            random,
+            constants,
+            fatal: Fatal::default(),
+            is_careful: false,
+            silent: FxHashMap::default(),
+            given: Vec::new(),
+        }
     }
 
     fn harmless_so_far(&mut self, request: Request) -> u128 {
-        let mut bits = 0;
+        if self.is_careful && *self.silent.entry(request.site).or_insert_with(|| self.random.u32(..3) == 0) {
+            return 0;
+        }
+        let (ones, mut bits) = (u128::MAX >> (128 - request.width), 0);
         for _ in 0..DRAWS {
-            let is_borrowed = !self.fatal.is_empty() && self.random.u32(..4) == 0;
+            let is_borrowed = !self.is_careful && !self.fatal.is_empty() && self.random.u32(..4) == 0;
             bits = if is_borrowed {
                 self.fatal[self.random.usize(..self.fatal.len())].1
             } else {
                 self.number(request.width)
             };
-            bits &= u128::MAX >> (128 - request.width);
-            if !self.fatal.contains(&(request.site, bits)) {
+            bits &= ones;
+            let is_risky = self.is_careful && bits == ones && request.width > 1;
+            if !is_risky && !self.fatal.contains(&(request.site, bits)) {
                 break;
             }
         }

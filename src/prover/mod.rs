@@ -6,6 +6,7 @@
 
 mod additions;
 mod emit;
+mod exploration;
 pub mod guesses;
 mod proofs;
 mod queries;
@@ -115,8 +116,7 @@ struct Prover<'p> {
     /// What the stage under way has left of the strategy's, and the other stages by name.
     patience: u64,
     patience_of: BTreeMap<&'static str, u64>,
-    runs: u64,
-    fatal: guesses::Fatal,
+    exploration: exploration::Exploration,
     setting: Option<witnesses::Setting>,
 }
 
@@ -161,8 +161,7 @@ pub fn analyse_with(
             allowance: 0,
             patience,
             patience_of: BTreeMap::new(),
-            runs: 0,
-            fatal: Default::default(),
+            exploration: Default::default(),
             setting: None,
         };
         additions.domains.iter().for_each(|domain| prover.try_domain(&mut translation, domain));

@@ -2,15 +2,17 @@
 
 use std::cell::RefCell;
 
-use super::guesses::Inputs;
-use super::{Prover, WORK_PER_UNIT};
+use rustc_hash::FxHashSet;
+
+use super::Prover;
 use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
 use crate::ir::{FunctionId, Program, Site, Type};
 use crate::translate::{Witness, is_external};
 
-/// The steps of one run, and of all the runs of level 0. Each level has four times those of the last.
+/// The steps of one run of level 0.
 pub const STEPS: u64 = 100_000;
-const ALL_STEPS: u64 = 400_000;
+/// How many steps after an input are soon.
+const SOON: u64 = 50;
 /// What starting a run costs, besides the bytes of the globals.
 const START: u64 = 300;
 
@@ -36,19 +38,45 @@ pub struct Run {
     pub inputs: Vec<(Request, u128)>,
     pub steps: u64,
     pub work: u64,
+    pub visits: Vec<Visit>,
+}
+
+/// The first time that a run got to the place of an open check soon after an input.
+pub struct Visit {
+    pub site: Site,
+    /// How many inputs and steps came before.
+    pub inputs: usize,
+    pub steps: u64,
 }
 
 /// The inputs of a run, and how many steps it took.
 struct Log<'a> {
     given: &'a RefCell<Vec<(Request, u128)>>,
+    /// What the run has taken of its budget. A call or a copy takes several steps.
     steps: u64,
+    instructions: u64,
     /// How many inputs there were when the current instruction began.
     earlier: usize,
+    /// The last step that is soon after an input.
+    soon_until: u64,
+    unvisited: FxHashSet<Site>,
+    visits: Vec<Visit>,
 }
 
 impl Observer for Log<'_> {
-    fn reach(&mut self, _: Site) {
-        (self.steps, self.earlier) = (self.steps + 1, self.given.borrow().len());
+    fn reach(&mut self, site: Site) {
+        let inputs = self.given.borrow().len();
+        if inputs > self.earlier {
+            self.soon_until = self.steps + SOON;
+        }
+        (self.instructions, self.earlier) = (self.instructions + 1, inputs);
+        if self.steps <= self.soon_until && self.unvisited.remove(&site) {
+            self.visits.push(Visit { site, inputs: self.earlier, steps: self.steps });
+        }
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.steps += steps;
     }
 
     /// A function such as `rand` brings its answer into range, and the witness should show what it returned.
@@ -63,34 +91,8 @@ impl Observer for Log<'_> {
 }
 
 impl Prover<'_> {
-    pub(super) fn guess(&mut self, level: u32) {
-        let floor = self.allowance.saturating_sub((ALL_STEPS << (2 * level)) / WORK_PER_UNIT);
-        // Runs that ended without asking for any input, and so would only go the same way again.
-        let mut fixed_runs = 0;
-        while self.allowance > floor && self.available() > 0 && !self.open.is_empty() {
-            let entries: Vec<FunctionId> =
-                self.open.keys().filter_map(|&check| self.analysis.entry_of(check)).collect();
-            let Some(&entry) = entries.get(self.runs as usize % entries.len().max(1)) else { return };
-            // Most runs are short, which also keeps witnesses short, but a few must get past a long start-up.
-            let steps = (STEPS << (2 * level)) >> (2 * (3 - (self.runs + 1).trailing_zeros().min(6) / 2));
-            let mut inputs = Inputs::new(self.program, self.runs);
-            (self.runs, inputs.fatal) = (self.runs + 1, std::mem::take(&mut self.fatal));
-            let ending = self.replay(entry, steps, &mut inputs);
-            self.fatal = inputs.fatal;
-            if let (Ending::Fault(_), Some(&(request, bits))) = (&ending, inputs.given.last()) {
-                self.fatal.insert((request.site, bits));
-            }
-            if ending != Ending::BudgetSpent && inputs.given.is_empty() {
-                fixed_runs += 1;
-                if fixed_runs >= entries.len() {
-                    return;
-                }
-            }
-        }
-    }
-
     /// Runs the program, and makes a witness of the run if it can.
-    pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Ending {
+    pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Run {
         let run = self.run(entry, steps, supplier);
         self.spend_on_work(run.work);
         if let Ending::Fault(fault) = run.ending
@@ -103,24 +105,26 @@ impl Prover<'_> {
                     self.open.clear();
                 }
             }
-            self.analysis.refute(check, Witness { entry, inputs: run.inputs, steps: run.steps });
+            self.analysis.refute(check, Witness { entry, inputs: run.inputs.clone(), steps: run.steps });
         }
-        run.ending
+        run
     }
 
     pub(super) fn run(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Run {
         let setting = self.setting.get_or_insert_with(|| Setting::new(self.program, !self.options.trusts_volatiles));
         setting.settings.steps = steps;
         let given = RefCell::new(Vec::new());
-        let mut log = Log { given: &given, steps: 0, earlier: 0 };
+        let unvisited = self.open.keys().map(|&(site, _)| site).collect();
+        let mut log =
+            Log { given: &given, steps: 0, instructions: 0, earlier: 0, soon_until: 0, unvisited, visits: Vec::new() };
         let mut record = |request: Request| {
             let bits = supplier.supply(request) & u128::MAX >> (128 - request.width);
             given.borrow_mut().push((request, bits));
             bits
         };
         let ending = interpreter::run(self.program, entry, &setting.settings, &mut record, &mut log).ending;
-        let steps = log.steps;
+        let Log { steps, instructions, visits, .. } = log;
         log::trace!("a run of {steps} steps ends in {ending:?}");
-        Run { ending, inputs: given.into_inner(), steps, work: setting.start + steps }
+        Run { ending, inputs: given.into_inner(), steps, work: setting.start + instructions, visits }
     }
 }

@@ -198,6 +198,7 @@ impl<'r> Machine<'r> {
 
     pub fn spend(&mut self, steps: u64) -> Step {
         self.steps_left = self.steps_left.checked_sub(steps).ok_or(Stop::BudgetSpent)?;
+        self.observer.spend(steps);
         Ok(())
     }
 

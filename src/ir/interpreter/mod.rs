@@ -85,6 +85,9 @@ pub trait Observer {
     /// The instruction or terminator at `site` is about to run.
     fn reach(&mut self, _site: Site) {}
 
+    /// So many steps have been taken from the budget.
+    fn spend(&mut self, _steps: u64) {}
+
     /// The instruction at `site` has an integer or a float as its first result.
     fn result(&mut self, _site: Site, _ty: Type, _value: Scalar) {}
 }
