@@ -27,7 +27,7 @@ pub fn report(
                     Some(PlatformError::File { .. }) => error.to_string(),
                     _ => format!("{name}: {error}"),
                 })?;
-                remarks.assumptions.extend(outside_references(&program, &artifacts, &options.entries));
+                remarks.assumptions.extend(outside_references(&program, &artifacts, &options.entries, &report));
                 Ok(report)
             }),
         };
@@ -62,11 +62,18 @@ pub fn report(
     }
 }
 
-fn outside_references(program: &Program, artifacts: &Artifacts, entries: &[String]) -> Option<Assumption> {
+fn outside_references(
+    program: &Program,
+    artifacts: &Artifacts,
+    entries: &[String],
+    report: &Report,
+) -> Option<Assumption> {
     let platform = &program.platform;
     let started =
         platform.handlers.iter().map(|handler| handler.function).chain(platform.reset).chain(platform.before_main);
-    let entries: Vec<_> = started.map(|id| &program[id].name).chain(entries).collect();
+    // The C library's calls have assumptions of their own.
+    let system_calls = report.assumptions.iter().filter(|it| it.kind == "system-call").map(|it| &it.subject);
+    let entries: Vec<_> = started.map(|id| &program[id].name).chain(entries).chain(system_calls).collect();
     let names: Vec<_> = artifacts.named_outside.iter().filter(|name| !entries.contains(name)).cloned().collect();
     let subject = names.join(", ");
     let message = format!(

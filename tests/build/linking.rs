@@ -65,6 +65,18 @@ fn assembly_overrides_a_weak_function_and_what_it_names_is_listed() {
 }
 
 #[test]
+fn a_driver_that_the_c_library_calls_is_not_also_listed_as_never_called() {
+    let project = project();
+    project.write("say.c", "int puts(const char *); int main(void) { return puts(\"hello\"); }");
+    project.write("driver.c", "int _write(int file, char *text, int length) { return length / file; }");
+    let run = project.build("arm-none-eabi-gcc -mcpu=cortex-m4 -mthumb --specs=nosys.specs say.c driver.c");
+    run.finds(&["driver.c"]).assumes("system-call", "_write");
+    let report = run.report();
+    let outside = report["assumptions"].as_array().unwrap().iter().filter(|it| it["kind"] == "outside-reference");
+    assert!(!outside.map(ToString::to_string).collect::<String>().contains("_write"));
+}
+
+#[test]
 fn a_weak_alias_gives_way_and_its_target_stays() {
     let project = project();
     let aliases = "int fallback(int n) { return 100 / n; }

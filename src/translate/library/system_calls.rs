@@ -52,6 +52,8 @@ impl<D: Domain> Translator<'_, D> {
                                nothing that the rest of the program reads";
                 self.ledger.assume("system-call", &function.name, message);
             } else if function.name == "_write" || need == Need::InputAndOutput {
+                let message = "the C library calls this function only from its stream functions, with a valid buffer";
+                self.ledger.assume("system-call", &function.name, message);
                 transfers.push(id);
             }
         }
