@@ -47,6 +47,23 @@ fn the_example_is_proved_and_its_variant_is_not() {
 }
 
 #[test]
+fn the_readme_leads_to_a_baseline_that_only_the_new_bug_fails() {
+    let folder = copy_of("firmware");
+    let (_, walk) = include_str!("../README.md").split_once("cd examples/firmware && ").unwrap();
+    let step = |line: &str| match line.strip_prefix("laf-llvm build ") {
+        Some(arguments) => Some(folder.run(&format!("build --solver off {arguments}"))),
+        None => {
+            assert!(folder.command("env", line).output().unwrap().status.success(), "{line}");
+            None
+        }
+    };
+    let runs: Vec<_> = walk.lines().take_while(|&line| line != "```").filter_map(step).collect();
+    assert_eq!(runs.iter().map(|run| run.code).collect::<Vec<_>>(), [1, 1, 0, 1]);
+    let last = &runs[3].stdout;
+    assert!(last.contains("main.c:14:") && last.contains("0 errors, 1 warning, 2 hidden"), "{last}");
+}
+
+#[test]
 fn the_example_needs_no_build() {
     let (folder, sources) = (copy_of("firmware"), "startup.c main.c uart.c blink.c packet.c");
     assert_eq!(findings(&folder, &format!("--linker-script link.ld {sources} {CORTEX_M}")), (Vec::new(), 0));
