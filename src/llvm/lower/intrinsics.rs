@@ -87,8 +87,6 @@ fn effect_intrinsic(name: &str, call: Value<'_>) -> Option<(Intrinsic, usize)> {
             (Intrinsic::MemCopy { may_overlap, volatile: volatile(), destination_align, source_align }, 3)
         }
         "memset" | "memset.inline" => (Intrinsic::MemSet { volatile: volatile(), align: align(0) }, 3),
-        "lifetime.start" => (Intrinsic::LifetimeStart, 1),
-        "lifetime.end" => (Intrinsic::LifetimeEnd, 1),
         "stacksave" => (Intrinsic::StackSave, 0),
         "stackrestore" => (Intrinsic::StackRestore, 1),
         "va_start" => (Intrinsic::VaStart, 1),
@@ -111,8 +109,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         if !call.callee().is_known_intrinsic() {
             return Err(unmodelled());
         }
-        let marks_nothing = name.starts_with("lifetime.") && call.operand(0).kind() == Kind::Undefined;
-        if marks_nothing || name.starts_with("dbg.") || find_in(NO_EFFECT, name).is_some() {
+        if name.starts_with("dbg.") || find_in(NO_EFFECT, name).is_some() {
             return Ok(Scalars::new());
         }
         if find_in(IDENTITY, name).is_some() {
@@ -144,6 +141,8 @@ impl<'m> FunctionLowering<'_, 'm> {
             return self.rearrange(call, operation).ok_or_else(unmodelled);
         }
         match name {
+            "lifetime.start" => self.lifetime_marker(call, Intrinsic::LifetimeStart),
+            "lifetime.end" => self.lifetime_marker(call, Intrinsic::LifetimeEnd),
             "fabs" => self.each_lane(call, |this, lane, _| this.float_magnitude(lane[0])),
             "copysign" => self.each_lane(call, |this, lane, _| this.copy_sign(lane[0], lane[1])),
             "is.fpclass" => {
@@ -179,6 +178,14 @@ impl<'m> FunctionLowering<'_, 'm> {
             "load.relative" => self.load_relative(call),
             _ => self.machine_call(call, name),
         }
+    }
+
+    /// LLVM 19 has a size before the address.
+    fn lifetime_marker(&mut self, call: Value<'m>, marker: Intrinsic) -> Lowered<Scalars> {
+        let address = call.arguments().last().filter(|address| address.kind() != Kind::Undefined);
+        let Some(address) = address else { return Ok(Scalars::new()) };
+        let address = self.scalar(address)?;
+        Ok(self.intrinsic(marker, &[address], &[]))
     }
 
     /// `None` unless `name` is a function that acts on each lane alone.

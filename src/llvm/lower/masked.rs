@@ -16,10 +16,16 @@ pub enum Spread {
     Compressed,
 }
 
+/// LLVM 19 has an alignment right after the address, where LLVM 22 has an attribute.
+fn has_alignment_argument(call: Value<'_>) -> bool {
+    call.arguments().count() == 4
+}
+
 impl<'m> FunctionLowering<'_, 'm> {
     /// (address, mask, value of the inactive lanes)
     pub fn masked_load(&mut self, call: Value<'m>, spread: Spread) -> Lowered<Scalars> {
-        let (mask, inactive) = (self.scalars(call.operand(1))?, self.scalars(call.operand(2))?);
+        let mask = 1 + u32::from(has_alignment_argument(call));
+        let (mask, inactive) = (self.scalars(call.operand(mask))?, self.scalars(call.operand(mask + 1))?);
         let places = self.lane_places(call, 0, call.ty(), &mask, spread)?;
         let mut results = Scalars::new();
         for ((active, from), (address, access)) in mask.into_iter().zip(inactive).zip(places) {
@@ -33,7 +39,8 @@ impl<'m> FunctionLowering<'_, 'm> {
 
     /// (value, address, mask)
     pub fn masked_store(&mut self, call: Value<'m>, spread: Spread) -> Lowered<Scalars> {
-        let (values, mask) = (self.scalars(call.operand(0))?, self.scalars(call.operand(2))?);
+        let mask = 2 + u32::from(has_alignment_argument(call));
+        let (values, mask) = (self.scalars(call.operand(0))?, self.scalars(call.operand(mask))?);
         let places = self.lane_places(call, 1, call.operand(0).ty(), &mask, spread)?;
         for ((active, value), (address, access)) in mask.into_iter().zip(values).zip(places) {
             self.emit_if(active, InstructionKind::Store { value, address, access });
@@ -50,8 +57,15 @@ impl<'m> FunctionLowering<'_, 'm> {
         spread: Spread,
     ) -> Lowered<Vec<(Operand, Access)>> {
         let pointers = self.scalars(call.operand(parameter))?;
-        let access = Access { align: call.parameter_alignment(parameter).unwrap_or(1), volatile: false };
         let scale = self.module.layout.stride(vector).ok_or_else(|| unmodelled_type(vector))?;
+        let lane_align = 1 << scale.trailing_zeros();
+        let align = if has_alignment_argument(call) {
+            // Zero asks for the alignment of a lane.
+            call.operand(parameter + 1).integer().filter(|&align| align != 0).map_or(lane_align, |align| align as u64)
+        } else {
+            call.parameter_alignment(parameter).unwrap_or(1)
+        };
+        let access = Access { align, volatile: false };
         Ok(match spread {
             Spread::Scattered => pointers.into_iter().map(|pointer| (pointer, access)).collect(),
             Spread::Consecutive => {
@@ -59,7 +73,7 @@ impl<'m> FunctionLowering<'_, 'm> {
                 parts.iter().map(|part| self.locate(part, pointers[0], access)).collect()
             }
             Spread::Compressed => {
-                let access = Access { align: access.align.min(1 << scale.trailing_zeros()), ..access };
+                let access = Access { align: align.min(lane_align), ..access };
                 let mut next = pointers[0];
                 let mut place = |active| {
                     let value = self.resize(active, Type::Int(8));
