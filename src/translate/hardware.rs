@@ -110,6 +110,11 @@ impl<D: Domain> Translator<'_, D> {
         if let Some(first) = given.or(self.holds_variables(span.region).then_some(0))
             && !self.leaves_out()
         {
+            // The device may have got the object on another path, where it held other pointers.
+            if given.is_some() {
+                let pointers = self.domain.held_from(&path.memory, &[span.region], first);
+                pointers.into_iter().for_each(|pointer| self.give_to_device(path, pointer));
+            }
             self.domain.forget_from(path.at, &mut path.memory, span.region, first);
         }
     }

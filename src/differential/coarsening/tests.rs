@@ -90,6 +90,15 @@ fn a_callee_sees_what_a_handler_leaves() {
 }
 
 #[test]
+fn a_handler_distrusts_a_volatile_that_a_callee_published_before_it_looped() {
+    let text = "static volatile unsigned place; void watch(volatile unsigned *);
+        static void handler(void) { table[place % 6] = 1; }
+        static void serve(void) { watch(&place); for (;;) place = 0; }
+        int main(void) { ENABLE; serve(); }";
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
 fn a_hurried_loop_keeps_its_guard() {
     let text = "int main(void) { for (unsigned i = 0; i < 20; i++) table[i] = 1; }";
     assert_needs(20, Pace { hurried: 0, ..AMPLE }, text);
