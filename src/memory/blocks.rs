@@ -73,10 +73,8 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// Gives the bytes from an offset on unknown values, as a device may. The pointers among them become numbers.
     pub fn forget_from(&mut self, at: Condition, memory: &mut Memory, region: RegionId, first: u64) -> Option<()> {
-        for pointer in self.held_from(memory, &[region], first) {
-            let targets = self.targets(at, pointer.base);
-            self.expose(targets);
-        }
+        let pointers = self.held_from(memory, &[region], first);
+        self.expose_targets(at, pointers.iter().map(|pointer| pointer.base));
         let (info, byte) = (*self.info(region), self.unknown(8));
         let slices = self.slices_to_write(memory, region)?;
         match info.is_summary && first < info.capacity {

@@ -29,10 +29,7 @@ impl<D: Domain> MemoryDomain<D> {
             return;
         }
         let Some(old) = memory.region(id).map(|region| region.slices.clone()) else { return };
-        for base in old.bases() {
-            let targets = self.targets(at, base);
-            self.expose(targets);
-        }
+        self.expose_targets(at, old.bases());
         let byte = self.any_scalar(8, leaves == Leaves::NoneForCertain);
         let mut slices = Slices::repeat(byte, self.info(id).capacity);
         if leaves == Leaves::ThoseThatWere {

@@ -66,8 +66,7 @@ impl<D: Domain> MemoryDomain<D> {
         if scalar.base == Scalar::NUMBER {
             return scalar.bits;
         }
-        let targets = self.targets(at, scalar.base);
-        self.expose(targets);
+        self.expose_targets(at, [scalar.base]);
         self.observed(at, scalar)
     }
 

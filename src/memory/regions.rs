@@ -273,6 +273,14 @@ impl<D: Domain> MemoryDomain<D> {
         self.exposed.extend(regions.into_iter().filter(|region| !region.is_absolute()));
     }
 
+    /// For pointers that are about to become numbers.
+    pub(super) fn expose_targets(&mut self, at: Condition, bases: impl IntoIterator<Item = Term>) {
+        for base in bases {
+            let targets = self.targets(at, base);
+            self.expose(targets);
+        }
+    }
+
     pub fn is_exposed(&self, region: RegionId) -> bool {
         self.exposed.contains(&region)
     }

@@ -60,8 +60,7 @@ impl<D: Domain> MemoryDomain<D> {
             size = self.widen_hull(size, entry.size);
         }
         if growths >= GROWTHS {
-            let targets: Vec<_> = slices.bases().into_iter().flat_map(|base| self.targets(at, base)).collect();
-            self.expose(targets);
+            self.expose_targets(at, slices.bases());
             slices = Slices::repeat(Scalar { undefined: self.unknown(8).bits, ..self.unknown(8) }, capacity);
         }
         let mut sketch = self.sketch(at, &slices, 0..capacity);
