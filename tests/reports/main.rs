@@ -8,6 +8,7 @@ mod hiding;
 mod html;
 mod sarif;
 mod settings;
+mod stored;
 #[path = "../support/mod.rs"]
 mod support;
 
