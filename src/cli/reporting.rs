@@ -120,6 +120,7 @@ impl<'a> Delivery<'a> {
         // Bitcode names its sources only now.
         self.spare(&report.sources.values().cloned().collect::<Vec<_>>())?;
         report.root = self.root;
+        report.note_kinds_not_checked(sought);
         report.take_fingerprints();
         report.apply_ignores(sought);
         self.options.exclude.iter().for_each(|pattern| report.exclude(pattern));

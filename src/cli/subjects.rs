@@ -96,7 +96,7 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
 }
 
 fn merge(whole: &mut Report, part: Report) {
-    let Report { target, checks, assumptions, notes, stats, sources, unreached, values, .. } = part;
+    let Report { target, checks, assumptions, notes, stats, sources, changed_sources, unreached, values, .. } = part;
     if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
         whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
     }
@@ -108,6 +108,7 @@ fn merge(whole: &mut Report, part: Report) {
     whole.unreached.extend(unreached);
     whole.values.extend(values);
     whole.sources.extend(sources);
+    whole.changed_sources.extend(changed_sources);
 }
 
 fn extend_with_new<T: PartialEq>(list: &mut Vec<T>, mut more: Vec<T>) {

@@ -14,6 +14,8 @@ pub struct Declarations {
     pub types: Vec<CType>,
     pub globals: BTreeMap<GlobalId, CTypeId>,
     pub functions: BTreeMap<FunctionId, Variables>,
+    /// Whether a function's integer result is signed, where that is known.
+    pub signed_results: BTreeMap<FunctionId, bool>,
 }
 
 /// Without its typedefs and qualifiers. No type holds itself, other than through a pointer.
@@ -71,8 +73,6 @@ pub struct Member {
 pub struct Variables {
     /// One for each scalar of the signature.
     pub parameters: Vec<Parameter>,
-    /// Parameters too. `None` for a name that variables of several types have.
-    pub locals: BTreeMap<String, Option<CTypeId>>,
 }
 
 /// What the calling convention has made a scalar parameter of.
@@ -107,8 +107,9 @@ impl Index<CTypeId> for Declarations {
 }
 
 impl Declarations {
-    pub fn local(&self, function: FunctionId, name: &str) -> Option<CTypeId> {
-        *self.functions.get(&function)?.locals.get(name)?
+    /// `None` for what is not an integer.
+    pub fn is_signed(&self, ty: CTypeId) -> Option<bool> {
+        if let CKind::Integer { signed, .. } = self[ty].kind { Some(signed) } else { None }
     }
 
     pub fn has_flexible_member(&self, ty: CTypeId) -> bool {

@@ -3,7 +3,7 @@
 use bitvec::vec::BitVec;
 
 use super::program::id;
-use super::{Instruction, Operand, Position, Type};
+use super::{CTypeId, Instruction, Operand, Position, Type};
 
 id!(BlockId);
 id!(
@@ -77,6 +77,8 @@ pub struct RegisterInfo {
     pub ty: Type,
     /// The C variable that it holds, or that it was read from.
     pub name: Option<String>,
+    /// The type of that variable.
+    pub c_type: Option<CTypeId>,
 }
 
 #[derive(Debug)]

@@ -56,6 +56,8 @@ pub struct SourceFile {
     pub name: String,
     /// Where to read it.
     pub path: PathBuf,
+    /// The MD5 of each text of it that was compiled, where debug info says.
+    pub checksums: Vec<u128>,
 }
 
 /// A place in the source. Line and column count from 1; 0 means unknown.

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::ir::interpreter::Source;
 use crate::ir::{Function, FunctionId, Program, Type};
 use crate::report::Check;
-use crate::translate::{Witness, is_external};
+use crate::translate::{Witness, is_external, is_signed_parameter};
 
 /// Users' text within a C string, and safe within a comment too.
 fn escaped(text: &str) -> String {
@@ -15,21 +15,22 @@ fn escaped(text: &str) -> String {
         .collect()
 }
 
-/// A C type that is passed as the scalar is, and an expression of that type with the bits of `bits`.
-fn c_value(ty: Type, bits: &str) -> Option<(&'static str, String)> {
+/// A C type that is passed as the scalar is, and an expression of that type with the bits of `bits`. The sign counts,
+/// since the other side may rely on how a narrow integer is extended.
+fn c_value(ty: Type, signed: Option<bool>, bits: &str) -> Option<(String, String)> {
     let pun = |integer, float| format!("(union {{ {integer} bits; {float} value; }}){{({integer})({bits})}}.value");
     let name = match ty {
-        Type::Float(32) => return Some(("float", pun("uint32_t", "float"))),
-        Type::Float(64) => return Some(("double", pun("uint64_t", "double"))),
-        Type::Pointer => return Some(("void *", format!("(void *)(uintptr_t)({bits})"))),
-        Type::Int(1) => "_Bool",
-        Type::Int(8) => "int8_t",
-        Type::Int(16) => "int16_t",
-        Type::Int(32) => "int32_t",
-        Type::Int(64) => "int64_t",
+        Type::Float(32) => return Some(("float".to_owned(), pun("uint32_t", "float"))),
+        Type::Float(64) => return Some(("double".to_owned(), pun("uint64_t", "double"))),
+        Type::Pointer => return Some(("void *".to_owned(), format!("(void *)(uintptr_t)({bits})"))),
+        Type::Int(1) => "_Bool".to_owned(),
+        Type::Int(width @ (8 | 16 | 32 | 64)) => {
+            format!("{}int{width}_t", if signed == Some(false) { "u" } else { "" })
+        }
         Type::Int(_) | Type::Float(_) => return None,
     };
-    Some((name, format!("({name})({bits})")))
+    let value = format!("({name})({bits})");
+    Some((name, value))
 }
 
 /// Under a name of its own, since the symbol need not be a C name and its true type is not known.
@@ -39,9 +40,9 @@ fn declaration(id: FunctionId, function: &Function, result: &str, parameters: &s
 }
 
 /// Returns the definition, and whether it gives the values.
-fn stub(id: FunctionId, function: &Function, values: &[u128]) -> (String, bool) {
+fn stub(id: FunctionId, function: &Function, signed: Option<bool>, values: &[u128]) -> (String, bool) {
     let result = match function.signature.results[..] {
-        [ty] => c_value(ty, "values[calls < last ? calls++ : last]"),
+        [ty] => c_value(ty, signed, "values[calls < last ? calls++ : last]"),
         _ => None,
     };
     let (declaration, head) = declaration(id, function, result.as_ref().map_or("void", |(name, _)| name), "void");
@@ -66,14 +67,16 @@ pub fn reproducer(program: &Program, check: &Check, witness: &Witness) -> String
     for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
         let values = given(Source::Call(id));
         if is_external(program, function) || !values.is_empty() {
-            let (text, is_faithful) = stub(id, function, &values);
+            let (text, is_faithful) = stub(id, function, witness.takes_as_signed(program, id), &values);
             code += &text;
             supplied.extend(is_faithful.then_some(Source::Call(id)));
         }
     }
     let entry = &program[witness.entry];
     let arguments = entry.signature.parameters.iter().zip(given(Source::Parameter));
-    let arguments: Option<Vec<_>> = arguments.map(|(&ty, bits)| c_value(ty, &format!("{bits:#x}"))).collect();
+    let argument =
+        |(index, (&ty, bits))| c_value(ty, is_signed_parameter(program, witness.entry, index), &format!("{bits:#x}"));
+    let arguments: Option<Vec<_>> = arguments.enumerate().map(argument).collect();
     if let Some(arguments) = arguments.filter(|_| entry.name != "main" && entry.exported) {
         let (types, values): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
         let parameters = if types.is_empty() { "void".to_owned() } else { types.join(", ") };
@@ -87,10 +90,7 @@ pub fn reproducer(program: &Program, check: &Check, witness: &Witness) -> String
 
     let mut text = format!("// Leads to the {} at {}\n", check.kind, escaped(&check.location.to_string()));
     text += "// Compile it with the program: clang -g -fsanitize=address,undefined, or -fsanitize=memory for `uninitialized`.\n";
-    let shown = check.witness.iter().flatten();
-    for (input, _) in
-        shown.zip(witness.shown()).filter(|(_, (request, _))| !supplied.contains(&request.source)).take(20)
-    {
+    for (_, input) in witness.describe(program).iter().filter(|(source, _)| !supplied.contains(source)).take(20) {
         let _ = writeln!(text, "// It cannot supply this input: {}", escaped(&input.to_string()));
     }
     format!("{text}#include <stdint.h>\n{code}")

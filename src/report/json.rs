@@ -1,6 +1,6 @@
 //! The JSON report. Scripts rely on these field names: add to them, but rename none.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
@@ -19,6 +19,10 @@ struct Document<'a> {
     assumptions: &'a [Assumption],
     unreached: &'a [Unreached],
     unused_ignores: &'a [UnusedIgnore],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    kinds_not_checked: Vec<&'static str>,
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    changed_sources: &'a BTreeSet<String>,
     notes: &'a [String],
     stats: &'a Stats,
 }
@@ -146,6 +150,8 @@ impl Report {
             assumptions: &self.assumptions,
             unreached: &self.unreached,
             unused_ignores: &self.unused_ignores,
+            kinds_not_checked: self.kinds_not_checked.iter().map(|kind| kind.name()).collect(),
+            changed_sources: &self.changed_sources,
             notes: &self.notes,
             stats: &self.stats,
         };

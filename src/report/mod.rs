@@ -10,6 +10,7 @@ mod html;
 mod ignores;
 mod json;
 mod kind;
+mod omissions;
 mod paths;
 mod sarif;
 mod source;
@@ -18,7 +19,7 @@ mod terminal;
 mod tests;
 mod text;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -60,6 +61,9 @@ pub struct Report {
     pub stats: Stats,
     /// Where to read each file that a location names.
     pub sources: BTreeMap<String, PathBuf>,
+    /// Those of the sources that have changed since they were compiled.
+    pub changed_sources: BTreeSet<String>,
+    pub kinds_not_checked: Vec<Kind>,
     /// The folder that the paths in fingerprints and in SARIF start from.
     pub root: PathBuf,
     pub unused_ignores: Vec<UnusedIgnore>,

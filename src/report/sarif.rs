@@ -35,7 +35,11 @@ impl Report {
                     "semanticVersion": env!("CARGO_PKG_VERSION"),
                     "rules": Kind::ALL.map(rule),
                 }},
-                "invocations": [{"executionSuccessful": true, "toolExecutionNotifications": writer.notifications()}],
+                "invocations": [{
+                    "executionSuccessful": true,
+                    "ruleConfigurationOverrides": Vec::from_iter(self.kinds_not_checked.iter().copied().map(disabled)),
+                    "toolExecutionNotifications": writer.notifications(),
+                }],
                 "originalUriBaseIds": {ROOT: {"description": message("The root of the sources")}},
                 "columnKind": "utf16CodeUnits",
                 "results": results,
@@ -72,6 +76,10 @@ fn rule(kind: Kind) -> Value {
     })
 }
 
+fn disabled(kind: Kind) -> Value {
+    json!({"descriptor": {"id": kind.name(), "index": kind as usize}, "configuration": {"enabled": false}})
+}
+
 /// Its number in the Common Weakness Enumeration.
 fn weakness(kind: Kind) -> Option<u32> {
     match kind {
@@ -102,12 +110,10 @@ fn artifact(path: &Path) -> Value {
 impl<'a> Writer<'a> {
     fn location(&mut self, place: &'a Location) -> Value {
         let report = self.report;
-        let (artifact, source) = self.files.entry(&place.file).or_insert_with(|| {
-            (
-                artifact(&report.path_from_root(&place.file)),
-                report.sources.get(&place.file).and_then(|path| SourceFile::read(path)),
-            )
-        });
+        let (artifact, source) = self
+            .files
+            .entry(&place.file)
+            .or_insert_with(|| (artifact(&report.path_from_root(&place.file)), report.source_to_show(&place.file)));
         // Viewers want a line, so what is said of a whole file stands at its first.
         let mut region = json!({"startLine": place.line.max(1)});
         if place.line != 0 && place.column != 0 {

@@ -1,15 +1,14 @@
 //! Excerpts of source files. A file may have changed in any way since it was compiled; then there is no excerpt.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Read;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Location;
 use super::terminal::printable;
+use super::{Location, Report};
 
 const MAX_FILE_BYTES: u64 = 32 << 20;
 /// A longer line is cut to a window around the caret.
@@ -27,22 +26,29 @@ pub struct Excerpt {
 
 /// Keeps only the file read last, since findings come sorted by file.
 pub struct Sources<'a> {
-    paths: &'a BTreeMap<String, PathBuf>,
-    current: Option<(&'a Path, Option<SourceFile>)>,
+    report: &'a Report,
+    current: Option<(&'a str, Option<SourceFile>)>,
 }
 
 impl<'a> Sources<'a> {
-    pub fn new(paths: &'a BTreeMap<String, PathBuf>) -> Self {
-        Sources { paths, current: None }
+    pub fn new(report: &'a Report) -> Self {
+        Sources { report, current: None }
     }
 
-    pub fn excerpt(&mut self, location: &Location) -> Option<Excerpt> {
-        let line = (location.line as usize).checked_sub(1)?;
-        let path = self.paths.get(&location.file)?;
-        self.current.take_if(|(current, _)| current != path);
-        let (_, file) = self.current.get_or_insert_with(|| (path, SourceFile::read(path)));
+    pub fn excerpt(&mut self, location: &'a Location) -> Option<Excerpt> {
+        let (name, line) = (&*location.file, (location.line as usize).checked_sub(1)?);
+        self.current.take_if(|(current, _)| *current != name);
+        let (_, file) = self.current.get_or_insert_with(|| (name, self.report.source_to_show(name)));
         file.as_ref()?.excerpt(line, (location.column as usize).checked_sub(1))
     }
+}
+
+pub fn read_bytes(path: &Path) -> Option<Vec<u8>> {
+    // Asked before opening, because opening a FIFO blocks.
+    fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(MAX_FILE_BYTES).read_to_end(&mut bytes).ok()?;
+    Some(bytes)
 }
 
 pub struct SourceFile {
@@ -52,10 +58,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn read(path: &Path) -> Option<SourceFile> {
-        // Asked before opening, because opening a FIFO blocks.
-        fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
-        let mut bytes = Vec::new();
-        File::open(path).ok()?.take(MAX_FILE_BYTES).read_to_end(&mut bytes).ok()?;
+        let mut bytes = read_bytes(path)?;
         if bytes.contains(&0) {
             // Clang reads no UTF-16, so a build that has such a source converts it.
             bytes = crate::text::decode(&bytes).map_or(bytes, String::into_bytes);

@@ -28,7 +28,7 @@ impl Report {
     pub fn write_text(&self, out: &mut dyn Write, colour: bool) -> io::Result<()> {
         let page = Page { colour };
         let mut out = BufWriter::new(out);
-        let mut sources = Sources::new(&self.sources);
+        let mut sources = Sources::new(self);
         let (mut printed, mut repeats) = (HashSet::new(), 0);
         for mut group in self.groups() {
             let count = group.len();
@@ -180,8 +180,12 @@ impl Page {
             let ways = counts.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!("{count} {words}"));
             hidden += &format!(", {total} hidden ({})", ways.collect::<Vec<_>>().join(", "));
         }
+        let left_out = match report.kinds_not_checked.len() {
+            0 => String::new(),
+            count => format!("; {} not checked", counted(count, "kind")),
+        };
         format!(
-            "{}: {}, {}{hidden}, {} proved, {} unreachable; reached {} of {} in {:.2} s",
+            "{}: {}, {}{hidden}, {} proved, {} unreachable{left_out}; reached {} of {} in {:.2} s",
             self.paint(BOLD, &counted(report.checks.len(), "check")),
             tally(Status::Error, ERROR),
             tally(Status::Warning, WARNING),

@@ -8,10 +8,10 @@ use super::objects::Origin;
 use super::state::{Frame, State};
 use crate::domains::Domain;
 use crate::ir::{BinaryOp, InstructionKind, Operand, Site, Terminator, Type};
-use crate::laf::{Condition, Term, Word};
+use crate::laf::{Condition, Signedness, Term, Word};
 use crate::memory::{RegionId, Scalar, Storage};
 use crate::report::Kind;
-use crate::values::{Bits, float_range};
+use crate::values::{Bits, Value, float_range};
 
 fn range<T: PartialEq + std::fmt::Display>(least: T, most: T) -> String {
     if least == most { least.to_string() } else { format!("{least}..={most}") }
@@ -28,12 +28,21 @@ pub fn floats(bits: &Bits) -> String {
     numbers.into_iter().chain(found.may_be_nan.then(|| "NaN".to_owned())).collect::<Vec<_>>().join(" or ")
 }
 
+/// The values of a variable. Where its sign is not known, they choose the likelier one.
+pub fn values(value: &Value, ty: Type, signed: Option<bool>) -> String {
+    match (value.as_bits(), ty, signed) {
+        (Some(bits), Type::Float(_), _) => floats(bits),
+        (Some(bits), _, Some(signed)) => bits.display_as(signed),
+        _ => value.to_string(),
+    }
+}
+
 fn bytes(count: &str) -> String {
     format!("{count} byte{}", if count == "1" { "" } else { "s" })
 }
 
 impl<'p, D: Domain> Translator<'p, D> {
-    fn names(&self) -> Names<'p> {
+    pub(super) fn names(&self) -> Names<'p> {
         Names::new(self.program, self.site)
     }
 
@@ -82,10 +91,32 @@ impl<'p, D: Domain> Translator<'p, D> {
         source.and_then(|source| self.expression(source)).map_or(values.clone(), |name| format!("`{name}` ({values})"))
     }
 
-    /// The values of an integer, after its name if it has one.
+    /// The values of an integer, after its name if it has one. `signed` counts where the source does not tell its type.
     pub(super) fn show(&mut self, at: Condition, source: Option<Operand>, term: Term, signed: bool) -> String {
+        let (source, term) = self.before_extension(at, source, term);
+        let signed = source.and_then(|source| self.names().is_signed(source)).unwrap_or(signed);
         let values = self.shown(at, term, |bits| integers(bits, signed));
         self.named(source, values)
+    }
+
+    /// Takes back an extension with zeros that the source does not have.
+    fn before_extension(&mut self, at: Condition, source: Option<Operand>, term: Term) -> (Option<Operand>, Term) {
+        let Some(body) = &self.program[self.site.function].body else { return (source, term) };
+        let is_implicit = matches!(
+            body[self.site.block].instructions.get(self.site.instruction as usize).map(|it| &it.kind),
+            Some(
+                InstructionKind::Alloca { .. }
+                    | InstructionKind::Binary { op: BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr, .. }
+            )
+        );
+        let narrow = source.filter(|_| is_implicit).and_then(|source| self.names().signed_before_extension(source));
+        match narrow.map(|narrow| self.program.target.width(self.program.type_of(body, narrow))) {
+            // A narrower one would have been promoted first, so its extension is a cast in the source.
+            Some(width) if width >= self.program.target.pointer_width.min(32) => {
+                (narrow, self.domain.below.resize(at, term, width, Signedness::Unsigned))
+            }
+            _ => (source, term),
+        }
     }
 
     pub(super) fn show_float(&mut self, at: Condition, source: Operand, term: Term) -> String {

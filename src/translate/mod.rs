@@ -41,6 +41,7 @@ mod unfinished;
 mod unreached;
 mod unrolling;
 mod variadic;
+mod witness;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -50,7 +51,7 @@ use rustc_hash::FxHashMap;
 pub use self::analysis::{Analysis, Witness};
 pub use self::bounded::Bound;
 pub use self::library::is_external;
-pub use self::names::location;
+pub use self::names::{is_signed_parameter, location};
 pub use self::pace::Pace;
 pub use self::results::Translation;
 pub use self::start::{EntryError, entries, translate};

@@ -3,11 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::analysis::{Analysis, Verdict};
-use super::describe::floats;
+use super::describe::values;
 use super::names::{Names, location};
-use crate::ir::interpreter::{Request, Source};
 use crate::ir::{Program, Site, Type};
-use crate::laf::Word;
 use crate::report::{self, Caller, Check, Kind, Report, Stats};
 use crate::values::Value;
 
@@ -30,7 +28,7 @@ impl Analysis {
         };
         let mut checks: Vec<Check> = self.checks.iter().map(check).collect();
         checks.sort_by(|first, second| first.location.cmp(&second.location));
-        Report {
+        let mut report = Report {
             target: program.target.triple.clone(),
             checks,
             assumptions: self.assumptions.clone(),
@@ -44,34 +42,34 @@ impl Analysis {
             unreached: self.unreached.clone(),
             values: self.variable_values(program),
             ..Report::default()
-        }
+        };
+        program.files.iter().for_each(|file| report.compare_source(&file.name, &file.checksums));
+        report
     }
 
     /// Each place in the source where a variable is read or assigned, with the values that it has there.
     pub fn variable_values(&self, program: &Program) -> Vec<report::VariableValue> {
-        let mut found: BTreeMap<_, Value> = BTreeMap::new();
+        let mut found: BTreeMap<_, (Value, Type)> = BTreeMap::new();
         for (&site, value) in &self.values {
             let Some(body) = &program[site.function].body else { continue };
             let Some(&result) = body[site.block].instructions[site.instruction as usize].kind.results().first() else {
                 continue;
             };
-            let Some(name) = Names::new(program, site).variable(result) else { continue };
-            let ty = body[result].ty;
+            let (names, ty) = (Names::new(program, site), body[result].ty);
+            let Some(name) = names.variable(result) else { continue };
             let key = (
                 location(program, site),
                 program[site.function].name.clone(),
                 name,
-                program.target.width(ty),
-                matches!(ty, Type::Float(_)),
+                (program.target.width(ty), matches!(ty, Type::Float(_)), names.is_signed_here(result)),
             );
-            found.entry(key).and_modify(|known| *known = known.join(value)).or_insert_with(|| value.clone());
+            found.entry(key).and_modify(|(known, _)| *known = known.join(value)).or_insert_with(|| (value.clone(), ty));
         }
-        let line = |((place, function, name, _, is_float), value): (_, Value)| {
-            let shown = match (is_float, value.as_bits()) {
-                (true, Some(bits)) => floats(bits),
-                _ => value.to_string(),
-            };
-            report::VariableValue { location: place, function, name, values: shown }
+        let line = |((location, function, name, (_, _, signed)), (value, ty))| report::VariableValue {
+            location,
+            function,
+            name,
+            values: values(&value, ty, signed),
         };
         found.into_iter().map(line).collect()
     }
@@ -93,40 +91,12 @@ impl Verdict {
             // The first caller is the start-up code.
             call_stack: finding.iter().flat_map(|finding| finding.callers.iter().skip(1)).map(caller).collect(),
             proved_by: self.proved_by,
-            witness: self.witness.as_ref().map(|witness| {
-                witness.shown().map(|&(request, bits)| describe_input(program, request, bits)).collect()
-            }),
+            witness: self
+                .witness
+                .as_ref()
+                .map(|witness| witness.describe(program).into_iter().map(|(_, input)| input).collect()),
             stops,
             ..Check::new(kind, self.status, location(program, site))
         }
     }
-}
-
-fn describe_input(program: &Program, request: Request, bits: u128) -> report::Input {
-    let (word, mut place) = (Word::new(request.width, bits), location(program, request.site));
-    let mut value = if request.width == 1 { bits.to_string() } else { word.signed().to_string() };
-    let (kind, subject) = match request.source {
-        Source::Call(callee) => {
-            if let ([Type::Float(_)], Some(bits)) =
-                (&program[callee].signature.results[..], Value::word(word).as_bits())
-            {
-                value = floats(bits);
-            }
-            ("call", program[callee].name.clone())
-        }
-        Source::Parameter => {
-            place.line = program[request.site.function].position.line;
-            ("argument", program[request.site.function].name.clone())
-        }
-        Source::Device => {
-            value = format!("{bits:#x}");
-            ("device", String::new())
-        }
-        Source::Volatile => ("volatile", String::new()),
-        Source::Interrupt(handler) => ("interrupt", program[handler].name.clone()),
-        Source::AllocationFails => ("failed-allocation", String::new()),
-        Source::Environment => ("environment", String::new()),
-        Source::Unspecified => ("unspecified", String::new()),
-    };
-    report::Input { location: place, kind, subject, value, bits: format!("{bits:#x}") }
 }

@@ -35,6 +35,8 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn finish(mut self) -> (Analysis, Translation<D>) {
         log::debug!("finished at work {}, with {} terms", self.work(), self.domain.below.terms().count());
         let shown = self.notes_on_values();
+        self.note_assumes();
+        self.note_separate_entries();
         // Only the first translation is reported.
         let (origins, unreached) = if self.bound.is_none() && !self.options.is_repeated {
             (self.origins(), self.unreached())
@@ -100,6 +102,16 @@ impl<D: Domain> Translator<'_, D> {
                 has_long_loops: self.loops.has_long_ones,
             },
         )
+    }
+
+    fn note_separate_entries(&mut self) {
+        let entries: BTreeSet<&str> = self.options.entries.iter().map(String::as_str).collect();
+        if entries.len() > 1 && !self.options.library {
+            let names = Vec::from_iter(entries).join(", ");
+            let message =
+                format!("each entry starts from the initial state, and does not see what the others write: {names}");
+            self.ledger.assume("separate-entries", &names, &message);
+        }
     }
 
     /// Gives each check of a function the verdict that it has unless there is a finding.

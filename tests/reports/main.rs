@@ -6,8 +6,10 @@ mod encodings;
 mod explaining;
 mod hiding;
 mod html;
+mod omissions;
 mod sarif;
 mod settings;
+mod signs;
 mod stored;
 #[path = "../support/mod.rs"]
 mod support;

@@ -66,7 +66,7 @@ fn renumber(body: &mut Body, order: impl Iterator<Item = usize>) {
     let mut new_ids = vec![Register(0); old.len()];
     for register in order {
         new_ids[register] = Register(body.registers.len() as u32);
-        body.registers.push(RegisterInfo { ty: old[register].ty, name: old[register].name.take() });
+        body.registers.push(RegisterInfo { name: old[register].name.take(), ..old[register] });
     }
     let rename = |register: &mut Register| *register = new_ids[register.index()];
     let rename_operand = |operand: &mut Operand| {

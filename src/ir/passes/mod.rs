@@ -29,7 +29,7 @@ impl Body {
     }
 
     pub fn add_register(&mut self, ty: Type) -> Register {
-        self.registers.push(RegisterInfo { ty, name: None });
+        self.registers.push(RegisterInfo { ty, name: None, c_type: None });
         Register(self.registers.len() as u32 - 1)
     }
 

@@ -138,7 +138,7 @@ impl Locals {
         *kind = match *kind {
             InstructionKind::Load { to, .. } => {
                 if let Some(name) = body[variable].name.clone() {
-                    body[to].name = Some(name);
+                    (body[to].name, body[to].c_type) = (Some(name), body[variable].c_type);
                 }
                 InstructionKind::Copy { to, from: Operand::Register(variable) }
             }

@@ -147,6 +147,19 @@ impl<'m> ModuleView<'m> {
         self.global_variable(global)?.variable_type()
     }
 
+    pub fn result_type(self, function: Value<'m>) -> Option<DebugType<'m>> {
+        let subprogram = get!(function, LLVMIsAFunction => LLVMGetSubprogram());
+        // SAFETY: it is null or metadata of this module.
+        unsafe { DebugNode::new(self, subprogram) }?.result_type()
+    }
+
+    /// The MD5 of the file as it was compiled. DWARF before version 5 has none, and CodeView may have a longer hash.
+    pub fn md5(self, file: DebugFile<'m>) -> Option<u128> {
+        // SAFETY: it is metadata of this module.
+        let digits = unsafe { DebugNode::new(self, file.raw) }?.checksum()?;
+        u128::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 32)
+    }
+
     fn global_variable(self, global: Value<'m>) -> Option<DebugNode<'m>> {
         let (debug_kind, mut count) = (self.metadata_kind("dbg"), 0);
         let entries = get!(global, LLVMIsAGlobalVariable => LLVMGlobalCopyAllMetadata(&mut count));

@@ -90,6 +90,18 @@ impl<'m> DebugNode<'m> {
         const TYPE_OPERAND: usize = 3;
         self.operand(TYPE_OPERAND)?.as_type()
     }
+
+    /// Of a subprogram. `None` is `void`.
+    pub(super) fn result_type(self) -> Option<DebugType<'m>> {
+        const TYPE_OPERAND: usize = 4;
+        self.operand(TYPE_OPERAND)?.operand(BASE_TYPE_OPERAND)?.operand(0)?.as_type()
+    }
+
+    /// Of a file, in hexadecimal.
+    pub(super) fn checksum(self) -> Option<&'m str> {
+        const CHECKSUM_OPERAND: usize = 2;
+        self.operand(CHECKSUM_OPERAND)?.value.metadata_text()
+    }
 }
 
 impl<'m> DebugType<'m> {

@@ -143,6 +143,15 @@ fn bare(mut node: DebugType<'_>) -> Option<Bare<'_>> {
     None
 }
 
+/// Whether an integer type is signed. `None` for any other type.
+pub fn signedness(node: DebugType<'_>) -> Option<bool> {
+    let mut node = bare(node)?.node;
+    if node.tag() == Tag::Enumeration {
+        node = bare(node.base()?)?.node;
+    }
+    (node.tag() == Tag::Base && matches!(number(node), CKind::Integer { .. })).then(|| is_signed(node))
+}
+
 fn is_signed(base: DebugType<'_>) -> bool {
     base.tag() == Tag::Base && base.encoding().starts_with("signed")
 }

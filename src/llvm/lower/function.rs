@@ -13,7 +13,7 @@ use crate::ir::{
     Block, BlockId, Body, ConstantKind, DepthFirstSearch, InstructionKind, Operand, Position, Register, Symbol,
     Terminator,
 };
-use crate::llvm::ffi::{BasicBlock, Kind, Ty, Value};
+use crate::llvm::ffi::{BasicBlock, Kind, Ty, Value, VariableRecord};
 use crate::llvm::optimization::is_from_clang;
 
 pub struct FunctionLowering<'a, 'm> {
@@ -71,7 +71,7 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         for record in records {
             // An alloca is named after the variable that lives there, not after a pointer to it.
             if record.is_address || record.value.opcode() != Some(LLVMOpcode::LLVMAlloca) {
-                lowering.name(record.value, record.name);
+                lowering.name(record);
             }
         }
         lowering.body
@@ -152,9 +152,12 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         self.module.draft_ids[&block]
     }
 
-    fn name(&mut self, value: Value<'m>, name: String) {
-        if let Some(&[Operand::Register(register)]) = self.values.get(&value).map(Scalars::as_slice) {
-            self.body[register].name.get_or_insert(name);
+    fn name(&mut self, VariableRecord { value, name, ty, .. }: VariableRecord<'m>) {
+        if let Some(&[Operand::Register(register)]) = self.values.get(&value).map(Scalars::as_slice)
+            && self.body[register].name.is_none()
+        {
+            self.body[register].name = Some(name);
+            self.body[register].c_type = ty.map(|ty| self.module.c_types.id(ty));
         }
     }
 

@@ -142,6 +142,7 @@ impl<'m> ModuleLowering<'m> {
         };
         let mut body = has_body(function).then(|| FunctionLowering::draft(self, function, position, origin.optimized));
         let final_ids = body.as_mut().map(|body| body.finish(&self.target, &mut self.constants));
+        self.note_result_sign(function);
         let lowered = Function {
             name: source_name(function),
             signature: self.types.signature(function.value_type()),

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::{FileId, Position, SourceFile};
 use crate::llvm::ffi::{DebugFile, Location, ModuleView};
 
-#[derive(Default)]
 pub struct Sources<'m> {
+    module: ModuleView<'m>,
     files: Vec<SourceFile>,
     by_path: FxHashMap<PathBuf, FileId>,
     names: FxHashSet<PathBuf>,
@@ -19,7 +19,8 @@ pub struct Sources<'m> {
 
 impl<'m> Sources<'m> {
     pub fn new(module: ModuleView<'m>) -> Self {
-        let mut sources = Self::default();
+        let (files, by_path, names, by_node, working_folders) = Default::default();
+        let mut sources = Self { module, files, by_path, names, by_node, working_folders };
         // Only a compile unit spells its file as the compiler was given it.
         for file in module.compile_units().iter().filter_map(|unit| unit.file()) {
             sources.working_folders.insert(file.directory());
@@ -53,6 +54,7 @@ impl<'m> Sources<'m> {
         // Clang splits an absolute path where it parts from the working folder.
         let name = if self.working_folders.contains(node.directory()) { node.name() } else { &path };
         let id = self.file(name, path.clone());
+        self.files[id.index()].checksums.extend(self.module.md5(node));
         self.by_node.insert(node, id);
         id
     }
@@ -61,7 +63,11 @@ impl<'m> Sources<'m> {
         *self.by_path.entry(path).or_insert_with_key(|path| {
             // Files that were compiled in different folders may have been given one name.
             let name = if self.names.insert(name.to_owned()) { name } else { path };
-            self.files.push(SourceFile { name: name.to_string_lossy().into_owned(), path: path.clone() });
+            self.files.push(SourceFile {
+                name: name.to_string_lossy().into_owned(),
+                path: path.clone(),
+                checksums: Vec::new(),
+            });
             FileId(self.files.len() as u32 - 1)
         })
     }

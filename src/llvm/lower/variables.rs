@@ -1,19 +1,15 @@
-//! The C variables of a function, and how its parameters arrive.
+//! The C types of the parameters and the result of a function.
 
 use llvm_sys::LLVMOpcode;
 
 use super::ModuleLowering;
-use crate::ir::{Parameter, Variables};
-use crate::llvm::ffi::{Value, VariableRecord};
+use super::c_types::signedness;
+use crate::ir::{Parameter, Symbol, Type, Variables};
+use crate::llvm::ffi::{Place, Value, VariableRecord};
 
 impl<'m> ModuleLowering<'m> {
     pub(super) fn variables(&mut self, function: Value<'m>, records: &[VariableRecord<'m>]) -> Variables {
         let mut variables = Variables::default();
-        for record in records {
-            let ty = record.ty.map(|ty| self.c_types.id(ty));
-            let known = variables.locals.entry(record.name.clone()).or_insert(ty);
-            *known = ty.filter(|_| *known == ty);
-        }
         for (number, parameter) in (0..).zip(function.parameters()) {
             for part in self.types.parts(parameter.ty()).ok().iter().flat_map(|parts| parts.iter()) {
                 let source = part.offset.and_then(|offset| self.parameter(function, number, offset, records));
@@ -21,6 +17,19 @@ impl<'m> ModuleLowering<'m> {
             }
         }
         variables
+    }
+
+    /// Unoptimised code has no debug info on a function with no body. Most calling conventions tell the sign of a narrow
+    /// result, but some extend a 32-bit one by its top bit whatever its type.
+    pub(super) fn note_result_sign(&mut self, function: Value<'m>) {
+        let has = |attribute| function.has_attribute(Place::Result, attribute);
+        let is_narrow = matches!(self.types.signature(function.value_type()).results[..], [Type::Int(..32)]);
+        let extension = (is_narrow && (has("signext") || has("zeroext"))).then(|| has("signext"));
+        if let Symbol::Function(id) = self.symbols[&function]
+            && let Some(signed) = self.view.result_type(function).and_then(signedness).or(extension)
+        {
+            self.declarations.signed_results.insert(id, signed);
+        }
     }
 
     /// What the scalar at `offset` in an LLVM parameter is.

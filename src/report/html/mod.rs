@@ -75,7 +75,7 @@ impl Report {
         let places = places.chain(self.unreached.iter().map(|unreached| &unreached.location));
         let names: BTreeSet<&str> = places.map(|place| place.file.as_str()).filter(|name| !name.is_empty()).collect();
         let sources: BTreeMap<_, _> =
-            names.iter().filter_map(|&name| Some((name, SourceFile::read(self.sources.get(name)?)?))).collect();
+            names.iter().filter_map(|&name| Some((name, self.source_to_show(name)?))).collect();
         let file = |name| (name, File { name, lines: sources.get(name).map(SourceFile::texts), ..File::default() });
         let mut files: BTreeMap<_, _> = names.into_iter().map(file).collect();
         for check in self.checks.iter().filter(|check| !check.status.is_finding()) {

@@ -1,23 +1,26 @@
 //! The functions behind `laf.h`, and those that harnesses for SV-COMP, IKOS and Eva call.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::{Call, Model, NOTHING, model};
 use crate::domains::{Domain, ValueId};
-use crate::ir::{Site, Type};
+use crate::ir::{BlockId, FunctionId, InstructionKind, Site, Type};
 use crate::laf::{FloatOp, Op, Term};
 use crate::memory::{RegionId, Scalar};
-use crate::report::Kind;
+use crate::report::{Kind, Location};
 use crate::translate::Translator;
 use crate::translate::access::Request;
-use crate::translate::describe::floats;
+use crate::translate::describe::values;
 use crate::translate::names::location;
+use crate::translate::plan::direct_callee;
 use crate::translate::state::Path;
+
+const ASSUMING: [&str; 3] = ["__laf_assume", "__VERIFIER_assume", "__ikos_assume"];
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     match name {
-        "__laf_assume" | "__VERIFIER_assume" | "__ikos_assume" => model("a", |this, path, call| {
+        _ if ASSUMING.contains(&name) => model("a", |this, path, call| {
             let is_false = this.is_null(path, call[0].value);
             this.assume(path, is_false, false).map(|()| NOTHING)
         }),
@@ -62,6 +65,7 @@ pub struct Shown {
     key: (Site, usize),
     name: Option<String>,
     ty: Type,
+    signed: Option<bool>,
     /// For each object that it may point into, the offsets. Those of `NUMBER` are plain values.
     values: Vec<(RegionId, ValueId)>,
     may_be_uninitialized: bool,
@@ -87,6 +91,36 @@ impl<D: Domain> Translator<'_, D> {
         Some(value)
     }
 
+    /// Lists the harness's own assumptions, in all the functions that were reached.
+    pub(in crate::translate) fn note_assumes(&mut self) {
+        let program = self.program;
+        let mut places = BTreeMap::<&str, BTreeSet<Location>>::new();
+        for (function, definition) in (0..).map(FunctionId).zip(&program.functions) {
+            let is_reached = |_: &_| self.ledger.record(Site::start_of(function)).reached;
+            for (block, code) in
+                definition.body.iter().filter(is_reached).flat_map(|body| (0..).map(BlockId).zip(&body.blocks))
+            {
+                for (instruction, step) in (0..).zip(&code.instructions) {
+                    if let InstructionKind::Call(call) = &step.kind
+                        && let Some(callee) = direct_callee(program, call.callee).map(|callee| &program[callee])
+                        && callee.body.is_none()
+                        && ASSUMING.contains(&&*callee.name)
+                    {
+                        let place = location(program, Site { function, block, instruction });
+                        places.entry(&callee.name).or_default().insert(Location { column: 0, ..place });
+                    }
+                }
+            }
+        }
+        for (name, places) in places {
+            let name = if name == "__laf_assume" { "laf_assume" } else { name };
+            let places = Vec::from_iter(places.iter().map(Location::to_string)).join(", ");
+            let message =
+                format!("the condition of `{name}` holds; runs in which it is false were not checked: {places}");
+            self.ledger.assume("assume", name, &message);
+        }
+    }
+
     fn note_values(&mut self, path: &mut Path, call: &Call) {
         // These two take a label first.
         let labelled = matches!(call.name, "__laf_show" | "__ikos_print_values");
@@ -103,7 +137,8 @@ impl<D: Domain> Translator<'_, D> {
             let label = label.as_ref().map(|label| String::from_utf8_lossy(label).into_owned());
             let name = label.or_else(|| self.expression(argument.source?));
             let may_be_uninitialized = self.only_value(path.at, undefined) != Some(0);
-            let shown = Shown { key: (self.site, index), name, ty: argument.ty, values, may_be_uninitialized };
+            let signed = argument.source.and_then(|source| self.names().is_signed(source));
+            let shown = Shown { key: (self.site, index), name, ty: argument.ty, signed, values, may_be_uninitialized };
             self.library.shown.push(shown);
         }
     }
@@ -129,11 +164,10 @@ impl<D: Domain> Translator<'_, D> {
         }
         let describe = |(region, hull): (RegionId, ValueId)| {
             let value = &self.domain.below.arena[hull];
-            match (value.as_bits(), all[0].ty) {
-                _ if region == RegionId::NULL => "null".to_owned(),
-                _ if !region.is_absolute() => format!("at offset {value} in {}", self.object(region)),
-                (Some(bits), Type::Float(_)) => floats(bits),
-                _ => value.to_string(),
+            match region {
+                RegionId::NULL => "null".to_owned(),
+                _ if region.is_absolute() => values(value, all[0].ty, all[0].signed),
+                _ => format!("at offset {} in {}", values(value, Type::Pointer, Some(true)), self.object(region)),
             }
         };
         let mut cases: Vec<String> = hulls.into_iter().map(describe).collect();

@@ -1,7 +1,7 @@
 //! Which member or element an address designates, by the types in debug info.
 
 use super::Names;
-use crate::ir::{CKind, CTypeId, Cast, ConstantKind, Index, InstructionKind, Member, Operand, Symbol};
+use crate::ir::{CKind, CTypeId, ConstantKind, Index, InstructionKind, Member, Operand, Symbol};
 
 /// A C lvalue.
 #[derive(Clone)]
@@ -75,24 +75,11 @@ impl<'p> Names<'p> {
         let register = operand.register()?;
         match (&self.body[register].name, self.definition(register)) {
             (_, Some(InstructionKind::Alloca { .. })) => None,
-            (Some(name), _) => Lvalue::variable(name, self.program.declarations.local(self.site.function, name)?),
+            (Some(name), _) => Lvalue::variable(name, self.body[register].c_type?),
             (None, Some(&InstructionKind::Copy { from, .. })) => self.deeper()?.source(from),
             (None, Some(&InstructionKind::Load { address, .. })) => {
                 self.deeper()?.scalar_at(address, Some(self.program.target.store_size(self.body[register].ty).into()))
             }
-            _ => None,
-        }
-    }
-
-    /// Whether the source reads an operand as signed, where that is known.
-    pub fn is_signed(self, operand: Operand) -> Option<bool> {
-        if let Some(&InstructionKind::Cast { cast: cast @ (Cast::ZeroExtend | Cast::SignExtend), .. }) =
-            self.definition(operand.register()?)
-        {
-            return Some(cast == Cast::SignExtend);
-        }
-        match self.program.declarations[self.source(operand)?.ty].kind {
-            CKind::Integer { signed, .. } => Some(signed),
             _ => None,
         }
     }
@@ -112,7 +99,7 @@ impl<'p> Names<'p> {
         match self.definition(register) {
             Some(InstructionKind::Alloca { .. }) => {
                 let name = self.body[register].name.as_ref()?;
-                Some((Lvalue::variable(name, types.local(self.site.function, name)?)?, 0))
+                Some((Lvalue::variable(name, self.body[register].c_type?)?, 0))
             }
             Some(&InstructionKind::Offset { base, bytes, ref indices, .. }) if self.body[register].name.is_none() => {
                 let inner = self.deeper()?;

@@ -1,8 +1,10 @@
 //! What the source calls an operand, as far as the instructions and the names of variables show it.
 
 mod members;
+mod signs;
 
 pub use self::members::postfixed;
+pub use self::signs::{is_signed_parameter, is_signed_result};
 use super::arithmetic::operator;
 use crate::ir::{BinaryOp, Body, ConstantKind, InstructionKind, Operand, Program, Register, Site, Symbol, Type};
 use crate::laf::Word;

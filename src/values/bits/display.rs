@@ -27,6 +27,27 @@ impl fmt::Display for Bits {
     }
 }
 
+impl Bits {
+    /// The text form for a type whose sign is known.
+    pub fn display_as(&self, signed: bool) -> String {
+        let (text, span) = match signed {
+            true => (
+                progression(self.signed_min(), self.signed_max(), self.signed_stride()),
+                self.signed_max().abs_diff(self.signed_min()),
+            ),
+            false => (
+                progression(self.unsigned_min(), self.unsigned_max(), self.unsigned_stride()),
+                self.unsigned_max() - self.unsigned_min(),
+            ),
+        };
+        match self.width {
+            1 => self.to_string(),
+            _ if span == self.mask() => "any".to_owned(),
+            _ => text,
+        }
+    }
+}
+
 fn progression<T: fmt::Display>(min: T, max: T, stride: u128) -> String {
     match stride {
         0 => min.to_string(),
