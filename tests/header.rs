@@ -32,7 +32,8 @@ fn the_header_is_found_and_its_values_become_notes() {
     let report = report_on(HARNESS);
     let notes = ["a.c:7:3: `index + 1` is [2, 4]", "a.c:8:3: `place` is at offset [4, 12] step 4 in `table`"];
     assert_eq!(report["notes"], Value::from(notes));
-    assert_eq!(report["assumptions"], Value::Array(Vec::new()));
+    let assumed: Vec<_> = report["assumptions"].as_array().unwrap().iter().map(|it| &it["subject"]).collect();
+    assert_eq!(assumed, ["laf_assume"]);
     assert_eq!(report["summary"]["warning"], 0);
 }
 

@@ -44,7 +44,8 @@ pub fn report_on(
     })?;
     drop(watch);
     report.stats.seconds = started.elapsed().as_secs_f64();
-    let outcome = delivery.deliver(report, &settings.checks, options.emit.map(|_| emitted.as_str()));
+    let emitted = options.emit.map(|_| emitted.as_str());
+    let outcome = delivery.deliver(report, &settings.checks, emitted, options.limits.early_end());
     options.limits.print_stats();
     outcome
 }

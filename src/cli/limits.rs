@@ -49,6 +49,12 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum EarlyEnd {
+    Interrupt,
+    Limit,
+}
+
 /// Keeps the budget up to date until it is dropped.
 pub struct Watch {
     budget: Budget,
@@ -78,6 +84,14 @@ impl Limits {
         let (sender, ended) = mpsc::channel();
         let thread = thread::Builder::new().spawn(move || watcher.run(&ended))?;
         Ok(Watch { budget, thread: Some((sender, thread)) })
+    }
+
+    /// Why the run ended before it was done, if it did.
+    pub fn early_end(&self) -> Option<EarlyEnd> {
+        match IS_INTERRUPTED.load(Ordering::Relaxed) {
+            true => Some(EarlyEnd::Interrupt),
+            false => self.budget.is_spent().then_some(EarlyEnd::Limit),
+        }
     }
 
     pub fn print_stats(&self) {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::limits::EarlyEnd;
 use super::output::Destination;
 use super::{Outcome, Refusal};
 use crate::report::{Baseline, Kind, Report, resolved};
@@ -110,15 +111,35 @@ impl<'a> Delivery<'a> {
         self.outputs.iter().try_for_each(|(_, destination)| destination.spare(inputs))
     }
 
+    /// Takes out of the outputs the whole baselines that a partial report would replace. Any JSON report may be one, but
+    /// a job with a limit expects its report, so there only the one that `--baseline` names counts.
+    fn withhold_baselines(&mut self, end: EarlyEnd) -> Vec<&'a Path> {
+        let is_whole = |path: &Path| {
+            path.is_file()
+                && crate::text::read(path).is_ok_and(|text| Baseline::parse(&text).is_ok_and(|it| !it.is_partial()))
+        };
+        let mut kept = Vec::new();
+        self.outputs.retain(|(format, destination)| {
+            let (Format::Json, &Destination::File(path)) = (format, destination) else { return true };
+            let is_named = self.options.baseline.as_ref().is_some_and(|baseline| destination.is(baseline));
+            let is_kept = (is_named || end == EarlyEnd::Interrupt) && is_whole(path);
+            kept.extend(is_kept.then_some(path));
+            !is_kept
+        });
+        kept
+    }
+
     /// `sought` are the kinds that were checked. What was `emitted` takes the place of the report.
     pub fn deliver(
-        self,
+        mut self,
         mut report: Report,
         sought: &BTreeSet<Kind>,
         emitted: Option<&str>,
+        early_end: Option<EarlyEnd>,
     ) -> Result<Outcome, Refusal> {
         // Bitcode names its sources only now.
         self.spare(&report.sources.values().cloned().collect::<Vec<_>>())?;
+        let kept = early_end.map_or(Vec::new(), |end| self.withhold_baselines(end));
         report.root = self.root;
         report.note_kinds_not_checked(sought);
         report.take_fingerprints();
@@ -143,6 +164,10 @@ impl<'a> Delivery<'a> {
         if is_unseen {
             // The files have it too, so a line that cannot be written is no loss.
             let _ = writeln!(std::io::stderr(), "laf-llvm: {}", report.summary_line());
+        }
+        if let Some(path) = kept.first() {
+            let way_out = "run again to the end, or write the partial report to another file";
+            return Err(format!("{}: is kept as it was, since this run ended early; {way_out}", path.display()).into());
         }
         Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
     }

@@ -45,6 +45,7 @@ pub fn report(
             }
         };
         add_remarks(&mut report, remarks, &options.checks);
+        report.checks.iter_mut().for_each(|check| check.image.clone_from(&name));
         for check in report.checks.iter_mut().filter(|check| are_several && check.status.is_finding()) {
             check.notes.push(format!("in the image {name}"));
         }

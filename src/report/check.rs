@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::extent::StoredExtent;
 use super::fingerprint::Fingerprint;
-use super::{Kind, Origin};
+use super::{Extent, Kind, Origin};
 
 /// Ordered from best to worst, so that the status over several calling contexts is their maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
@@ -77,7 +78,13 @@ pub struct Check {
     pub stops: bool,
     /// The likeliest cause first.
     pub origins: Vec<Origin>,
+    pub extent: Extent,
+    /// The linked program that it lies in.
+    pub image: String,
+    /// What a baseline keeps of it. `Report::take_fingerprints` fills in these three.
     pub fingerprint: Option<Fingerprint>,
+    pub statement_fingerprint: Option<Fingerprint>,
+    pub stored_extent: StoredExtent,
     pub hidden: Option<Hidden>,
 }
 
@@ -118,6 +125,7 @@ impl Check {
     pub fn new(kind: Kind, status: Status, location: Location) -> Check {
         let (function, message, notes, call_stack, proved_by, witness) = Default::default();
         let (stops, origins, fingerprint, hidden) = Default::default();
+        let (extent, image, statement_fingerprint, stored_extent) = Default::default();
         Check {
             kind,
             status,
@@ -130,7 +138,11 @@ impl Check {
             witness,
             stops,
             origins,
+            extent,
+            image,
             fingerprint,
+            statement_fingerprint,
+            stored_extent,
             hidden,
         }
     }

@@ -67,13 +67,18 @@ impl Code {
         self.lines.len()
     }
 
+    /// The code of a line, each byte with its offset.
+    pub fn bytes(&self, line: usize) -> &[(usize, u8)] {
+        self.lines.get(line).map_or(&[], Vec::as_slice)
+    }
+
     pub fn has_code(&self, line: usize) -> bool {
         self.lines.get(line).is_some_and(|kept| !kept.is_empty())
     }
 
     /// The code of a line before an offset, and from there on. It is the same in UTF-8 and in any code page.
     pub fn split(&self, line: usize, at: usize) -> [String; 2] {
-        let kept = self.lines.get(line).map_or(&[][..], Vec::as_slice);
+        let kept = self.bytes(line);
         let (before, after) = kept.split_at(kept.partition_point(|&(offset, _)| offset < at));
         [before, after].map(|part| part.iter().map(|&(_, byte)| char::from(byte)).filter(char::is_ascii).collect())
     }

@@ -9,6 +9,16 @@ use super::{Check, Hidden, Kind, Location, Report};
 
 const MARKER: &str = "laf-ignore";
 
+/// What a comment says of one kind.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Ignore {
+    pub file: String,
+    /// The one that it covers.
+    pub line: u32,
+    pub kind: String,
+    pub reason: String,
+}
+
 /// A comment that hides nothing, or not all that it names.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct UnusedIgnore {
@@ -17,13 +27,13 @@ pub struct UnusedIgnore {
     pub message: String,
 }
 
-struct Ignore<'a> {
+struct Directive<'a> {
     kinds: Vec<Kind>,
     reason: &'a str,
 }
 
 /// `None` for a comment that does not start with the marker.
-fn parse(comment: &str) -> Option<Result<Ignore<'_>, String>> {
+fn parse(comment: &str) -> Option<Result<Directive<'_>, String>> {
     let rest = comment.trim_start_matches(|letter: char| letter.is_whitespace() || "/*!<".contains(letter));
     let (kinds, reason) = rest.strip_prefix(MARKER).map(|rest| rest.split_once(':').unwrap_or((rest, "")))?;
     let reason = reason.trim();
@@ -31,7 +41,7 @@ fn parse(comment: &str) -> Option<Result<Ignore<'_>, String>> {
         return Some(Err(format!("it must read `{MARKER} KIND: reason`")));
     }
     let kinds: Result<_, _> = kinds.split(',').map(|kind| kind.trim().parse::<Kind>()).collect();
-    Some(kinds.map(|kinds| Ignore { kinds, reason }).map_err(|error| error.to_string()))
+    Some(kinds.map(|kinds| Directive { kinds, reason }).map_err(|error| error.to_string()))
 }
 
 /// The comment's own line if that has code, and otherwise the one below its block of comments. It counts from 1.
@@ -61,17 +71,20 @@ impl Report {
                     let message = format!("this `{MARKER}` hides nothing: {cause}");
                     self.unused_ignores.push(UnusedIgnore { location: location.clone(), message });
                 };
-                let Some(Ignore { kinds, reason }) = parse(&comment.text).and_then(|it| it.map_err(&mut unused).ok())
+                let Some(Directive { kinds, reason }) =
+                    parse(&comment.text).and_then(|it| it.map_err(&mut unused).ok())
                 else {
                     continue;
                 };
                 let line = line_meant(&code, comment);
                 for kind in kinds.into_iter().filter(|kind| sought.contains(kind)) {
+                    let (file, reason) = (names[0].clone(), reason.to_owned());
+                    self.ignores.push(Ignore { file, line, kind: kind.to_string(), reason: reason.clone() });
                     let mut is_used = false;
                     for &name in &names {
                         let here = findings.get_mut(&(name.clone(), line)).into_iter().flatten();
                         for check in here.filter(|check| check.kind == kind) {
-                            check.hidden = check.may_be_ignored().then(|| Hidden::Comment(reason.to_owned()));
+                            check.hidden = check.may_be_ignored().then(|| Hidden::Comment(reason.clone()));
                             is_used = true;
                         }
                     }

@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
+use super::extent::StoredExtent;
 use super::fingerprint::Fingerprint;
-use super::{Assumption, Caller, Check, Hidden, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore};
+use super::{Assumption, Caller, Check, Hidden, Ignore, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore};
 
 pub const SCHEMA: u32 = 1;
 
@@ -15,9 +16,11 @@ struct Document<'a> {
     schema: u32,
     target: &'a str,
     summary: Summary,
-    checks: Vec<CheckRecord<'a>>,
+    checks: Vec<StoredCheck<'a>>,
     assumptions: &'a [Assumption],
     unreached: &'a [Unreached],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    ignores: &'a [Ignore],
     unused_ignores: &'a [UnusedIgnore],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     kinds_not_checked: Vec<&'static str>,
@@ -68,6 +71,19 @@ pub struct CheckRecord<'a> {
     hidden: Option<HiddenRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fingerprint: Option<&'a Fingerprint>,
+}
+
+/// With what only a baseline needs.
+#[derive(Serialize)]
+struct StoredCheck<'a> {
+    #[serde(flatten)]
+    record: CheckRecord<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    statement_fingerprint: Option<&'a Fingerprint>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extent: Option<&'a StoredExtent>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    image: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -141,7 +157,13 @@ impl Report {
         for (number, group) in (1..).zip(self.groups()) {
             groups.extend(group.into_iter().map(|check| (std::ptr::from_ref(check), number)));
         }
-        let record = |check| CheckRecord::new(check, groups.get(&std::ptr::from_ref(check)).copied());
+        let has_images = self.checks.windows(2).any(|pair| pair[0].image != pair[1].image);
+        let record = |check| StoredCheck {
+            record: CheckRecord::new(check, groups.get(&std::ptr::from_ref(check)).copied()),
+            statement_fingerprint: check.statement_fingerprint.as_ref(),
+            extent: Some(&check.stored_extent).filter(|extent| !extent.is_empty()),
+            image: has_images.then_some(&*check.image),
+        };
         let document = Document {
             schema: SCHEMA,
             target: &self.target,
@@ -149,6 +171,7 @@ impl Report {
             checks: self.checks.iter().map(record).collect(),
             assumptions: &self.assumptions,
             unreached: &self.unreached,
+            ignores: &self.ignores,
             unused_ignores: &self.unused_ignores,
             kinds_not_checked: self.kinds_not_checked.iter().map(|kind| kind.name()).collect(),
             changed_sources: &self.changed_sources,

@@ -5,6 +5,7 @@ mod causes;
 mod check;
 mod code;
 mod explanation;
+mod extent;
 mod fingerprint;
 mod html;
 mod ignores;
@@ -14,6 +15,7 @@ mod omissions;
 mod paths;
 mod sarif;
 mod source;
+mod statements;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -27,7 +29,8 @@ use serde::Serialize;
 pub use baseline::Baseline;
 pub use causes::{Origin, Reason, Unreached, VariableValue};
 pub use check::{Caller, Check, Hidden, Input, Location, NOT_CHECKED, NOT_MODELLED, Status};
-use ignores::UnusedIgnore;
+pub use extent::Extent;
+use ignores::{Ignore, UnusedIgnore};
 pub use kind::Kind;
 pub use paths::resolved;
 pub use terminal::printable;
@@ -66,6 +69,7 @@ pub struct Report {
     pub kinds_not_checked: Vec<Kind>,
     /// The folder that the paths in fingerprints and in SARIF start from.
     pub root: PathBuf,
+    pub ignores: Vec<Ignore>,
     pub unused_ignores: Vec<UnusedIgnore>,
     pub unreached: Vec<Unreached>,
     /// Empty unless the analysis was asked to keep them.

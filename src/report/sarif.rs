@@ -167,9 +167,9 @@ impl<'a> Writer<'a> {
             "locations": [location],
             "suppressions": Vec::from_iter(check.hidden.as_ref().map(suppression)),
         });
-        if let Some(print) = &check.fingerprint {
-            result["partialFingerprints"] =
-                json!({format!("lafFinding/v{}", print.version): format!("{}:{}", print.hash, print.rank)});
+        for print in check.fingerprint.iter().chain(&check.statement_fingerprint) {
+            result["partialFingerprints"][format!("lafFinding/v{}", print.version)] =
+                format!("{}:{}", print.hash, print.rank).into();
         }
         if flows.iter().any(Option::is_some) {
             result["codeFlows"] = flows.into_iter().flatten().collect();

@@ -24,6 +24,7 @@ pub struct Analysis {
     /// What the program asked to be shown.
     pub(super) shown: Vec<String>,
     pub(super) origins: BTreeMap<(Site, Kind), Vec<report::Origin>>,
+    pub(super) extents: BTreeMap<(Site, Kind), report::Extent>,
     pub(super) unreached: Vec<report::Unreached>,
 }
 

@@ -97,13 +97,20 @@ impl<D: Domain> Translator<'_, D> {
             return (Outcome::Holds, passing);
         }
         let certain = passing.is_none() && self.open_cases == 0 && self.loops.is_inevitable(at);
-        if enabled && self.ledger.is_news(site, kind, certain) {
+        let is_news = enabled && self.ledger.is_news(site, kind, certain);
+        // The message of an access also notes how far it goes, which a baseline needs of every context.
+        if is_news || (enabled && kind == Kind::OutOfBounds && self.is_reported()) {
             let current = std::mem::replace(&mut self.site, site);
             let message = message(self, at, certain);
             self.site = current;
             let finding =
                 Finding { certain, fatal: stops && passing.is_none(), message, callers: self.callers.clone() };
-            self.ledger.find(site, kind, finding);
+            if is_news {
+                self.ledger.find(site, kind, finding);
+            }
+        }
+        if enabled && self.is_reported() {
+            self.ledger.note_failing_calls((site, kind), &self.callers);
         }
         (if passing.is_some() { Outcome::MayFail } else { Outcome::Fails }, passing)
     }

@@ -85,6 +85,7 @@ fn analyse_separately(
     }
     analysis.values.retain(|&site, _| !is_redone(site));
     analysis.values.extend(separate.values.into_iter().filter(|&(site, _)| is_redone(site)));
+    separate.extents.into_iter().for_each(|(check, extent)| _ = analysis.extents.entry(check).or_insert(extent));
     analysis.reached.extend(separate.reached);
     let assumptions: BTreeSet<_> = analysis.assumptions.drain(..).chain(separate.assumptions).collect();
     analysis.assumptions = assumptions.into_iter().collect();

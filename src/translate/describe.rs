@@ -103,7 +103,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     fn before_extension(&mut self, at: Condition, source: Option<Operand>, term: Term) -> (Option<Operand>, Term) {
         let Some(body) = &self.program[self.site.function].body else { return (source, term) };
         let is_implicit = matches!(
-            body[self.site.block].instructions.get(self.site.instruction as usize).map(|it| &it.kind),
+            self.names().instruction(),
             Some(
                 InstructionKind::Alloca { .. }
                     | InstructionKind::Binary { op: BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr, .. }
@@ -146,11 +146,13 @@ impl<'p, D: Domain> Translator<'p, D> {
         length: u64,
     ) -> String {
         let array = self.names().array(base, length).map_or("an array".to_owned(), |name| format!("`{name}`"));
+        self.note_bad_index(at, &array, value, length);
         let plural = if length == 1 { "" } else { "s" };
         format!("index {} into {array}, which has {length} element{plural}", self.show(at, Some(index), value, true))
     }
 
     pub(super) fn out_of_bounds(&mut self, at: Condition, region: RegionId, request: Request, size: Term) -> String {
+        self.note_bad_access(at, region, request, size);
         format!(
             "{} of {} at offset {} in {}, which has {}",
             if request.writes { "write" } else { "read" },

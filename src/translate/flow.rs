@@ -95,6 +95,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             let varies = |operand: &Operand| operand.register().is_some();
             let sides = [0, 1].map(|side| self.operand(frame, state, operands[side]).bits);
             let counted = sides.iter().zip(&operands).any(|(side, operand)| side.is_constant() && varies(operand));
+            self.note_limits(frame.function, *test, state.path.at, sides);
             frame.tests.push(Test { test: *test, at: state.path.at, sides, counted });
         }
     }

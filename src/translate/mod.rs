@@ -12,6 +12,7 @@ mod calls;
 mod checks;
 mod conclusion;
 mod describe;
+mod extents;
 mod externals;
 mod flow;
 mod hardware;
@@ -122,6 +123,7 @@ struct Translator<'p, D: Domain> {
     /// The program's constants as scalars, where they are the same at every use.
     constants: Vec<Option<Scalar>>,
     ledger: ledger::Ledger,
+    limits: extents::Limits,
     trail: trail::Trail,
     library: library::Library,
     hardware: hardware::Hardware,

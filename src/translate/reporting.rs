@@ -23,8 +23,12 @@ impl Analysis {
             );
         }
         let check = |(&(site, kind), verdict): (_, &Verdict)| {
-            let origins = self.origins.get(&(site, kind)).filter(|_| verdict.status.is_finding());
-            Check { origins: origins.cloned().unwrap_or_default(), ..verdict.check(program, site, kind) }
+            let check = verdict.check(program, site, kind);
+            if !verdict.status.is_finding() {
+                return check;
+            }
+            let origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
+            Check { origins, extent: self.extents.get(&(site, kind)).cloned().unwrap_or_default(), ..check }
         };
         let mut checks: Vec<Check> = self.checks.iter().map(check).collect();
         checks.sort_by(|first, second| first.location.cmp(&second.location));

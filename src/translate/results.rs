@@ -32,17 +32,18 @@ pub struct Translation<D> {
 }
 
 impl<D: Domain> Translator<'_, D> {
+    /// Whether its findings are those of the report. Later translations only settle them.
+    pub(super) fn is_reported(&self) -> bool {
+        self.bound.is_none() && !self.options.is_repeated
+    }
+
     pub(super) fn finish(mut self) -> (Analysis, Translation<D>) {
         log::debug!("finished at work {}, with {} terms", self.work(), self.domain.below.terms().count());
         let shown = self.notes_on_values();
         self.note_assumes();
         self.note_separate_entries();
-        // Only the first translation is reported.
-        let (origins, unreached) = if self.bound.is_none() && !self.options.is_repeated {
-            (self.origins(), self.unreached())
-        } else {
-            Default::default()
-        };
+        let (origins, extents, unreached) =
+            if self.is_reported() { (self.origins(), self.extents(), self.unreached()) } else { Default::default() };
         let arena = &self.domain.below.arena;
         let mut analysis = Analysis {
             checks: BTreeMap::new(),
@@ -56,6 +57,7 @@ impl<D: Domain> Translator<'_, D> {
             assumptions: self.ledger.assumptions.iter().cloned().collect(),
             shown,
             origins,
+            extents,
             unreached,
         };
         for (id, function) in (0..).map(FunctionId).zip(&self.program.functions) {

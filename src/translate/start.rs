@@ -95,6 +95,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             objects: Default::default(),
             constants: vec![None; program.constants.len()],
             ledger: super::ledger::Ledger::new(program),
+            limits: Default::default(),
             trail: Default::default(),
             library: Default::default(),
             hardware: Default::default(),

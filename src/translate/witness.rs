@@ -4,7 +4,7 @@ use super::analysis::Witness;
 use super::describe::values;
 use super::names::{Names, is_signed_parameter, is_signed_result, location};
 use crate::ir::interpreter::{Request, Source};
-use crate::ir::{CKind, FunctionId, InstructionKind, Program, Site, Type};
+use crate::ir::{CKind, FunctionId, InstructionKind, Program, Type};
 use crate::laf::Word;
 use crate::report::Input;
 use crate::values::Value;
@@ -60,13 +60,9 @@ impl Witness {
     }
 }
 
-fn instruction_at(program: &Program, site: Site) -> Option<&InstructionKind> {
-    Some(&program[site.function].body.as_ref()?[site.block].instructions.get(site.instruction as usize)?.kind)
-}
-
 /// The type and the sign of the instruction's result, if the request is for that.
 fn result(program: &Program, request: Request) -> Option<(Type, Option<bool>)> {
-    let &[result] = instruction_at(program, request.site)?.results() else { return None };
+    let &[result] = Names::new(program, request.site).instruction()?.results() else { return None };
     let ty = program[request.site.function].body.as_ref()?[result].ty;
     (program.target.width(ty) == request.width).then(|| (ty, Names::new(program, request.site).is_signed_here(result)))
 }
@@ -91,12 +87,12 @@ fn reading(program: &Program, request: Request, parameters: usize) -> Reading {
 /// `laf_unknown` fills a variable byte by byte. Gives the count of those inputs, and the value that they make.
 fn filled_scalar(program: &Program, inputs: &[(Request, u128)]) -> Option<(usize, Word, Reading)> {
     let &(Request { site, source, .. }, _) = inputs.first()?;
-    let InstructionKind::Call(call) = instruction_at(program, site)? else { return None };
+    let names = Names::new(program, site);
+    let InstructionKind::Call(call) = names.instruction()? else { return None };
     let [start, length] = &call.arguments[..] else { return None };
     if !matches!(source, Source::Call(_)) || !call.results.is_empty() {
         return None;
     }
-    let names = Names::new(program, site);
     let size = names.expression(length.value)?.parse::<u8>().ok().filter(|size| (1..=8).contains(size))?;
     let reading = match program.declarations[names.scalar_at(start.value, Some(size.into()))?.ty].kind {
         CKind::Integer { signed: true, .. } => Reading::Signed,

@@ -47,7 +47,7 @@ fn a_fixed_finding_does_not_stand_in_for_its_twin() {
 fn a_warning_that_has_become_an_error_is_new() {
     let body = |index| format!("int i = {index};\nt[i] = 0;");
     assert_eq!(new_lines(&body("any()"), &body("8")), [4]);
-    assert_eq!(new_lines(&body("8"), &body("any()")), [0; 0]);
+    assert_eq!(new_lines(&body("8"), &body("7 + (any() & 1)")), [0; 0]);
 }
 
 #[test]

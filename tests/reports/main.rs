@@ -1,5 +1,6 @@
 //! What a team does with reports: settings, baselines, comments and the formats.
 
+mod accepted;
 mod baseline;
 mod browser;
 mod encodings;

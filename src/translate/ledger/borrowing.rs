@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Ledger, Record, Undo};
+use super::{Failure, Finding, Ledger, Record, Undo};
 use crate::domains::{Arena, ValueId};
 use crate::ir::Site;
 use crate::report::{Assumption, Kind};
@@ -15,10 +15,11 @@ pub type Borrowed = (Rc<Shown>, Vec<Site>);
 
 pub struct Shown {
     records: Vec<(usize, Record)>,
-    findings: Vec<((Site, Kind), Finding)>,
+    pub(super) failures: Vec<Failure>,
+    pub(super) findings: Vec<((Site, Kind), Finding)>,
     values: Vec<(Site, Option<ValueId>)>,
     assumptions: Vec<Assumption>,
-    borrowed: Vec<Borrowed>,
+    pub(super) borrowed: Vec<Borrowed>,
     /// How many of the callers in each chain led to the summarised function, and so differ from use to use.
     outer_callers: usize,
 }
@@ -32,6 +33,7 @@ impl Ledger {
         };
         Shown {
             records: self.journal.iter().filter_map(first_change).collect(),
+            failures: self.failures.iter().cloned().collect(),
             findings: self.findings.iter().map(|(&check, finding)| (check, finding.clone())).collect(),
             values: self.values.iter().map(|(&site, &value)| (site, value)).collect(),
             assumptions: self.assumptions.iter().cloned().collect(),
@@ -40,10 +42,13 @@ impl Ledger {
         }
     }
 
-    pub fn borrow(&mut self, shown: &Rc<Shown>, callers: impl FnOnce() -> Vec<Site>) {
+    pub fn borrow(&mut self, shown: &Rc<Shown>, callers: impl Fn() -> Vec<Site>) {
         if !self.borrowed.contains_key(&Rc::as_ptr(shown)) {
             self.borrowed.insert(Rc::as_ptr(shown), (shown.clone(), callers()));
             self.journal.push(Undo::Borrowed);
+        }
+        if !shown.failures.is_empty() {
+            callers().into_iter().skip(1).for_each(|call| self.note_failure(Failure::Use(Rc::as_ptr(shown), call)));
         }
     }
 

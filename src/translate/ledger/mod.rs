@@ -1,14 +1,16 @@
 //! What the checks have shown so far. A round of a loop that is rolled back takes its entries with it.
 
 mod borrowing;
+mod failures;
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::borrowing::Borrowed;
 pub use self::borrowing::Shown;
+pub use self::failures::Failure;
 use super::bounded::Input;
 use crate::domains::ValueId;
 use crate::ir::{Program, Site};
@@ -77,6 +79,7 @@ enum Undo {
     Obligation,
     Input,
     Borrowed,
+    Failure,
 }
 
 pub struct Ledger {
@@ -91,6 +94,7 @@ pub struct Ledger {
     pub inputs: Vec<Input>,
     /// By address, each with the calls that first led to it.
     borrowed: IndexMap<*const Shown, Borrowed, FxBuildHasher>,
+    failures: IndexSet<Failure, FxBuildHasher>,
     journal: Vec<Undo>,
 }
 
@@ -116,6 +120,7 @@ impl Ledger {
             obligations,
             inputs,
             borrowed,
+            failures: IndexSet::default(),
             journal,
         }
     }
@@ -206,6 +211,7 @@ impl Ledger {
                 Undo::Assumption(assumption) => drop(self.assumptions.remove(&assumption)),
                 Undo::Obligation => drop(self.obligations.pop()),
                 Undo::Borrowed => drop(self.borrowed.pop()),
+                Undo::Failure => drop(self.failures.pop()),
                 Undo::Input => drop(self.inputs.pop()),
             }
         }

@@ -1,8 +1,11 @@
 //! What the source calls an operand, as far as the instructions and the names of variables show it.
 
+mod counters;
+mod locality;
 mod members;
 mod signs;
 
+pub use self::counters::ceilings;
 pub use self::members::postfixed;
 pub use self::signs::{is_signed_parameter, is_signed_result};
 use super::arithmetic::operator;
@@ -31,6 +34,11 @@ impl<'p> Names<'p> {
     pub fn new(program: &'p Program, site: Site) -> Names<'p> {
         let body = program[site.function].body.as_ref().expect("a site lies in a body");
         Names { program, body, site, depth: DEPTH }
+    }
+
+    /// `None` at a terminator.
+    pub fn instruction(self) -> Option<&'p InstructionKind> {
+        Some(&self.body[self.site.block].instructions.get(self.site.instruction as usize)?.kind)
     }
 
     /// The instruction that assigns a register, if it is in this block or is an allocation.
