@@ -37,6 +37,7 @@ impl Machine {
             interrupts: self.interrupt.clone(),
             linked: artifacts.elf.iter().chain(&artifacts.linker_scripts).cloned().collect(),
             named_outside: artifacts.elf.as_ref().map(|_| artifacts.named_outside.clone()),
+            named_by_assembly: Default::default(),
         }
     }
 

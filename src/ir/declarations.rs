@@ -120,6 +120,29 @@ impl Declarations {
         }
     }
 
+    /// Where the buffer may start that a device is given by an address at `offset` in an object. Some controllers take
+    /// the address of a buffer's last element, and some the address just past it.
+    pub fn start_of_buffer(&self, ty: CTypeId, offset: u64, word: u64) -> u64 {
+        let is_array = |ty: CTypeId| matches!(self[ty].kind, CKind::Array { .. });
+        match &self[ty].kind {
+            _ if offset + word >= self[ty].size && !self.has_flexible_member(ty) => 0,
+            &CKind::Array { element, .. } if self[element].size > 0 => {
+                let within = offset % self[element].size;
+                let start = self.start_of_buffer(element, within, word);
+                if start == 0 { 0 } else { offset - within + start }
+            }
+            CKind::Record { members, is_union: false } => {
+                let mut earlier = members.iter().rev().skip_while(|member| member.offset > offset);
+                let Some(member) = earlier.next() else { return 0 };
+                let ends_here =
+                    |before: &&Member| is_array(before.ty) && before.offset + self[before.ty].size == offset;
+                let own = member.offset + self.start_of_buffer(member.ty, offset - member.offset, word);
+                earlier.next().filter(ends_here).map_or(own, |before| before.offset)
+            }
+            _ => 0,
+        }
+    }
+
     pub fn pointee(&self, pointer: CTypeId) -> Option<CTypeId> {
         if let CKind::Pointer { to, .. } = self[pointer].kind { Some(to) } else { None }
     }

@@ -2,8 +2,9 @@
 
 use bitvec::vec::BitVec;
 
+use super::contracts::Contract;
 use super::program::id;
-use super::{CTypeId, Instruction, Operand, Position, Type};
+use super::{Assembly, CTypeId, Instruction, Operand, Position, Type};
 
 id!(BlockId);
 id!(
@@ -22,7 +23,13 @@ pub struct Function {
     /// An undefined weak symbol, whose address may be null.
     pub may_be_null: bool,
     pub never_returns: bool,
+    /// Whether an `interrupt` or `signal` attribute says that hardware calls it.
+    pub is_handler: bool,
     pub body: Option<Body>,
+    /// In place of a body, if it is naked or is defined by assembly outside any function.
+    pub assembly: Option<Box<Assembly>>,
+    /// What is known of the pointers that it takes, if it has no body.
+    pub contract: Option<Contract>,
 }
 
 impl Function {

@@ -1,6 +1,6 @@
 //! Instructions on scalars.
 
-use super::{ConstantId, Position, Register, Signature};
+use super::{Assembly, ConstantId, Position, Register, Signature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
@@ -76,6 +76,8 @@ pub enum InstructionKind {
         size: u64,
         count: Option<Operand>,
         align: u64,
+        /// Whether it is a variable-length array, whose length must be positive. `alloca(0)` is allowed.
+        is_array: bool,
     },
     Load {
         to: Register,
@@ -224,16 +226,6 @@ pub enum Passing {
     },
     /// A later scalar of the aggregate or vector that an earlier `Direct` argument began.
     Continued,
-}
-
-#[derive(Debug)]
-pub struct Assembly {
-    pub results: Vec<Register>,
-    pub template: String,
-    pub inputs: Vec<Operand>,
-    /// The address and size of each memory operand that it writes.
-    pub written: Vec<(Operand, u64)>,
-    pub clobbers_memory: bool,
 }
 
 /// Arguments are LLVM's, in order, unless noted.

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
+use super::Symbol;
 use super::*;
 
 macro_rules! index {
@@ -33,6 +34,13 @@ index!(Body.registers[Register] -> RegisterInfo);
 index!(Body.loops[LoopId] -> Loop);
 
 impl Program {
+    /// The symbols whose addresses a global starts with.
+    pub fn held_by(&self, global: GlobalId) -> impl Iterator<Item = Symbol> + '_ {
+        self[global].initializer.iter().flatten().filter_map(|&(_, constant)| match self[constant].kind {
+            ConstantKind::Address { symbol, .. } => Some(symbol),
+            _ => None,
+        })
+    }
     pub fn type_of(&self, body: &Body, operand: Operand) -> Type {
         match operand {
             Operand::Register(register) => body[register].ty,

@@ -3,6 +3,8 @@
 //! Registers may be assigned more than once. A promoted local is a register, and a phi is a copy on each incoming
 //! edge, so the analysis joins exactly the live registers that differ, wherever paths meet.
 
+mod assembly;
+pub mod contracts;
 mod declarations;
 mod function;
 mod instruction;
@@ -17,6 +19,7 @@ pub mod validate;
 pub mod variadic;
 mod visit;
 
+pub use assembly::*;
 pub use declarations::*;
 pub use function::*;
 pub use instruction::*;

@@ -1,9 +1,9 @@
-//! The machine around the program: its devices, its interrupts, and the instructions that mask them.
+//! The machine around the program: its devices and its interrupts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use super::{Assembly, FunctionId, GlobalId, Operand, Target};
+use super::{FunctionId, GlobalId, Target};
 
 #[derive(Debug, Default)]
 pub struct Platform {
@@ -18,12 +18,40 @@ pub struct Platform {
     pub handlers: Vec<Handler>,
     /// The globals that only this program's code and its handlers change, even if they are volatile.
     pub accounted_for: BTreeSet<GlobalId>,
-    /// Whether the handlers are those of a vector table, which another table would then replace.
-    pub relies_on_table: bool,
+    /// The vector tables whose handlers are analysed. `None` if it does not matter which one the processor uses.
+    pub tables: Option<VectorTables>,
+    /// The functions that may start in a way that is not followed.
+    pub unfollowed: BTreeMap<FunctionId, Unfollowed>,
+    /// Entries of the image's vector table that are not C, and so have no function here.
+    pub foreign_vectors: Vec<String>,
+    /// Whether some assembly may start code that it finds in memory, as a kernel's task switch does.
+    pub switches_context: bool,
     /// The kind, subject and message of each.
     pub assumptions: Vec<(&'static str, String, String)>,
 }
 
+/// The ways in which the program can name the table that was analysed.
+#[derive(Debug, Default)]
+pub struct VectorTables {
+    pub globals: Vec<GlobalId>,
+    pub address: Option<u64>,
+}
+
+/// How a function may come to run without the analysis following it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unfollowed {
+    /// It is in the vector table, and has no C body.
+    Vector,
+    /// It is in a vector table of a processor whose tables are not read.
+    InTable,
+    NamedByAssembly,
+    GivenToAssembly,
+    GivenToDevice,
+    /// Its address is stored where a task switch may find it.
+    Stored,
+}
+
+/// A function that serves several interrupts is two handlers, since it may interrupt itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Handler {
     pub function: FunctionId,
@@ -38,6 +66,8 @@ pub struct Gate {
     pub opened_at: u64,
     pub closed_at: Option<u64>,
     pub bit: u8,
+    /// A register and a bit that start the handler even while it is off.
+    pub forced_at: Option<(u64, u8)>,
 }
 
 /// Where the linker put a stretch of memory.
@@ -56,18 +86,16 @@ pub enum Holds {
     Other,
 }
 
-/// What an instruction does with PRIMASK, whose low bit masks interrupts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Masking {
-    Set(bool),
-    /// Into the result of this number.
-    Read(usize),
-    Write(Operand),
-    /// It may clear the bit.
-    Unknown,
-}
-
 impl Target {
+    pub fn is_arm(&self) -> bool {
+        self.triple.starts_with("arm") || self.is_thumb()
+    }
+
+    /// Whether the address of a function has its low bit set.
+    pub fn is_thumb(&self) -> bool {
+        self.triple.starts_with("thumb")
+    }
+
     pub fn is_cortex_m(&self) -> bool {
         let architecture = self.triple.split('-').next().unwrap_or_default();
         let version = ["thumbebv", "thumbv", "armebv", "armv"].iter().find_map(|arm| architecture.strip_prefix(arm));
@@ -77,59 +105,5 @@ impl Target {
     /// The most bytes that one instruction surely moves.
     pub fn word_size(&self) -> u64 {
         if self.triple.starts_with("avr") { 1 } else { (self.pointer_width / 8).into() }
-    }
-}
-
-impl Assembly {
-    /// For each Arm instruction in turn: what it does to the mask, and whether it is known to do nothing else but set
-    /// registers.
-    fn instructions(&self) -> impl Iterator<Item = (Option<Masking>, bool)> {
-        let lines = self.template.lines().map(|line| line.split('@').next().unwrap_or(line));
-        let texts = lines.flat_map(|line| line.split(';')).map(str::to_ascii_lowercase);
-        texts.map(|text| self.instruction(&text))
-    }
-
-    fn instruction(&self, text: &str) -> (Option<Masking>, bool) {
-        let words: Vec<&str> = text.split([' ', '\t', ',']).filter(|word| !word.is_empty()).collect();
-        let operand = |word: &str| word.strip_prefix('$')?.trim_matches(['{', '}']).parse::<usize>().ok();
-        // Operands are numbered with those in memory among them.
-        let numbered = |word: &str| operand(word).filter(|_| self.written.is_empty());
-        let is_status = |word: &str| word.contains("primask") || word.contains("cpsr");
-        match words[..] {
-            ["cpsid", flags] => (flags.contains('i').then_some(Masking::Set(true)), true),
-            ["cpsie", flags] => (flags.contains('i').then_some(Masking::Set(false)), true),
-            ["mrs", to, "primask"] => (numbered(to).filter(|&to| to < self.results.len()).map(Masking::Read), true),
-            ["msr", "primask", from] => {
-                let input = numbered(from).and_then(|number| self.inputs.get(number.checked_sub(self.results.len())?));
-                (Some(input.map_or(Masking::Unknown, |&input| Masking::Write(input))), true)
-            }
-            ["mrs", ..] | ["msr", "basepri" | "basepri_max" | "faultmask", _] => (None, true),
-            [] | ["nop" | "wfi" | "wfe" | "sev" | "yield" | "clrex" | "dmb" | "dsb" | "isb" | "bkpt", ..] => {
-                (None, true)
-            }
-            ["rev" | "rev16" | "revsh" | "rbit" | "clz" | "ssat" | "usat" | "vmrs", ..] => (None, true),
-            _ => (words.iter().any(|word| is_status(word) || word.contains("cps")).then_some(Masking::Unknown), false),
-        }
-    }
-
-    /// Whether it is known to touch no memory, whatever it says it clobbers.
-    pub fn is_understood(&self, target: &Target) -> bool {
-        let is_arm = target.triple.starts_with("arm") || target.triple.starts_with("thumb");
-        // A breakpoint with arguments is a call to the debugger.
-        let is_call = self.template.to_ascii_lowercase().contains("bkpt") && !self.inputs.is_empty();
-        self.template.trim().is_empty() || (is_arm && !is_call && self.instructions().all(|(_, known)| known))
-    }
-
-    /// In order. Among instructions that are not understood, one that masks may be skipped and any register changed.
-    pub fn maskings(&self, target: &Target) -> Vec<Masking> {
-        let mut maskings = self.instructions().filter_map(|(masking, _)| masking);
-        match self.is_understood(target) {
-            true => maskings.collect(),
-            false => maskings
-                .any(|masking| !matches!(masking, Masking::Read(_)))
-                .then_some(Masking::Unknown)
-                .into_iter()
-                .collect(),
-        }
     }
 }

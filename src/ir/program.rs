@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{BlockId, Declarations, Function, Placement, Platform};
+use super::{Assembly, BlockId, Declarations, Function, Placement, Platform};
 
 /// Declares a typed index.
 macro_rules! id {
@@ -40,14 +40,20 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// Whether every input that defines a function has debug info.
     pub has_debug_info: bool,
+    /// The assembly outside any function.
+    pub assembly: Assembly,
     pub platform: Platform,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Target {
     pub triple: String,
     pub pointer_width: u8,
     pub big_endian: bool,
+    /// The bytes of a `wchar_t`.
+    pub wchar_size: u8,
+    /// Whether the compiler splits an access that is not aligned into smaller ones.
+    pub has_strict_alignment: bool,
 }
 
 #[derive(Debug)]

@@ -15,6 +15,7 @@ mod tests;
 pub use error::LoadError;
 pub use ffi::exit_cleanly_on_crash;
 use inkwell::context::Context;
+
 pub use input::{is_archive, is_bitcode, read};
 pub use link::Unit;
 pub use symbols::{Binding, Symbol, symbols};
@@ -25,7 +26,9 @@ use crate::ir::Program;
 pub fn link(units: Vec<Unit>) -> Result<Program, LoadError> {
     let context = Context::create();
     let (mut module, origins) = link::read_all(&context, units)?;
-    Ok(lower::program(ffi::ModuleView::new(&mut module), &origins))
+    let mut program = lower::program(ffi::ModuleView::new(&mut module), &origins);
+    crate::ir::contracts::attach(&mut program);
+    Ok(program)
 }
 
 /// Links bitcode, textual IR and C files into one program. C is compiled by clang with `clang_flags`.

@@ -73,7 +73,7 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// Gives the bytes from an offset on unknown values, as a device may. The pointers among them become numbers.
     pub fn forget_from(&mut self, at: Condition, memory: &mut Memory, region: RegionId, first: u64) -> Option<()> {
-        let pointers = self.held_from(memory, &[region], first);
+        let pointers = self.held_from(memory, region, first);
         self.expose_targets(at, pointers.iter().map(|pointer| pointer.base));
         let (info, byte) = (*self.info(region), self.unknown(8));
         let slices = self.slices_to_write(memory, region)?;
@@ -92,12 +92,13 @@ impl<D: Domain> MemoryDomain<D> {
         Some(())
     }
 
-    /// The pointers that some regions hold from an offset on.
-    pub fn held_from(&self, memory: &Memory, regions: &[RegionId], first: u64) -> Vec<Scalar> {
-        let slices = regions.iter().filter_map(|&region| memory.region(region)).map(|region| &region.slices);
-        let all = slices.flat_map(|slices| slices.0.entries());
+    /// The addresses that a region may hold from an offset on.
+    pub fn held_from(&mut self, memory: &Memory, region: RegionId, first: u64) -> Vec<Scalar> {
+        let all = memory.region(region).into_iter().flat_map(|region| region.slices.0.entries());
         let later = all.filter(|(start, slice)| start + slice.length() > first).flat_map(|(_, slice)| slice.cells());
-        later.map(|cell| cell.value).filter(|value| value.base != Scalar::NUMBER).collect()
+        let mut held: Vec<Scalar> = later.map(|cell| cell.value).filter(|&value| self.may_be_address(value)).collect();
+        held.extend(self.objects_of(self.links_of(region)).into_iter().map(|linked| self.pointer(linked, 0)));
+        held
     }
 
     /// Makes a whole region an array of cells that `value` represents.
@@ -118,6 +119,7 @@ impl<D: Domain> MemoryDomain<D> {
 
     /// Copies `length` bytes, which may overlap. `None` if no execution can.
     pub fn copy(&mut self, at: Condition, memory: &mut Memory, to: Span, from: Span, length: Term) -> Option<()> {
+        self.link(to.region, self.links_of(from.region));
         let written = |this: &mut Self, memory: &Memory| {
             let is_initialized = match this.holds_only_initialized(at, memory, from, length) {
                 Some(true) => Term::TRUE,

@@ -2,13 +2,11 @@
 //!
 //! Invariant: bytes count as initialised afterwards only if they were before, or are certain to have been written.
 
-use std::ops::ControlFlow;
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::slices::{Cell, Slice, Slices};
-use super::{Memory, MemoryDomain, RegionId, Scalar, Storage};
+use super::{Memory, MemoryDomain, Provenance, RegionId, Scalar, Storage};
 use crate::domains::Domain;
 use crate::laf::{Condition, Sort, Term};
 
@@ -23,30 +21,40 @@ pub enum Leaves {
 }
 
 impl<D: Domain> MemoryDomain<D> {
-    /// Gives a writable region unknown contents. The pointers that it held become numbers.
+    /// Gives a writable region unknown contents. A pointer that it held may still be there, as a number.
     pub fn clobber(&mut self, at: Condition, memory: &mut Memory, id: RegionId, leaves: Leaves) {
         if self.info(id).storage == Storage::ReadOnly {
             return;
         }
         let Some(old) = memory.region(id).map(|region| region.slices.clone()) else { return };
-        self.expose_targets(at, old.bases());
+
         let byte = self.any_scalar(8, leaves == Leaves::NoneForCertain);
         let mut slices = Slices::repeat(byte, self.info(id).capacity);
-        if leaves == Leaves::ThoseThatWere {
-            for (start, slice) in self.doubtful_slices(at, &old) {
-                let mut blurred = |cell: &Cell| {
-                    let is_doubtful = self.may_be_uninitialized(at, cell.value);
-                    Cell { value: self.any_scalar(8 * cell.size, is_doubtful), ..*cell }
-                };
-                let slice = match &slice {
-                    Slice::Cell(cell) => Slice::Cell(blurred(cell)),
-                    &Slice::Run { length, stride, ref pattern } => {
-                        Slice::Run { length, stride, pattern: pattern.iter().map(blurred).collect() }
-                    }
-                };
-                self.clear(at, &mut slices, start..start + slice.length());
-                slices.0.insert(start, slice);
+        for (start, slice) in old.0.entries() {
+            let is_doubtful = |this: &mut Self, cell: &Cell| match leaves {
+                Leaves::ThoseThatWere => this.may_be_uninitialized(at, cell.value),
+                _ => false,
+            };
+            let holds_address = |this: &mut Self, cell: &Cell| this.addresses_in(at, cell.value) != Provenance::NONE;
+            // Each cell is asked, as that exposes what it points to.
+            if slice.cells().iter().filter(|cell| holds_address(self, cell) || is_doubtful(self, cell)).count() == 0 {
+                continue;
             }
+            let mut blurred = |cell: &Cell| {
+                let is_doubtful = leaves == Leaves::NoneForCertain || is_doubtful(self, cell);
+                let (value, provenance) =
+                    (self.any_scalar(8 * cell.size, is_doubtful), self.addresses_in(at, cell.value));
+                self.add_provenance(value.bits, provenance);
+                Cell { value, ..*cell }
+            };
+            let slice = match slice {
+                Slice::Cell(cell) => Slice::Cell(blurred(cell)),
+                &Slice::Run { length, stride, ref pattern } => {
+                    Slice::Run { length, stride, pattern: pattern.iter().map(blurred).collect() }
+                }
+            };
+            self.clear(at, &mut slices, start..start + slice.length());
+            slices.0.insert(start, slice);
         }
         let version = self.new_version();
         if let Some(region) = memory.region_mut(id) {
@@ -65,18 +73,8 @@ impl<D: Domain> MemoryDomain<D> {
     }
 
     pub fn may_hold_uninitialized(&mut self, at: Condition, memory: &Memory, id: RegionId) -> bool {
-        memory.region(id).is_some_and(|region| !self.doubtful_slices(at, &region.slices).is_empty())
-    }
-
-    fn doubtful_slices(&mut self, at: Condition, slices: &Slices) -> Vec<(u64, Slice)> {
-        let mut found = Vec::new();
-        slices.0.visit_from(0, &mut |start, slice| {
-            if slice.cells().iter().any(|cell| self.may_be_uninitialized(at, cell.value)) {
-                found.push((start, slice.clone()));
-            }
-            ControlFlow::Continue(())
-        });
-        found
+        let slices = memory.region(id).into_iter().flat_map(|region| region.slices.0.entries());
+        slices.flat_map(|(_, slice)| slice.cells()).any(|cell| self.may_be_uninitialized(at, cell.value))
     }
 
     /// Exposes all that a pointer of unknown origin may reach, since a read may take a pointer from there. Returns whether

@@ -55,6 +55,9 @@ impl<D: Domain> MemoryDomain<D> {
         if outer == inner {
             return true;
         }
+        if self.unite(outer.provenance, inner.provenance) != outer.provenance {
+            return false;
+        }
         let zero = self.below.word(8 * outer.size, 0);
         let arena = &mut self.below.arena;
         let [zero, number, null] = [zero, Scalar::NUMBER, Scalar::NULL].map(|constant| arena.of_constant(constant));

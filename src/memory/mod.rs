@@ -13,6 +13,7 @@ mod join;
 mod landmarks;
 mod pictures;
 mod pointers;
+mod provenance;
 mod regions;
 mod scalar;
 mod shape;
@@ -32,6 +33,7 @@ pub use self::blocks::Span;
 pub use self::clobbering::Leaves;
 pub use self::indexed::Places;
 pub use self::pictures::{Actuals, Picture};
+pub use self::provenance::Provenance;
 pub use self::regions::{Contents, Memory, RegionId, RegionInfo, Storage};
 pub use self::scalar::Scalar;
 pub use self::tuple::{LoopTuple, OpenRound};
@@ -52,6 +54,7 @@ pub struct MemoryDomain<D> {
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
     exposed: indexmap::IndexSet<RegionId, FxBuildHasher>,
     stray_writes: usize,
+    provenances: provenance::Provenances,
     /// By the name of a loop and an origin.
     summaries: FxHashMap<(u32, u32), RegionId>,
     /// The numeric address of each base that has needed one, and the reverse.
@@ -86,6 +89,7 @@ impl<D: Domain> MemoryDomain<D> {
             regions: RegionInfo::reserved(),
             exposed: Default::default(),
             stray_writes: 0,
+            provenances: Default::default(),
             summaries: FxHashMap::default(),
             addresses: IndexMap::default(),
             bases: IndexMap::default(),
@@ -110,6 +114,7 @@ impl<D: Domain> MemoryDomain<D> {
 
     pub fn roll_back(&mut self, to: &Checkpoint<D>) {
         self.below.roll_back(&to.below);
+        self.provenances.roll_back(self.below.terms());
         self.sharing.iter_mut().for_each(|sharing| sharing.roll_back(to.shown));
         self.addresses.truncate(to.addresses);
         self.bases.truncate(to.addresses);

@@ -38,8 +38,11 @@ impl<D: Domain> MemoryDomain<D> {
         let aligned = Value::congruent(width, self.alignment(at, base).min(1 << (width - 1)).into(), 0);
         let lowest = if targets.iter().any(|region| region.is_absolute()) { 0 } else { 1 };
         let within = self.below.arena.intern(aligned.meet(&Value::unsigned_range(width, lowest, Word::mask(width))));
+        let provenance = self.addresses_of(targets);
         if self.may_be_summary(at, base) {
-            return self.below.any_of(Sort::Bits(width), within);
+            let address = self.below.any_of(Sort::Bits(width), within);
+            self.add_provenance(address, provenance);
+            return address;
         }
         let address = self.addresses.get(&base).copied().unwrap_or_else(|| {
             let address = self.below.unknown(Sort::Bits(width));
@@ -47,6 +50,7 @@ impl<D: Domain> MemoryDomain<D> {
             self.bases.insert(address, base);
             address
         });
+        self.add_provenance(address, provenance);
         self.below.restrict(at, address, within);
         address
     }

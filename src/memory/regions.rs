@@ -7,7 +7,7 @@ use super::landmarks::Landmarks;
 use super::slices::Slices;
 use super::summary::Hull;
 use super::trie::Trie;
-use super::{MemoryDomain, Scalar};
+use super::{MemoryDomain, Provenance, Scalar};
 use crate::domains::Domain;
 use crate::laf::{Condition, Term};
 
@@ -253,18 +253,25 @@ impl<D: Domain> MemoryDomain<D> {
         }
     }
 
-    /// The objects that can be reached from some scalars by following pointers.
+    /// The objects that can be reached from some scalars by following pointers, numbers that were made of them, and links.
     pub fn reachable(&mut self, at: Condition, memory: &Memory, roots: &[Scalar]) -> Vec<RegionId> {
         let mut found = IndexSet::<RegionId, FxBuildHasher>::default();
         let mut bases: Vec<Term> = roots.iter().map(|root| root.base).collect();
-        let mut visited = 0;
+        let mut numbers: Vec<Provenance> = roots.iter().map(|root| self.provenance_of(root.bits)).collect();
+        let (mut visited, mut followed) = (0, Provenance::NONE);
         loop {
+            let all = numbers.drain(..).fold(followed, |all, more| self.unite(all, more));
+            if std::mem::replace(&mut followed, all) != all {
+                found.extend(self.objects_of(all));
+            }
             bases.dedup();
             for base in bases.drain(..) {
                 found.extend(self.targets(at, base).into_iter().filter(|region| !region.is_absolute()));
             }
             let Some(&next) = found.get_index(visited) else { return found.into_iter().collect() };
             bases.extend(memory.region(next).into_iter().flat_map(|region| region.slices.bases()));
+            numbers.extend(memory.region(next).map(|region| self.provenance_within(&region.slices)));
+            numbers.push(self.links_of(next));
             visited += 1;
         }
     }

@@ -113,7 +113,9 @@ impl<D: Domain> MemoryDomain<D> {
         }
         let (sort, value): (Sort, _) =
             (self.below.terms().sort(representative), self.below.value_id(at, representative));
-        self.below.any_of(sort, value)
+        let (instance, provenance) = (self.below.any_of(sort, value), self.provenance_of(representative));
+        self.add_provenance(instance, provenance);
+        instance
     }
 
     pub fn instance_of(&mut self, at: Condition, representative: Scalar) -> Scalar {
@@ -155,6 +157,8 @@ impl<D: Domain> MemoryDomain<D> {
             (self.below.value_id(at, byte.bits) == any_byte).then(|| self.below.unknown(Sort::Bits(8 * count)))
         });
         if let (Some(bits), Some(undefined)) = (bits, repeat(self, byte.undefined)) {
+            let provenance = self.provenance_of(byte.bits);
+            self.add_provenance(bits, provenance);
             return Scalar { bits, base: byte.base, undefined };
         }
         let first = self.instance_of(at, byte);

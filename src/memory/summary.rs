@@ -7,7 +7,7 @@ use num_integer::Integer;
 
 use super::shape::{Grid, LONGEST_STRIDE, Piece};
 use super::slices::{Cell, Slice, Slices};
-use super::{MemoryDomain, Places, RegionId, Scalar};
+use super::{MemoryDomain, Places, Provenance, RegionId, Scalar};
 use crate::domains::{Domain, ValueId};
 use crate::laf::{Condition, Sort};
 
@@ -22,11 +22,12 @@ pub(super) struct Hull {
     pub parts: [ValueId; 3],
     /// Zero is kept apart until it is known whether it is a null pointer.
     pub has_zero: bool,
+    pub provenance: Provenance,
 }
 
 impl Hull {
     pub fn empty(size: u8) -> Hull {
-        Hull { size, parts: [ValueId::EMPTY; 3], has_zero: false }
+        Hull { size, parts: [ValueId::EMPTY; 3], has_zero: false, provenance: Provenance::NONE }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -44,6 +45,8 @@ impl<D: Domain> MemoryDomain<D> {
             }
             _ => 0,
         };
+        let provenance = self.provenance_of(scalar.bits);
+        hull.provenance = self.unite(hull.provenance, provenance);
         for part in first_part..3 {
             let value = self.below.value_id(at, scalar.parts()[part]);
             hull.parts[part] = self.below.arena.join(hull.parts[part], value);
@@ -62,7 +65,8 @@ impl<D: Domain> MemoryDomain<D> {
     pub(super) fn widen_hull(&mut self, old: Hull, new: Hull) -> Hull {
         let arena = &mut self.below.arena;
         let parts = [0, 1, 2].map(|part| arena.intern(arena[old.parts[part]].widen(&arena[new.parts[part]], &[])));
-        Hull { parts, has_zero: old.has_zero || new.has_zero, ..new }
+        let provenance = self.unite(old.provenance, new.provenance);
+        Hull { parts, has_zero: old.has_zero || new.has_zero, provenance, ..new }
     }
 
     /// Adds the cell at each of the places. A run is sampled once for each phase, however long it is.
@@ -117,6 +121,7 @@ impl<D: Domain> MemoryDomain<D> {
     /// Adds all that another hull has.
     pub(super) fn include_hull(&mut self, hull: &mut Hull, other: Hull) {
         hull.has_zero |= other.has_zero;
+        hull.provenance = self.unite(hull.provenance, other.provenance);
         for (part, other) in hull.parts.iter_mut().zip(other.parts) {
             *part = self.below.arena.join(*part, other);
         }
@@ -144,7 +149,11 @@ impl<D: Domain> MemoryDomain<D> {
     pub(super) fn any_in(&mut self, at: Condition, hull: Hull) -> Scalar {
         let sorts = [Sort::Bits(8 * hull.size), Sort::Base, Sort::Bits(8 * hull.size)];
         match self.hull_values(at, hull) {
-            Ok(values) => Scalar::from_parts([0, 1, 2].map(|part| self.below.any_of(sorts[part], values[part]))),
+            Ok(values) => {
+                let scalar = Scalar::from_parts([0, 1, 2].map(|part| self.below.any_of(sorts[part], values[part])));
+                self.add_provenance(scalar.bits, hull.provenance);
+                scalar
+            }
             Err(constant) => constant,
         }
     }

@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 use super::landmarks::Outline;
 use super::regions::Region;
 use super::shape::{Grid, Piece};
-use super::{Memory, MemoryDomain, RegionId, RegionInfo, Scalar};
+use super::{Memory, MemoryDomain, Provenance, RegionId, RegionInfo, Scalar};
 use crate::domains::{Domain, Fixpoint, MemberKey, Round, Stability};
 use crate::laf::{Condition, Sort, Term};
 use crate::values::Value;
@@ -30,6 +30,8 @@ struct Slot {
     members: [Option<MemberKey>; 3],
     /// Constants to use on entry, where the value there does not matter.
     stand_in: Option<Scalar>,
+    /// What the rounds so far have added to the provenance of the bits.
+    provenance: Provenance,
 }
 
 #[derive(Default)]
@@ -134,7 +136,10 @@ impl<D: Domain> MemoryDomain<D> {
         let mut states = round.states();
         for (slot, head) in tuple.slots().zip(&mut heads) {
             let state = |part: usize| slot.members[part].and_then(|_| states.next()).unwrap_or(head.parts()[part]);
+            let on_entry = self.provenance_of(head.bits);
+            let provenance = self.unite(on_entry, slot.provenance);
             *head = Scalar::from_parts([0, 1, 2].map(state));
+            self.add_provenance(head.bits, if slot.members[0].is_some() { provenance } else { Provenance::NONE });
         }
         drop(states);
         let (of_variables, mut rest) = heads.split_at(tuple.variables.len());
@@ -269,6 +274,11 @@ impl<D: Domain> MemoryDomain<D> {
             head = self.harmonize(head, comparison.again, next);
             // The stand-in may be all there is. A zero that became a member now could never turn out a null pointer.
             new = [0, 1, 2].map(|part| new[part] && (!was_vacant || changed(head, next, part)));
+        }
+        let [before, after] = [head.bits, next.bits].map(|bits| self.provenance_of(bits));
+        if self.unite(before, after) != before && self.unite(slot.provenance, after) != slot.provenance {
+            slot.provenance = self.unite(slot.provenance, after);
+            comparison.open.round.invalidate();
         }
         if slot.members[1].is_some() {
             next = self.tag_null(next);

@@ -8,7 +8,7 @@ use object::{
     Architecture, File, Object, ObjectKind, ObjectSection, ObjectSymbol, SectionFlags, SectionKind, SymbolKind,
 };
 
-use super::layout::{Area, Layout};
+use super::layout::{Area, Layout, Vector, VectorTable};
 
 /// The stack pointer, 15 exceptions and 496 interrupts.
 const MOST_VECTORS: usize = 512;
@@ -19,7 +19,7 @@ pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
     if image.kind() == ObjectKind::Relocatable {
         return Err("is an object that has not been linked; name the image".to_owned());
     }
-    let mut layout = Layout { memories: planned.memories, vectors: vectors(&image), ..Layout::default() };
+    let mut layout = Layout { memories: planned.memories, vector_table: vector_table(&image), ..Layout::default() };
     let is_stripped = image.symbols().next().is_none();
     let variables: Vec<u64> =
         image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Data).map(|symbol| symbol.address()).collect();
@@ -64,8 +64,22 @@ fn load_address(bytes: &[u8], address: u64) -> Option<u64> {
     })
 }
 
+/// Whether the Thumb code at an address is a branch to itself, perhaps with some hints in the loop or before it.
+fn is_endless_loop(image: &File, address: u64) -> bool {
+    const LONGEST: u64 = 8;
+    let halfword = |index: u64| {
+        let bytes = image.sections().find_map(|section| section.data_range((address & !1) + 2 * index, 2).ok()?)?;
+        Some(u16::from_le_bytes([bytes[0], bytes[1]]))
+    };
+    // `nop` in both its forms, `wfi` and the like, `bkpt`, and `cpsid`.
+    let is_hint = |code: u16| code == 0x46c0 || code & 0xff0f == 0xbf00 || code >> 8 == 0xbe || code >> 4 == 0xb67;
+    let first = (0..LONGEST).map_while(|index| Some((index, halfword(index)?))).find(|&(_, code)| !is_hint(code));
+    // `b .` is 0xe7fe, and each halfword further back takes one off.
+    first.is_some_and(|(index, code)| (0xe7fe - index..=0xe7fe).contains(&code.into()))
+}
+
 /// A table starts a section with a stack pointer and a Thumb function, and goes on while it holds functions or zeros.
-fn vectors(image: &File) -> Vec<Vec<String>> {
+fn vector_table(image: &File) -> Option<VectorTable> {
     let mut functions = BTreeMap::<u64, Vec<String>>::new();
     for symbol in image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text) {
         functions.entry(symbol.address() | 1).or_default().extend(symbol.name().map(str::to_owned));
@@ -82,8 +96,21 @@ fn vectors(image: &File) -> Vec<Vec<String>> {
         let is_entry =
             |&(index, word): &(usize, &u64)| is_named || index < 16 || *word == 0 || functions.contains_key(word);
         let entries = words.iter().enumerate().take_while(is_entry);
-        let table = entries.map(|(_, word)| functions.get(word).cloned().unwrap_or_default());
-        (is_plausible && functions.contains_key(&reset)).then(|| table.collect())
+        let is_code = |word: u64| {
+            let has = |code: &object::Section| (code.address()..code.address() + code.size()).contains(&word);
+            word % 2 == 1 && image.sections().any(|code| code.kind() == SectionKind::Text && has(&code))
+        };
+        let entries = entries.map(|(_, &word)| Vector {
+            names: functions.get(&word).cloned().unwrap_or_default(),
+            has_effect: is_code(word) && !is_endless_loop(image, word),
+        });
+        let (address, symbols) = (section.address(), image.symbols().filter(|symbol| !symbol.is_undefined()));
+        let names = symbols.filter(|it| it.address() == address).filter_map(|it| Some(it.name().ok()?.to_owned()));
+        (is_plausible && functions.contains_key(&reset)).then(|| VectorTable {
+            address,
+            names: names.collect(),
+            entries: entries.collect(),
+        })
     };
-    image.sections().filter(|_| image.architecture() == Architecture::Arm).find_map(table_in).unwrap_or_default()
+    image.sections().filter(|_| image.architecture() == Architecture::Arm).find_map(table_in)
 }

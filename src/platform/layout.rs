@@ -14,10 +14,26 @@ pub struct Layout {
     pub sections: Vec<Area>,
     /// What the linker defines, as opposed to what objects do.
     pub symbols: BTreeMap<String, u64>,
-    /// For each entry of the image's vector table, the functions at its address.
-    pub vectors: Vec<Vec<String>>,
+    pub vector_table: Option<VectorTable>,
     /// The script, if no image tells the true sizes.
     pub estimated_from: Option<PathBuf>,
+}
+
+/// The vector table of a linked image.
+#[derive(Debug, Default)]
+pub struct VectorTable {
+    pub address: u64,
+    /// The symbols at that address.
+    pub names: Vec<String>,
+    pub entries: Vec<Vector>,
+}
+
+#[derive(Debug, Default)]
+pub struct Vector {
+    /// The functions at its address.
+    pub names: Vec<String>,
+    /// Whether it leads to code that does more than spin.
+    pub has_effect: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

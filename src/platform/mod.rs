@@ -8,6 +8,7 @@ mod svd;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod unfollowed;
 mod vectors;
 
 use std::collections::BTreeSet;
@@ -27,6 +28,8 @@ pub struct Description {
     pub linked: Vec<PathBuf>,
     /// The C symbols that code outside the program names. `None` if no link was seen.
     pub named_outside: Option<BTreeSet<String>>,
+    /// Those among them that code other than the toolchain's own libraries names.
+    pub named_by_assembly: BTreeSet<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -50,6 +53,7 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     devices::attach(program, description)?;
     let layout = layout::read(program, description)?;
     vectors::attach(program, description, &layout)?;
+    unfollowed::attach(program, description);
     symbols::bind(program, &layout);
     Ok(())
 }

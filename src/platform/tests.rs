@@ -116,7 +116,7 @@ fn an_svd_file_past_the_limits_is_refused() {
 #[test]
 fn only_the_m_profile_is_cortex_m() {
     let is_cortex_m =
-        |triple: &str| Target { triple: triple.to_owned(), pointer_width: 32, big_endian: false }.is_cortex_m();
+        |triple: &str| Target { triple: triple.to_owned(), pointer_width: 32, ..Target::default() }.is_cortex_m();
     assert!(
         ["thumbv6m-none-eabi", "thumbv7em-none-eabi", "thumbv8m.base-none-eabi", "thumbv8.1m.main"]
             .into_iter()

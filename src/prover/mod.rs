@@ -141,8 +141,8 @@ pub fn analyse_with(
     let entries = translate::entries(program, options)?;
     options.budget.begin("analysis");
     on_large_stack(|| {
-        let (analysis, mut translation) =
-            translate::translate(program, options, &entries, stack(options.propagation), None);
+        let (options, analysis, mut translation) = translate_first(program, options, &entries);
+        let options = &options;
         let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
             status.is_finding() && kind != Kind::Incomplete && strategy.only.is_none_or(|only| only == kind)
         };
@@ -168,6 +168,9 @@ pub fn analyse_with(
         prover.run_without_solver(&mut translation);
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
         prover.shorten_witnesses();
+        if strategy.levels > 0 {
+            prover.analysis.require_witnesses();
+        }
         if options.budget.is_spent()
             && !prover.open.is_empty()
             && strategy.levels > 0
@@ -180,14 +183,27 @@ pub fn analyse_with(
     })
 }
 
+/// The translation that is reported, and the options that later ones must use.
+fn translate_first(
+    program: &Program,
+    options: &Options,
+    entries: &[FunctionId],
+) -> (Options, Analysis, Translation<Domains>) {
+    let (analysis, translation) = translate::translate(program, options, entries, stack(options.propagation), None);
+    if !analysis.has_misplaced_trust {
+        return (options.clone(), analysis, translation);
+    }
+    drop((analysis, translation));
+    translate_first(program, &Options { has_unfollowed_code: true, ..options.clone() }, entries)
+}
+
 /// An intermediate form of the checks.
 pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysis, String), StartError> {
     let entries = translate::entries(program, options)?;
     let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
     options.budget.begin("analysis");
     on_large_stack(|| {
-        let (analysis, mut translation) =
-            translate::translate(program, options, &entries, stack(options.propagation), None);
+        let (_, analysis, mut translation) = translate_first(program, options, &entries);
         let text = emit::text(program, &analysis, &mut translation, form);
         (analysis, text)
     })

@@ -43,7 +43,11 @@ impl Prover<'_> {
             let run = self.run(best.entry, best.steps + best.steps / 4 + 100, &mut supply);
             work = work.saturating_sub(run.work);
             match run.ending {
-                Ending::Fault(fault) if (fault.site, fault.kind) == check && run.inputs.len() < best.inputs.len() => {
+                Ending::Fault(fault)
+                    if (fault.site, fault.kind) == check
+                        && run.is_realistic
+                        && run.inputs.len() < best.inputs.len() =>
+                {
                     best = Witness { inputs: run.inputs, steps: run.steps, ..best };
                 }
                 _ => start += length,

@@ -45,7 +45,8 @@ impl Prover<'_> {
             && self.strategy.first_order
             && !translation.is_partial
             && !analysis.is_incomplete();
-        let checks: Vec<CheckId> = self.open.keys().copied().collect();
+        // This translation ends at each fault, so it says nothing of what lies behind one.
+        let checks: Vec<CheckId> = self.open.keys().copied().filter(|&check| !self.analysis.is_behind(check)).collect();
         for &check in checks.iter().filter(|&&check| proves && analysis.settles(check)) {
             self.close(check, "unrolling");
         }

@@ -35,6 +35,7 @@ impl Setting {
 
 pub struct Run {
     pub ending: Ending,
+    pub is_realistic: bool,
     pub inputs: Vec<(Request, u128)>,
     pub steps: u64,
     pub work: u64,
@@ -96,6 +97,7 @@ impl Prover<'_> {
         let run = self.run(entry, steps, supplier);
         self.spend_on_work(run.work);
         if let Ending::Fault(fault) = run.ending
+            && run.is_realistic
             && self.strategy.only.is_none_or(|only| only == fault.kind)
         {
             let check = (fault.site, fault.kind);
@@ -122,9 +124,10 @@ impl Prover<'_> {
             given.borrow_mut().push((request, bits));
             bits
         };
-        let ending = interpreter::run(self.program, entry, &setting.settings, &mut record, &mut log).ending;
+        let interpreter::Outcome { ending, is_realistic, .. } =
+            interpreter::run(self.program, entry, &setting.settings, &mut record, &mut log);
         let Log { steps, instructions, visits, .. } = log;
         log::trace!("a run of {steps} steps ends in {ending:?}");
-        Run { ending, inputs: given.into_inner(), steps, work: setting.start + instructions, visits }
+        Run { ending, is_realistic, inputs: given.into_inner(), steps, work: setting.start + instructions, visits }
     }
 }

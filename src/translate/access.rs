@@ -6,7 +6,7 @@ use super::ledger::Kinds;
 use super::state::{Case, Path};
 use super::trail::Maker;
 use crate::domains::Domain;
-use crate::ir::{Access, Operand};
+use crate::ir::{Access, Operand, Unfollowed};
 use crate::laf::{Op, Signedness, Term};
 use crate::memory::{Leaves, RegionId, Scalar, Span, Storage};
 use crate::report::Kind;
@@ -178,14 +178,21 @@ impl<D: Domain> Translator<'_, D> {
                         if certain { "is" } else { "may be" }
                     )
                 })?;
-                this.warn(path.at, Kind::InvalidPointer, |this: &mut Self, at, _| {
-                    this.invalid_pointer(at, request.source, address)
-                });
+                // A constant address is no object, so there the other checks do not rest on this one.
+                if this.is_enabled(Kind::InvalidPointer) || !address.is_constant() {
+                    this.warn(path.at, Kind::InvalidPointer, |this: &mut Self, at, _| {
+                        this.invalid_pointer(at, request.source, address)
+                    });
+                }
                 place = if address.is_constant() { Place::Device } else { Place::Stray };
             }
             this.pass(others);
             if request.writes {
                 this.write_register(path, address, request);
+                // A bit-band alias is computed from the address of the variable that it changes.
+                for region in if in_device { this.domain.objects_behind(address) } else { Vec::new() } {
+                    this.domain.clobber(path.at, &mut path.memory, region, Leaves::ThoseThatWere);
+                }
             }
             match place {
                 Place::Stray => this.pass(Kinds::of(&[Kind::MisalignedAccess])),
@@ -224,9 +231,10 @@ impl<D: Domain> Translator<'_, D> {
             {
                 return Some(value);
             }
-            this.domain.numeric(path.at, value);
+            let addresses = this.domain.addresses_in(path.at, value);
             this.mark(this.site, Maker::VolatileRead(span.region));
             let input = this.domain.unknown(8 * size);
+            this.domain.add_provenance(input.bits, addresses);
             this.note_input(path.at, input);
             Some(Scalar { undefined: value.undefined, ..input })
         };
@@ -277,13 +285,22 @@ impl<D: Domain> Translator<'_, D> {
     /// A write that goes to no known object.
     fn write_outside(&mut self, path: &mut Path, place: Place, value: Scalar) -> Option<()> {
         let value = if matches!(place, Place::Device) { self.initialized(path, value, None)? } else { value };
-        self.domain.numeric(path.at, value);
-        if matches!(place, Place::Device) {
-            self.give_to_device(path, value);
-        }
+        self.put_outside(path, place, value);
         let is_doubtful = self.domain.may_be_uninitialized(path.at, value);
         self.clobber_if_stray(path, place, is_doubtful);
         Some(())
+    }
+
+    /// Lets the addresses in a value go to a device, or into any object that a pointer of unknown origin may reach.
+    fn put_outside(&mut self, path: &Path, place: Place, value: Scalar) {
+        let addresses = self.domain.addresses_in(path.at, value);
+        if matches!(place, Place::Device) {
+            let functions = self.functions_in(path, value);
+            self.hand_over(&functions, Unfollowed::GivenToDevice);
+            self.give_to_device(path, value);
+        } else if self.domain.may_be_address(value) {
+            self.domain.exposed_regions().into_iter().for_each(|region| self.domain.link(region, addresses));
+        }
     }
 
     /// Returns whether what is read may be uninitialised.
@@ -325,8 +342,12 @@ impl<D: Domain> Translator<'_, D> {
         self.unless_empty(path, request.length, &mut |this, path| {
             let mut write = |this: &mut Self, path: &mut Path, place| {
                 match place {
-                    Place::Object(span) => this.domain.fill(path.at, &mut path.memory, span, byte, request.length)?,
+                    Place::Object(span) => {
+                        this.after_store(path, span, byte);
+                        this.domain.fill(path.at, &mut path.memory, span, byte, request.length)?
+                    }
                     _ => {
+                        this.put_outside(path, place, byte);
                         let is_doubtful = this.domain.may_be_uninitialized(path.at, byte);
                         this.clobber_if_stray(path, place, is_doubtful)
                     }
@@ -387,23 +408,35 @@ impl<D: Domain> Translator<'_, D> {
                 self.check_disjoint(path, [to.offset, from.offset], length);
             }
             if self.is_within_reach_of_devices(to.region) {
-                let pointers = self.domain.held_from(&path.memory, &[from.region], 0);
+                let pointers = self.domain.held_from(&path.memory, from.region, 0);
                 pointers.into_iter().for_each(|pointer| self.after_store(path, to, pointer));
             }
             return self.domain.copy(path.at, &mut path.memory, to, from, length);
         }
-        let mut is_doubtful = self.read_if_stray(path, places[1]);
+        let (mut is_doubtful, mut addresses) = (self.read_if_stray(path, places[1]), Vec::new());
         if let Place::Object(from) = places[1] {
             is_doubtful = self.domain.may_hold_uninitialized(path.at, &path.memory, from.region);
-            let root = self.domain.pointer(from.region, 0);
-            let reached = self.domain.reachable(path.at, &path.memory, &[root]);
-            self.domain.expose(reached.into_iter().skip(1));
+            let first =
+                self.domain.places(path.at, from.offset, self.domain.largest_object()).map_or(0, |all| all.first);
+            addresses = self.domain.held_from(&path.memory, from.region, first);
+            let reached = self.domain.reachable(path.at, &path.memory, &addresses);
+            self.domain.expose(reached);
         }
         let Place::Object(to) = places[0] else {
+            addresses.into_iter().for_each(|address| self.put_outside(path, places[0], address));
             self.clobber_if_stray(path, places[0], is_doubtful);
             return Some(());
         };
         let byte = self.domain.any_scalar(8, is_doubtful);
+        for address in addresses {
+            let provenance = self.domain.addresses_in(path.at, address);
+            self.domain.add_provenance(byte.bits, provenance);
+            self.after_store(path, to, address);
+        }
+        if matches!(places[1], Place::Stray) {
+            let exposed = self.domain.addresses_of(self.domain.exposed_regions());
+            self.domain.link(to.region, exposed);
+        }
         self.domain.fill(path.at, &mut path.memory, to, byte, length)
     }
 

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::ledger::Finding;
+use super::ledger::{Certainty, Finding};
+use super::results::OF_AN_OBJECT;
 use crate::ir::interpreter::{Request, Source};
 use crate::ir::{BlockId, FunctionId, Site};
 use crate::report::{self, Assumption, Kind, Status};
@@ -20,6 +21,8 @@ pub struct Analysis {
     /// If asked for, the results of the instructions that always give an initialised number.
     pub values: BTreeMap<Site, Value>,
     pub reached: BTreeSet<(FunctionId, BlockId)>,
+    /// Whether it relied on the value of a volatile global, and then found code that starts unseen.
+    pub has_misplaced_trust: bool,
     pub(super) assumptions: Vec<Assumption>,
     /// What the program asked to be shown.
     pub(super) shown: Vec<String>,
@@ -62,8 +65,30 @@ impl Analysis {
         let is_open = |kind| self.checks.get(&(site, kind)).map(|verdict| verdict.status.is_finding());
         match kind {
             Kind::InvalidPointer => Kind::ALL.into_iter().all(|kind| is_open(kind) != Some(true)),
-            _ => !is_open(kind).or_else(|| is_open(Kind::InvalidPointer)).unwrap_or(false),
+            _ => !is_open(kind).unwrap_or_else(|| {
+                OF_AN_OBJECT.into_iter().chain([Kind::InvalidPointer]).any(|kind| is_open(kind) == Some(true))
+            }),
         }
+    }
+
+    /// Whether a finding lies behind another fault, where no run gets to.
+    pub fn is_behind(&self, check: (Site, Kind)) -> bool {
+        let finding = self.checks.get(&check).and_then(|verdict| verdict.finding.as_ref());
+        finding.is_some_and(|finding| finding.certainty.behind().is_some())
+    }
+
+    /// Makes a warning of each error that has no witness, unless `is_kept` says otherwise of it.
+    pub(super) fn doubt_errors(&mut self, is_kept: impl Fn(&Finding) -> bool) {
+        for verdict in self.checks.values_mut().filter(|it| it.status == Status::Error && it.witness.is_none()) {
+            if !verdict.finding.as_ref().is_some_and(&is_kept) {
+                verdict.status = Status::Warning;
+            }
+        }
+    }
+
+    /// For after the search for runs. That a check fails whenever it is reached does not show that it is reached.
+    pub fn require_witnesses(&mut self) {
+        self.doubt_errors(|finding| finding.is_unconditional);
     }
 
     pub fn is_incomplete(&self) -> bool {
@@ -79,13 +104,16 @@ impl Analysis {
 impl Verdict {
     /// A finding that no run of the translation stands behind.
     pub(super) fn warning(message: String, entry: FunctionId) -> Verdict {
-        let finding = Finding { certain: false, fatal: false, message, callers: vec![Site::start_of(entry)] };
+        let (certainty, callers) = (Certainty::Possible, vec![Site::start_of(entry)]);
+        let finding = Finding { certainty, is_unconditional: false, fatal: false, message, callers };
         Verdict { status: Status::Warning, proved_by: None, finding: Some(finding), witness: None }
     }
 
     /// The same finding, when it comes from a round that may not have been the last.
     pub(super) fn in_doubt(self) -> Verdict {
-        let finding = self.finding.map(|finding| Finding { certain: false, fatal: false, ..finding });
+        let doubted =
+            |it: Finding| Finding { certainty: Certainty::of(it.certainty.behind(), false), fatal: false, ..it };
+        let finding = self.finding.map(doubted);
         Verdict { status: Status::Warning, finding, ..self }
     }
 }

@@ -1,6 +1,7 @@
 //! Integer and floating-point instructions, and their checks.
 
 use super::Translator;
+use super::objects::Origin;
 use super::state::{Frame, Path, State};
 use crate::domains::Domain;
 use crate::ir::{BinaryOp, Cast, Claims, FloatBinaryOp, FloatPredicate, Operand, Predicate};
@@ -52,7 +53,8 @@ impl<'p, D: Domain> Translator<'p, D> {
         match op {
             BinaryOp::And | BinaryOp::Or => {
                 let sides = operands.map(|operand| self.operand(frame, state, operand));
-                return Some(self.mask(state.path.at, operator(op).0, sides));
+                let (at, op) = (state.path.at, operator(op).0);
+                return Some(self.mask_thumb_bit(at, op, sides).unwrap_or_else(|| self.mask(at, op, sides)));
             }
             BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(frame, state, op, operands, claims),
             _ => {}
@@ -118,6 +120,26 @@ impl<'p, D: Domain> Translator<'p, D> {
             let within = below.arena.intern(Value::signed_range(width, lowest, highest));
             below.restrict(at, result, within);
         }
+    }
+
+    /// Sets, clears or tests the low bit of a function's address, which in Thumb code is always set.
+    fn mask_thumb_bit(&mut self, at: Condition, op: Op, [pointer, mask]: [Scalar; 2]) -> Option<Scalar> {
+        if pointer.base == Scalar::NUMBER || !self.program.target.is_thumb() || !mask.is_constant() {
+            return None;
+        }
+
+        let bits = self.domain.below.terms().as_word(mask.bits)?.signed();
+        let targets = self.domain.targets(at, pointer.base);
+        let is_function = |&region: &_| matches!(self.origin(region), Some(Origin::Function(_)));
+        if !targets.iter().all(is_function) || !matches!((op, bits), (Op::Or, 1) | (Op::And, 1 | -2)) {
+            return None;
+        }
+        let from_even_address = self.domain.below.op_constant(at, Op::Add, pointer.bits, 1);
+        let masked = self.domain.below.op(at, op, from_even_address, mask.bits);
+        Some(match (op, bits) {
+            (Op::And, 1) => Scalar { bits: masked, base: Scalar::NUMBER, ..pointer },
+            _ => Scalar { bits: self.domain.below.op_constant(at, Op::Sub, masked, 1), ..pointer },
+        })
     }
 
     /// `And` or `Or`. A bit of the result is initialised if both sides' are, or if one that is decides it.

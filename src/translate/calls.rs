@@ -110,7 +110,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         candidates.retain(|&function| self.accepts(function, arguments, results));
         self.any_case(path, candidates.len() + 1, &mut |this, path, case| match candidates.get(case) {
             Some(&function) => this.call_function(path, function, arguments, results),
-            None => this.call_unknown_code(path, arguments).map(|()| this.typed_results(Vec::new(), results)),
+            None => this.call_unknown_code(path, arguments, results),
         })
     }
 
@@ -214,7 +214,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.callers.pop();
         self.site = site;
         let returned = self.join(returns, |_| true)?;
-        *path = returned.path;
+        (self.behind, *path) = (returned.path.behind, returned.path);
         Some(returned.variables)
     }
 

@@ -1,7 +1,7 @@
 //! How a check is decided and recorded, and how the analysis goes on after it.
 
 use super::Translator;
-use super::ledger::{Finding, Kinds, Obligation};
+use super::ledger::{Certainty, Finding, Kinds, Obligation};
 use super::state::Path;
 use crate::domains::{Domain, Haste};
 use crate::ir::{Operand, Site};
@@ -40,7 +40,11 @@ impl<D: Domain> Translator<'_, D> {
             self.pass(Kinds::of(&[kind]));
             return Some(());
         }
-        path.at = self.decide_check(self.site, path.at, kind, goal, true, message).1?;
+        let (outcome, passing) = self.decide_check(self.site, path.at, kind, goal, true, message);
+        if outcome != Outcome::Holds {
+            self.note_failure(path, kind, goal, passing.is_none());
+        }
+        path.at = passing?;
         Some(())
     }
 
@@ -52,6 +56,7 @@ impl<D: Domain> Translator<'_, D> {
     /// Reports that every execution that gets here fails.
     pub(super) fn fail<T>(&mut self, path: &Path, kind: Kind, message: impl Message<Self>) -> Option<T> {
         self.decide_check(self.site, path.at, kind, Term::FALSE, true, message);
+        self.note_failure(path, kind, Term::FALSE, true);
         None
     }
 
@@ -81,10 +86,13 @@ impl<D: Domain> Translator<'_, D> {
             self.ledger.pass(site, Kinds::of(&[kind]));
             return (Outcome::Holds, Some(at));
         }
-        let enabled = self.is_enabled(kind);
-        let below = &mut self.domain.below;
+        // An access to no known object leaves the other checks undone, so `results` reports it under one of those.
+        let enabled =
+            (self.is_enabled(kind) || (kind == Kind::InvalidPointer && !stops)) && !self.repeats_the_fault(site);
+        let (behind, below) = (self.behind, &mut self.domain.below);
         // Where another context has a finding, a search could only spare the solver a goal.
-        let is_worth_a_search = enabled && (below.arena.haste == Haste::None || self.ledger.is_news(site, kind, false));
+        let is_worth_a_search = (enabled || stops)
+            && (below.arena.haste == Haste::None || self.ledger.is_news(site, kind, Certainty::of(behind, false)));
         let proved = below.decide(at, goal) == Some(true) || (is_worth_a_search && below.prove(at, goal).is_some());
         let passing = below.assume(at, goal, true);
         if self.options.record_term || (enabled && !proved) {
@@ -97,16 +105,17 @@ impl<D: Domain> Translator<'_, D> {
             return (Outcome::Holds, passing);
         }
         let certain = passing.is_none() && self.open_cases == 0 && self.loops.is_inevitable(at);
-        let is_news = enabled && self.ledger.is_news(site, kind, certain);
+        let certainty = Certainty::of(behind, certain);
+        let is_news = enabled && self.ledger.is_news(site, kind, certainty);
         // The message of an access also notes how far it goes, which a baseline needs of every context.
         if is_news || (enabled && kind == Kind::OutOfBounds && self.is_reported()) {
             let current = std::mem::replace(&mut self.site, site);
             let message = message(self, at, certain);
             self.site = current;
-            let finding =
-                Finding { certain, fatal: stops && passing.is_none(), message, callers: self.callers.clone() };
+            let is_unconditional = at == Condition::TRUE && self.interrupts.running.is_none();
+            let (fatal, callers) = (stops && passing.is_none(), self.callers.clone());
             if is_news {
-                self.ledger.find(site, kind, finding);
+                self.ledger.find(site, kind, Finding { certainty, is_unconditional, fatal, message, callers });
             }
         }
         if enabled && self.is_reported() {
@@ -147,11 +156,18 @@ impl<D: Domain> Translator<'_, D> {
 
     fn check_initialized(&mut self, path: &mut Path, value: Scalar, source: Option<Operand>) -> Option<Scalar> {
         let defined = self.domain.below.is_zero(path.at, value.undefined);
+        let first_failed = self.failed.len();
         let survivors = self.check_claim(path, Kind::Uninitialized, defined, |this: &mut Self, _, certain| {
             let name = source
                 .and_then(|source| this.expression(source))
                 .map_or("a value".to_owned(), |name| format!("`{name}`"));
             format!("{name} {} used before it is initialised", if certain { "is" } else { "may be" })
+        });
+        // Behind this fault the instruction can still run, on any value.
+        let survivors = survivors.or_else(|| {
+            *path = self.failed.split_off(first_failed).pop()?;
+            self.behind = path.behind;
+            Some(true)
         })?;
         let undefined = self.domain.below.zero_like(value.undefined);
         Some(if survivors { self.freeze(path.at, value) } else { Scalar { undefined, ..value } })

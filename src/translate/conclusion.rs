@@ -13,6 +13,21 @@ use crate::report::{Kind, NOT_CHECKED};
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn conclude(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
+        let (program, options, is_reported) =
+            (self.program, self.options, self.is_reported());
+        let (handed_over, has_trusted) = (std::mem::take(&mut self.handed_over), !self.hardware.trusted.is_empty());
+        let is_coarse = self.meter.stage >= Stage::Summarised;
+        let (mut analysis, translation) = self.judge(entries);
+        if is_coarse {
+            analysis.doubt_errors(|_| false);
+        }
+        if is_reported {
+            analysis.has_misplaced_trust = handed_over.report(program, options, entries, &mut analysis) && has_trusted;
+        }
+        (analysis, translation)
+    }
+
+    fn judge(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
         self.take_stock();
         let (program, options, is_first) = (self.program, self.options, self.bound.is_none());
         let is_repeated = self.has_handlers_to_run();
@@ -71,6 +86,7 @@ fn analyse_separately(
     let options = Options { trusts_volatiles: false, record_term: false, ..options.clone() };
     let domains = stack(options.propagation);
     let mut translator = Translator { is_separate: true, ..Translator::new(program, &options, domains) };
+    translator.domain.ignore_provenance();
     let finished: BTreeSet<FunctionId> = translator.run_separately(entries, unfinished.0.keys().copied());
     let (separate, _) = translator.finish();
 

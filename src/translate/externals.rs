@@ -1,33 +1,103 @@
-//! Code that the analysis cannot see: functions with no body, and inline assembly.
+//! Code that the analysis cannot see: functions with no body.
 //!
-//! Such code returns anything, may write all that its arguments reach, and may call the functions that it finds there.
-//! That it does nothing else is an assumption, which the report lists.
+//! Such a function returns anything, may write all that its arguments reach, and may store the address of any of that in
+//! any other part. It may call the functions that it finds there and jump to a `jmp_buf`, and so may any later call of
+//! such a function. That it does nothing else is an assumption, which the report lists.
+
+use std::collections::BTreeSet;
 
 use super::Translator;
 use super::calls::Passed;
 use super::objects::Origin;
-use super::state::{Frame, Path, State};
+use super::state::Path;
 use crate::domains::Domain;
-use crate::ir::{Assembly, FunctionId, Passing, Type};
-use crate::memory::{Leaves, RegionId, Scalar};
+use crate::ir::{FunctionId, Passing, Type};
+use crate::memory::{Leaves, Provenance, RegionId, Scalar};
 use crate::report::Assumption;
 
-impl<'p, D: Domain> Translator<'p, D> {
-    pub(super) fn call_external(&mut self, path: &mut Path, id: FunctionId, arguments: &[Passed]) -> Option<()> {
+/// What unknown code has been given so far, on any path, and may have kept.
+#[derive(Default)]
+pub struct Retained {
+    pub callbacks: BTreeSet<FunctionId>,
+    /// The origins of the objects by which a `jmp_buf` names its call.
+    jump_tokens: BTreeSet<u32>,
+    /// Whether unknown code is running a callback. That is taken not to run the others in turn.
+    is_calling_back: bool,
+}
+
+impl Retained {
+    pub fn count(&self) -> usize {
+        self.callbacks.len() + self.jump_tokens.len()
+    }
+}
+
+impl<D: Domain> Translator<'_, D> {
+    pub(super) fn call_external(
+        &mut self,
+        path: &mut Path,
+        id: FunctionId,
+        arguments: &[Passed],
+        results: &[Type],
+    ) -> Option<Vec<Scalar>> {
         let function = &self.program[id];
-        let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
-                       returns, and to leave that initialised";
-        self.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
-        self.call_unknown_code(path, arguments)?;
-        (!function.never_returns).then_some(())
+        if function.assembly.as_ref().is_none_or(|assembly| !assembly.is_understood(&self.program.target)) {
+            let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
+                           returns, and to leave that initialised";
+            self.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
+        }
+        let results = match &function.assembly {
+            Some(assembly) => self.call_naked(path, assembly, arguments).map(|it| self.unknown_results(results, it)),
+            None => self.call_unknown_code(path, arguments, results),
+        };
+        results.filter(|_| !function.never_returns)
     }
 
-    pub(super) fn call_unknown_code(&mut self, path: &mut Path, arguments: &[Passed]) -> Option<()> {
+    pub(super) fn call_unknown_code(
+        &mut self,
+        path: &mut Path,
+        arguments: &[Passed],
+        results: &[Type],
+    ) -> Option<Vec<Scalar>> {
+        let kept = self.retained.callbacks.iter().copied().filter(|_| !self.retained.is_calling_back).collect();
+        let reached = self.run_unknown_code(path, arguments, kept)?;
+        self.retained.callbacks.extend(self.callbacks_among(reached.iter().copied()));
+        let tokens = reached.iter().filter(|&&region| self.is_jump_token(region));
+        let tokens: Vec<u32> = tokens.map(|&token| self.domain.info(token).origin).collect();
+        self.retained.jump_tokens.extend(tokens);
+        for token in if self.retained.jump_tokens.is_empty() { Vec::new() } else { self.domain.exposed_regions() } {
+            let is_kept =
+                self.is_jump_token(token) && self.retained.jump_tokens.contains(&self.domain.info(token).origin);
+            if is_kept && path.memory.version(token).is_some() {
+                self.may_jump(path, token, |_, _| {})?;
+            }
+        }
+        let provenance =
+            if results.contains(&Type::Pointer) { self.domain.addresses_of(reached) } else { Provenance::NONE };
+        Some(self.unknown_results(results, provenance))
+    }
+
+    /// A pointer among them may be one of these addresses.
+    fn unknown_results(&mut self, types: &[Type], provenance: Provenance) -> Vec<Scalar> {
+        let results = self.typed_results(Vec::new(), types);
+        for (result, _) in results.iter().zip(types).filter(|(_, ty)| **ty == Type::Pointer) {
+            self.domain.add_provenance(result.bits, provenance);
+        }
+        results
+    }
+
+    /// It may call `callbacks` as well as those that it finds. Returns all that it can reach.
+    pub(super) fn run_unknown_code(
+        &mut self,
+        path: &mut Path,
+        arguments: &[Passed],
+        mut callbacks: Vec<FunctionId>,
+    ) -> Option<Vec<RegionId>> {
         self.before_unknown_code(path);
-        let (mut roots, mut strays) = (Vec::new(), Vec::new());
+        let (mut roots, mut strays, mut returned) = (Vec::new(), Vec::new(), Vec::new());
         for &argument in arguments {
             if let Passing::Result { size } = argument.passing {
                 self.scramble(path, argument, size)?;
+                returned.extend(self.domain.targets(path.at, argument.value.base));
                 continue;
             }
             let Scalar { base, bits, .. } = argument.value;
@@ -39,8 +109,12 @@ impl<'p, D: Domain> Translator<'p, D> {
         }
         let reached = self.clobber_all(path, &roots, &strays)?;
         self.forget_errno(path);
-        let callbacks = self.callbacks_among(reached.iter().copied());
+        self.link_all(&reached, &returned);
+        callbacks.extend(self.callbacks_among(reached.iter().copied()));
+        callbacks.sort_unstable();
+        callbacks.dedup();
         if !callbacks.is_empty() {
+            let was_calling_back = std::mem::replace(&mut self.retained.is_calling_back, true);
             self.repeat(path, &mut |this, path| {
                 this.any_case(path, callbacks.len(), &mut |this, path, case| this.call_back(path, callbacks[case]))?;
                 this.clobber_all(path, &roots, &strays)?;
@@ -50,8 +124,17 @@ impl<'p, D: Domain> Translator<'p, D> {
                 }
                 Some(())
             });
+            self.retained.is_calling_back = was_calling_back;
         }
-        Some(())
+        Some(reached)
+    }
+
+    /// Any of the objects may now point to any other, and so may a struct that was `returned`.
+    fn link_all(&mut self, reached: &[RegionId], returned: &[RegionId]) {
+        if reached.len() + returned.len() > 1 {
+            let addresses = self.domain.addresses_of(reached.iter().copied());
+            reached.iter().chain(returned).for_each(|&region| self.domain.link(region, addresses));
+        }
     }
 
     /// Gives unknown contents to all that the roots and the strays may reach, and returns it. Only what a root does reach
@@ -103,30 +186,5 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     pub(super) fn unknown_arguments(&mut self, types: &[Type]) -> Vec<Passed> {
         types.iter().map(|&ty| Passed::direct(self.domain.unknown(self.program.target.width(ty)), ty)).collect()
-    }
-
-    /// All but its results, which are unknown.
-    pub(super) fn assembly(&mut self, frame: &Frame<'p>, state: &mut State, assembly: &Assembly) -> Option<()> {
-        let passed = |this: &mut Self, value, operand| Passed {
-            source: Some(operand),
-            ..Passed::direct(value, this.program.type_of(frame.body, operand))
-        };
-        let mut inputs = Vec::new();
-        for &input in &assembly.inputs {
-            let value = self.operand(frame, state, input);
-            self.domain.numeric(state.path.at, value);
-            inputs.push(passed(self, value, input));
-        }
-        for &(address, size) in &assembly.written {
-            let pointer = self.used(frame, state, address)?;
-            let pointer = passed(self, pointer, address);
-            self.scramble(&mut state.path, pointer, size)?;
-        }
-        if assembly.is_understood(&self.program.target) {
-            return Some(());
-        }
-        let message = "inline assembly changes only its outputs and, with a memory clobber, what its inputs reach";
-        self.ledger.assume("inline-assembly", "inline assembly", message);
-        if assembly.clobbers_memory { self.call_unknown_code(&mut state.path, &inputs) } else { Some(()) }
     }
 }

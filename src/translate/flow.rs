@@ -50,13 +50,21 @@ impl<'p, D: Domain> Translator<'p, D> {
             for (index, instruction) in instructions.iter().enumerate().skip(first) {
                 let site = Site { function: frame.function, block, instruction: index as u32 };
                 self.move_to(site);
-                if self.step_within_limits(frame, &mut state, &instruction.kind).is_none() {
+                self.behind = state.path.behind;
+                let first_failed = self.failed.len();
+                let mut outcome = self.step_within_limits(frame, &mut state, &instruction.kind);
+                if self.failed.len() > first_failed {
+                    outcome =
+                        self.resume_failed(frame, &mut state, &instruction.kind, (first_failed, outcome.is_some()));
+                }
+                if outcome.is_none() {
                     self.ledger.reach(site);
                     return None;
                 }
             }
             self.move_to(Site { function: frame.function, block, instruction: instructions.len() as u32 });
             self.ledger.reach(self.site);
+            self.behind = state.path.behind;
             self.go_on()?;
             if let Some(id) = within {
                 self.note_exit_tests(frame, id, block, &state);

@@ -1,8 +1,7 @@
-//! Memory that changes behind the program's back, or that is not what it seems: device registers, volatile objects,
-//! buffers that a device was given, and the linker's names for `.data` and `.bss`.
+//! Memory that changes behind the program's back, or that is not what it seems: volatile objects, buffers that a device
+//! was given, and the linker's names for `.data` and `.bss`.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
@@ -12,11 +11,7 @@ use super::objects::Origin;
 use super::state::Path;
 use crate::domains::Domain;
 use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site};
-use crate::laf::{Op, Term};
 use crate::memory::{Memory, RegionId, Scalar, Span, Storage};
-use crate::report::Kind;
-
-const VECTOR_TABLE_OFFSET: u128 = 0xe000_ed08;
 
 #[derive(Default)]
 pub struct Hardware {
@@ -71,7 +66,7 @@ impl<D: Domain> Translator<'_, D> {
             // A copy into a volatile local counts as volatile on both sides.
             Some(Origin::Global(global)) if self.program[global].name.is_empty() => self.program[global].read_only,
             _ if !self.options.trusts_volatiles => false,
-            Some(Origin::Global(global)) if self.program.platform.accounted_for.contains(&global) => {
+            Some(Origin::Global(global)) if self.program.platform.accounted_for.contains(&global) && !self.options.has_unfollowed_code => {
                 self.hardware.trusted.insert(global);
                 self.domain.note_stray_access();
                 !self.domain.is_exposed(region)
@@ -97,8 +92,17 @@ impl<D: Domain> Translator<'_, D> {
         self.domain.is_shared() || !self.hardware.given.is_empty() || self.domain.info(region).address.is_some()
     }
 
+    /// The most bytes that an access surely moves at once. A block is moved in pieces as large as its alignment.
+    fn granule_of(&self, request: Request) -> u64 {
+        let length = self.domain.below.terms().as_word(request.length).map(|length| length.unsigned());
+        let is_aligned = length.is_some_and(|length| length <= request.align.into());
+        let is_one_instruction = is_aligned || !self.program.target.has_strict_alignment;
+        if request.is_whole && is_one_instruction { u64::MAX } else { request.align.max(1) }
+    }
+
     /// Brings the bytes that are about to be accessed up to date.
     pub(super) fn before_access(&mut self, path: &mut Path, span: Span, request: Request) {
+        self.domain.set_granule(self.granule_of(request));
         if request.writes {
             if self.holds_variables(span.region) {
                 self.overwrite_variables(path);
@@ -106,13 +110,13 @@ impl<D: Domain> Translator<'_, D> {
             return;
         }
         self.domain.before_read(path.at, &mut path.memory, span, request.is_whole.then_some(request.length));
-        let given = self.hardware.given.get(&span.region).copied();
+        let given = self.given_from(span.region);
         if let Some(first) = given.or(self.holds_variables(span.region).then_some(0))
             && !self.leaves_out()
         {
             // The device may have got the object on another path, where it held other pointers.
             if given.is_some() {
-                let pointers = self.domain.held_from(&path.memory, &[span.region], first);
+                let pointers = self.domain.held_from(&path.memory, span.region, first);
                 pointers.into_iter().for_each(|pointer| self.give_to_device(path, pointer));
             }
             self.domain.forget_from(path.at, &mut path.memory, span.region, first);
@@ -136,21 +140,47 @@ impl<D: Domain> Translator<'_, D> {
         }
     }
 
-    /// A pointer that goes to a device, or into an object that a device has, lets it write there.
-    pub(super) fn give_to_device(&mut self, path: &Path, pointer: Scalar) {
-        if pointer.base == Scalar::NUMBER {
+    /// The offset from which on a device may write a region. A summary may stand for a block that a device was given.
+    fn given_from(&self, region: RegionId) -> Option<u64> {
+        let (given, info) = (&self.hardware.given, self.domain.info(region));
+        if !info.is_summary {
+            return given.get(&region).copied();
+        }
+        given.iter().filter(|(other, _)| self.domain.info(**other).origin == info.origin).map(|(_, &first)| first).min()
+    }
+
+    /// Where the buffer may start that an address in a region stands for. Without a type, that is the region's start.
+    fn start_of_buffer(&self, region: RegionId, offset: u64) -> u64 {
+        let declarations = &self.program.declarations;
+        let ty = match self.origin(region) {
+            Some(Origin::Global(global)) => declarations.globals.get(&global).copied(),
+            Some(Origin::Allocation(site, _)) => self.program[site.function].body.as_ref().and_then(|body| {
+                match body[site.block].instructions.get(site.instruction as usize)?.kind {
+                    InstructionKind::Alloca { to, .. } => body[to].c_type,
+                    _ => None,
+                }
+            }),
+            _ => None,
+        };
+        ty.map_or(0, |ty| declarations.start_of_buffer(ty, offset, self.program.target.word_size()))
+    }
+
+    /// An address that goes to a device, or into an object that a device has, lets it write there.
+    pub(super) fn give_to_device(&mut self, path: &Path, address: Scalar) {
+        if !self.domain.may_be_address(address) {
             return;
         }
-        let direct = self.domain.targets(path.at, pointer.base);
-        let offset = self.domain.places(path.at, pointer.bits, self.domain.largest_object()).map_or(0, |all| all.first);
-        let reached = self.domain.reachable(path.at, &path.memory, &[pointer]);
-        self.domain.expose(reached.iter().copied());
-        // What lies before the address may point to other objects, so only those behind descriptors are given away.
-        let behind = self.domain.held_from(&path.memory, &direct, offset);
-        let behind = self.domain.reachable(path.at, &path.memory, &behind);
-        for (region, first) in
-            direct.into_iter().map(|region| (region, offset)).chain(behind.into_iter().map(|region| (region, 0)))
-        {
+        let direct = self.domain.targets(path.at, address.base);
+        let offset = self.domain.places(path.at, address.bits, self.domain.largest_object()).map_or(0, |all| all.first);
+        let mut given: Vec<_> = direct.iter().map(|&region| (region, self.start_of_buffer(region, offset))).collect();
+        let computed_from = self.domain.objects_behind(address.bits).into_iter();
+        given.extend(computed_from.filter(|region| !direct.contains(region)).map(|region| (region, 0)));
+        let reached = self.domain.reachable(path.at, &path.memory, &[address]);
+        self.domain.expose(reached);
+        // What lies before the buffer may point to other objects, so only those behind descriptors are given away.
+        let held: Vec<_> = given.iter().flat_map(|it| self.domain.held_from(&path.memory, it.0, it.1)).collect();
+        given.extend(self.domain.reachable(path.at, &path.memory, &held).into_iter().map(|region| (region, 0)));
+        for (region, first) in given {
             let is_writable = !matches!(self.domain.info(region).storage, Storage::ReadOnly | Storage::Code);
             if is_writable && self.hardware.given.get(&region).is_none_or(|&known| first < known) {
                 self.hardware.given.insert(region, first);
@@ -161,87 +191,26 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Whether a device or a handler has a part in a region, or it is another name for other bytes.
     pub(super) fn is_shared_with_hardware(&self, region: RegionId) -> bool {
-        self.hardware.given.contains_key(&region) || self.holds_variables(region) || self.domain.is_touched(region)
+        self.given_from(region).is_some() || self.holds_variables(region) || self.domain.is_touched(region)
     }
 
     pub(super) fn is_within_reach_of_devices(&self, region: RegionId) -> bool {
         let has_handlers = !self.program.platform.accounted_for.is_empty();
-        self.hardware.given.contains_key(&region) || (has_handlers && self.domain.is_exposed(region))
+        self.given_from(region).is_some() || (has_handlers && self.domain.is_exposed(region))
     }
 
     /// A pointer that is stored where a device or unknown code can find it has gone to them too.
     pub(super) fn after_store(&mut self, path: &Path, span: Span, value: Scalar) {
-        if value.base == Scalar::NUMBER || !self.is_within_reach_of_devices(span.region) {
+        if !self.domain.may_be_address(value) || !self.is_within_reach_of_devices(span.region) {
             return;
         }
-        let given = self.hardware.given.get(&span.region).copied();
+        let given = self.given_from(span.region);
         let last = self.domain.below.bits(path.at, span.offset).map_or(0, |offset| offset.unsigned_max());
         if given.is_some_and(|first| last >= first.into()) {
             self.give_to_device(path, value);
         } else {
             let reached = self.domain.reachable(path.at, &path.memory, &[value]);
             self.domain.expose(reached);
-        }
-    }
-
-    /// Whether an access lies within one of the ranges, or with `partly` whether it meets one.
-    pub(super) fn is_among(
-        &mut self,
-        path: &Path,
-        ranges: &[RangeInclusive<u64>],
-        [address, length]: [Term; 2],
-        partly: bool,
-    ) -> Term {
-        let (below, at) = (&mut self.domain.below, path.at);
-        let (Some(addresses), Some(lengths)) = (below.bits(at, address), below.bits(at, length)) else {
-            return Term::FALSE;
-        };
-        let (lowest, end) = (addresses.unsigned_min(), addresses.unsigned_max().saturating_add(lengths.unsigned_max()));
-        let highest = u64::MAX >> (64 - below.width(address).min(64));
-        let last_byte = below.op_constant(at, Op::Sub, length, 1);
-        let mut any = Term::FALSE;
-        let is_near =
-            |range: &&RangeInclusive<u64>| u128::from(*range.end()) >= lowest && u128::from(*range.start()) < end;
-        for range in ranges.iter().filter(|range| *range.start() <= highest).filter(is_near) {
-            let (first, last) = (i128::from(*range.start()), i128::from(highest.min(*range.end())));
-            let (span, distance) =
-                (below.word_like(address, last - first), below.op_constant(at, Op::Sub, address, first));
-            let holds = if partly {
-                let start = below.word_like(address, first);
-                let ahead = below.op(at, Op::Sub, start, address);
-                let sides = [below.at_most(at, Op::Ult, distance, span), below.op(at, Op::Ult, ahead, length)];
-                below.op(at, Op::Or, sides[0], sides[1])
-            } else {
-                let (fits, room) =
-                    (below.at_most(at, Op::Ult, last_byte, span), below.op(at, Op::Sub, span, last_byte));
-                let starts_inside = below.at_most(at, Op::Ult, distance, room);
-                below.op(at, Op::And, fits, starts_inside)
-            };
-            if below.decide(at, holds) != Some(false) {
-                any = below.op(at, Op::Or, any, holds);
-            }
-        }
-        any
-    }
-
-    /// The checks and the effects of a write to a plain address.
-    pub(super) fn write_register(&mut self, path: &mut Path, address: Term, request: Request) {
-        let program = self.program;
-        let is_read_only = self.is_among(path, &program.platform.read_only, [address, request.length], true);
-        let is_writable = self.domain.below.not(path.at, is_read_only);
-        // A device ignores such a write, so the analysis goes on.
-        self.observe(path.at, Kind::ReadOnlyWrite, is_writable, |_: &mut Self, _, certain| {
-            format!("write to a device register that {} read-only", if certain { "is" } else { "may be" })
-        });
-        if self.has_handlers_to_run() {
-            self.write_gates(path, address, request.length, request.stored);
-        }
-        let is_table =
-            self.domain.below.terms().as_word(address).is_some_and(|it| it.unsigned() == VECTOR_TABLE_OFFSET);
-        let tables = request.stored.filter(|_| is_table && program.platform.relies_on_table);
-        let tables = tables.map(|table| self.domain.targets(path.at, table.base)).unwrap_or_default();
-        if tables.iter().any(|&table| self.domain.info(table).storage == Storage::Static) {
-            self.incomplete(path.at, "a vector table in RAM (name its handlers with --interrupt)");
         }
     }
 }

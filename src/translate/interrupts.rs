@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::Translator;
 use super::objects::Origin;
 use super::plan::direct_callee;
-use super::state::{Frame, Path, State};
+use super::state::{Path, Step};
 use crate::domains::Domain;
 use crate::ir::{Assembly, BlockId, ConstantKind, FunctionId, InstructionKind, Masking, Operand, Site, Symbol};
 use crate::laf::{Condition, Op, Signedness, Term};
@@ -65,7 +65,9 @@ impl<'p, D: Domain> Translator<'p, D> {
         let handlers = 0..self.program.platform.handlers.len();
         let touched = handlers.flat_map(|handler| self.domain.touched(handler));
         let regions: usize = touched.map(|region| 1 + usize::from(self.domain.info(region).is_mortal)).sum();
-        regions + self.interrupts.ungated.len() + self.hardware.revisions + self.exposed_volatiles()
+        let unmaskable =
+            (0..self.program.platform.handlers.len()).filter(|&index| !self.domain.is_maskable(index)).count();
+        regions + unmaskable + self.interrupts.ungated.len() + self.revisions() + self.exposed_volatiles()
     }
 
     /// Runs the handlers until they agree with each other. Returns whether the main program still agrees with them.
@@ -99,10 +101,11 @@ impl<'p, D: Domain> Translator<'p, D> {
             let touched: Vec<_> = this.domain.touched(index).collect();
             touched.into_iter().map(|region| path.memory.liveness(region)).collect()
         };
+        self.contexts.enter(Step::Handler(index));
         self.repeat(&mut path, &mut |this, path| {
             this.domain.start_thread(&mut path.memory, Some(index), handlers.iter().map(|_| true));
-            if !handlers[index].maskable {
-                let either = this.domain.unknown(32);
+            let found_mask = (!this.domain.is_maskable(index)).then(|| this.domain.unknown(32));
+            if let Some(either) = found_mask {
                 this.domain.set_mask(path.at, &mut path.memory, None, either);
             }
             this.domain.enter_handler(path.at, &mut path.memory, index);
@@ -113,9 +116,22 @@ impl<'p, D: Domain> Translator<'p, D> {
                 this.site.function = function;
                 this.incomplete(path.at, "an interrupt handler that frees what other code allocated");
             }
+            if found_mask.is_some_and(|found| this.may_have_unmasked(path, found)) {
+                this.domain.ignore_primask();
+            }
             this.domain.leave_handler(path.at, &mut path.memory, index);
             Some(())
         });
+        self.contexts.leave();
+    }
+
+    /// Whether a handler that found PRIMASK set may leave it clear. It could then do so in any critical section.
+    fn may_have_unmasked(&mut self, path: &Path, found: Scalar) -> bool {
+        let left = self.domain.primask(path.at, &path.memory);
+        let below = &mut self.domain.below;
+        let [was_set, is_set] = [found, left].map(|mask| below.extract(path.at, mask.bits, 0, 1));
+        let Some(at) = below.assume(path.at, was_set, true) else { return false };
+        below.decide(at, is_set) != Some(true) && below.prove(at, is_set).is_none()
     }
 
     fn check_shared_objects(&mut self, handler: usize) {
@@ -209,19 +225,21 @@ impl<'p, D: Domain> Translator<'p, D> {
         let value = value.filter(|value| value.base == Scalar::NUMBER && below.width(value.bits) == 32);
         let handlers = self.program.platform.handlers.iter().enumerate();
         for (index, gate) in handlers.filter_map(|(index, handler)| Some((index, handler.gate?))) {
-            let mut sets = |register: u64| match value {
+            let mut sets = |(register, bit): (u64, u8)| match value {
                 _ if reach.end <= register.into() || reach.start >= u128::from(register) + 4 => Some(false),
                 None => None,
                 Some(value) => {
                     let below = &mut self.domain.below;
                     let is_here = below.op_constant(path.at, Op::Eq, address, register.into());
-                    let bit = below.extract(path.at, value.bits, gate.bit, 1);
+                    let bit = below.extract(path.at, value.bits, bit, 1);
                     let both = below.op(path.at, Op::And, is_here, bit);
                     below.decide(path.at, both)
                 }
             };
-            let (opens, closes) = (sets(gate.opened_at), gate.closed_at.and_then(&mut sets));
-            if opens != Some(false) {
+            let opens =
+                [(gate.opened_at, gate.bit)].into_iter().chain(gate.forced_at).any(|it| sets(it) != Some(false));
+            let closes = gate.closed_at.and_then(|register| sets((register, gate.bit)));
+            if opens {
                 self.open_gate(path, index);
             } else if closes == Some(true) && !self.interrupts.ungated.contains(&index) {
                 let closed = self.domain.constant(8, 0);
@@ -230,38 +248,41 @@ impl<'p, D: Domain> Translator<'p, D> {
         }
     }
 
-    /// Runs what inline assembly does to PRIMASK. Returns the results, which are unknown unless they are read from it.
-    pub(super) fn follow_mask(&mut self, frame: &Frame<'p>, state: &mut State, assembly: &Assembly) -> Vec<Scalar> {
+    /// Runs what assembly does to PRIMASK, given the value of each input. It replaces the results that are read from it.
+    pub(super) fn follow_mask(
+        &mut self,
+        path: &mut Path,
+        assembly: &Assembly,
+        inputs: &[(Operand, Scalar)],
+        results: &mut [Scalar],
+    ) {
         if !self.has_handlers_to_run() {
-            return Vec::new();
+            return;
         }
-        let widths: Vec<u8> = assembly.results.iter().map(|&result| self.width_of(frame, result)).collect();
-        let mut results: Vec<Scalar> = widths.iter().map(|&width| self.domain.unknown(width)).collect();
         for masking in assembly.maskings(&self.program.target) {
-            let at = state.path.at;
             let value = match masking {
                 Masking::Read(result) => {
-                    let primask = self.domain.primask(at, &state.path.memory);
-                    results[result] = self.resize(at, primask, widths[result], Signedness::Unsigned);
+                    let (primask, width) =
+                        (self.domain.primask(path.at, &path.memory), self.domain.below.width(results[result].bits));
+                    results[result] = self.resize(path.at, primask, width, Signedness::Unsigned);
                     continue;
                 }
                 Masking::Set(masked) => self.domain.constant(1, masked.into()),
                 Masking::Write(operand) => {
-                    let value = self.operand(frame, state, operand);
-                    let value = self.freeze(at, value);
-                    self.resize(at, value, 1, Signedness::Unsigned)
+                    let (_, value) = *inputs.iter().find(|input| input.0 == operand).expect("it is one of the inputs");
+                    let value = self.freeze(path.at, value);
+                    self.resize(path.at, value, 1, Signedness::Unsigned)
                 }
                 Masking::Unknown => {
                     // It may unmask and mask again.
                     let clear = self.domain.constant(32, 0);
-                    self.set_mask(&mut state.path, None, clear);
+                    self.set_mask(path, None, clear);
                     self.domain.unknown(1)
                 }
             };
-            let value = self.resize(at, value, 32, Signedness::Unsigned);
-            self.set_mask(&mut state.path, None, value);
+            let value = self.resize(path.at, value, 32, Signedness::Unsigned);
+            self.set_mask(path, None, value);
         }
-        results
     }
 
     /// How many volatile globals have come within the reach of devices or unknown code.
@@ -272,10 +293,11 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     fn assume_of_interrupts(&mut self) {
         let handlers = &self.program.platform.handlers;
-        let names: Vec<_> = handlers.iter().map(|handler| self.program[handler.function].name.as_str()).collect();
+        let mut names: Vec<_> = handlers.iter().map(|handler| self.program[handler.function].name.as_str()).collect();
+        names.dedup();
         let message = format!(
-            "the interrupt handlers are {}; none interrupts itself, and they and functions without a body leave PRIMASK \
-             as they found it",
+            "the interrupt handlers are {}; only one that serves several interrupts can interrupt itself, and functions \
+             without a body leave PRIMASK as they found it",
             names.join(", ")
         );
         self.ledger.assume("interrupts", "handlers", &message);

@@ -15,8 +15,9 @@ use super::state::{Edges, Frame, Path, RETURN, State, Step};
 use crate::domains::Domain;
 use crate::ir::{BlockId, Call, Register, Site};
 use crate::laf::{Op, Signedness, Term};
-use crate::memory::{RegionId, Scalar};
+use crate::memory::{Provenance, RegionId, Scalar};
 use crate::report::Kind;
+use crate::values::Value;
 
 /// The part of a function's first instruction that is its token, and the round in which it resumes.
 const TOKEN: u32 = u32::MAX;
@@ -34,6 +35,8 @@ pub struct Target {
     registers: Vec<Option<Scalar>>,
     /// The registers that may have had uninitialised bits.
     doubtful: BTreeSet<Register>,
+    /// The addresses that the other registers held.
+    provenance: Provenance,
 }
 
 pub fn is_set_jump(name: &str) -> bool {
@@ -67,13 +70,13 @@ impl<'p, D: Domain> Translator<'p, D> {
         }
         let live = frame.body[self.site.block].live_in.iter_ones().map(|index| Register(index as u32));
         let earlier = &frame.body[self.site.block].instructions[..self.site.instruction as usize];
-        let (mut registers, mut doubtful) = (vec![None; frame.body.registers.len()], Vec::new());
+        let (mut registers, mut doubtful, mut lost) = (vec![None; frame.body.registers.len()], Vec::new(), Vec::new());
         for register in live.chain(earlier.iter().flat_map(|instruction| instruction.kind.results()).copied()) {
             let value = frame.get(state, register);
             registers[register.index()] = value.is_constant().then_some(value);
             doubtful.extend((!self.domain.is_zero(value.undefined)).then_some(register));
             if !value.is_constant() {
-                self.domain.numeric(state.path.at, value);
+                lost.push(value);
             }
         }
         let index = frame.jump_targets.iter().position(|target| target.site == self.site).unwrap_or_else(|| {
@@ -83,17 +86,20 @@ impl<'p, D: Domain> Translator<'p, D> {
                 result,
                 registers: registers.clone(),
                 doubtful: BTreeSet::new(),
+                provenance: Provenance::NONE,
             });
             frame.jump_targets.len() - 1
         });
         frame.jump_targets[index].doubtful.extend(doubtful);
         for (known, now) in frame.jump_targets[index].registers.iter_mut().zip(registers) {
             if *known != now {
-                [known.take(), now]
-                    .into_iter()
-                    .flatten()
-                    .for_each(|value| _ = self.domain.numeric(state.path.at, value));
+                lost.extend([known.take(), now].into_iter().flatten());
             }
+        }
+        for value in lost {
+            let (addresses, known) =
+                (self.domain.addresses_in(state.path.at, value), &mut frame.jump_targets[index].provenance);
+            *known = self.domain.unite(*known, addresses);
         }
         let mark = self.domain.pointer(token, index as i128);
         self.store(&mut state.path, buffer.value, buffer.source, mark, BYTEWISE)?;
@@ -107,8 +113,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let (zero, one) = (self.domain.below.is_zero(path.at, value.bits), self.domain.constant(64, 1));
         let value = self.domain.select(path.at, zero, one, value);
         self.for_each_target(path, mark.base, &mut |this, path, region| {
-            let is_token = matches!(this.origin(region), Some(Origin::Allocation(_, TOKEN)));
-            let is_live = is_token && this.domain.extent(path.at, &path.memory, region).is_some();
+            let is_live = this.is_jump_token(region) && this.domain.extent(path.at, &path.memory, region).is_some();
             if region == RegionId::NUMBER && !mark.bits.is_constant() {
                 this.incomplete(path.at, "a `longjmp` with a buffer of unknown contents");
             }
@@ -120,6 +125,27 @@ impl<'p, D: Domain> Translator<'p, D> {
             None
         });
         None
+    }
+
+    pub(super) fn is_jump_token(&self, region: RegionId) -> bool {
+        matches!(self.origin(region), Some(Origin::Allocation(_, TOKEN)))
+    }
+
+    /// Lets some executions leave for any `setjmp` of the call that the token stands for, after `effect`.
+    pub(super) fn may_jump(
+        &mut self,
+        path: &mut Path,
+        token: RegionId,
+        effect: impl FnOnce(&mut Self, &mut Path),
+    ) -> Option<()> {
+        let (jumps, mut aside) = (self.domain.unknown(1).bits, path.clone());
+        if self.assume(&mut aside, jumps, true).is_some() {
+            effect(self, &mut aside);
+            let mark = Scalar { base: token.term(), ..self.domain.unknown(self.domain.pointer_width) };
+            let value = self.domain.below.any_bits(64, Value::unsigned_range(64, 1, u64::MAX.into()));
+            self.jumps.push(Jump { path: aside, variables: vec![mark, self.domain.number(value)] });
+        }
+        self.assume(path, jumps, false)
     }
 
     /// Takes the jumps to this frame, among those from `first` on, and joins them.
@@ -162,6 +188,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         for (register, &known) in (0..).map(Register).zip(&target.registers) {
             let width = self.width_of(frame, register);
             let mut value = known.unwrap_or_else(|| self.domain.unknown(width));
+            self.domain.add_provenance(value.bits, target.provenance);
             if known.is_none() && target.doubtful.contains(&register) {
                 value.undefined = self.domain.unknown(width).bits;
             }

@@ -79,6 +79,7 @@ pub struct Checkpoint<D: Domain> {
     ledger: usize,
     pub library: super::library::Checkpoint,
     jumps: usize,
+    failed: usize,
     recursive_calls: Vec<usize>,
 }
 
@@ -89,6 +90,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             ledger: self.ledger.checkpoint(),
             library: self.library.checkpoint(),
             jumps: self.jumps.len(),
+            failed: self.failed.len(),
             recursive_calls: self.recursions.iter().map(|recursion| recursion.calls.len()).collect(),
         }
     }
@@ -99,6 +101,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.mark(self.site, Maker::Instruction);
         self.library.roll_back(&to.library);
         self.jumps.truncate(to.jumps);
+        self.failed.truncate(to.failed);
         for (recursion, &calls) in self.recursions.iter_mut().zip(&to.recursive_calls) {
             recursion.calls.truncate(calls);
         }
@@ -116,6 +119,11 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.contexts.leave();
         }
         if let Some(entry) = self.gather(frame, head, edges) {
+            // It may have been run in this context up to the fault.
+            let is_behind = entry.path.behind.is_some();
+            if is_behind {
+                self.contexts.enter(Step::Behind);
+            }
             let key = (self.contexts.current(), site, Cycle::Loop);
             let unrolled =
                 (!self.loops.remembered.contains_key(&key)).then(|| self.unroll(frame, id, site, &entry)).flatten();
@@ -128,6 +136,9 @@ impl<'p, D: Domain> Translator<'p, D> {
                 frame.locals.extend(summaries);
                 exits
             });
+            if is_behind {
+                self.contexts.leave();
+            }
             for (target, states) in exits {
                 edges.entry(target).or_default().extend(states);
             }
@@ -136,13 +147,17 @@ impl<'p, D: Domain> Translator<'p, D> {
         frame.tests = outer_tests;
     }
 
-    /// Returns the state that comes back to the head, and those that leave.
+    /// Returns the state that comes back to the head, and those that leave. One that comes back only behind a fault counts
+    /// as leaving for the head, and so enters the loop anew.
     fn run_round(&mut self, frame: &mut Frame<'p>, id: LoopId, state: State) -> (Option<State>, Edges) {
         let (head, mut edges) = (frame.body[id].head, Edges::new());
+        let behind = state.path.behind;
         frame.tests.clear();
         self.run_from(frame, Some(id), (head, 0), state, &mut edges);
         self.run_blocks(frame, Some(id), &mut edges);
-        (self.gather(frame, head, &mut edges), edges)
+        let mut again = self.gather(frame, head, &mut edges);
+        edges.extend(again.take_if(|again| again.path.has_failed_since(behind)).map(|again| (head, vec![again])));
+        (again, edges)
     }
 
     /// Runs the loop round by round to its end, or else leaves no trace.
@@ -219,7 +234,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let found = loop {
             self.mark(site, Maker::Cycle);
             let mut open = self.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
-            let revisions = self.hardware.revisions;
+            let revisions = self.revisions();
             let (again, found) = round(self, &mut open);
             if self.meter.cut.is_some() {
                 break found;
@@ -227,7 +242,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             let again = again.as_ref().map(|state| (state.path.at, &state.variables[..], state.path.memory.clone()));
             rounds += 1;
             match self.domain.leave_round(&mut tuple, open, again, live.iter().copied()) {
-                Stability::Stable if revisions == self.hardware.revisions => break found,
+                Stability::Stable if revisions == self.revisions() => break found,
                 Stability::Narrowed if self.loops.open_mus <= 2 => self.loops.generation += 1,
                 _ => {}
             }
@@ -257,9 +272,11 @@ impl<'p, D: Domain> Translator<'p, D> {
             this.move_to(site);
             this.assume(&mut after, once_more, false);
             let again = this.assume(&mut inside, once_more, true).and_then(|()| body(this, &mut inside));
+            let again = again.filter(|()| !inside.has_failed_since(entry.path.behind));
             (again.map(|()| State { path: inside, variables: Vec::new() }), after)
         });
         self.open_cases -= 1;
         self.move_to(site);
+        self.behind = path.behind;
     }
 }

@@ -7,13 +7,16 @@ mod access;
 mod analysis;
 mod arguments;
 mod arithmetic;
+mod assembly;
 mod bounded;
 mod calls;
 mod checks;
 mod conclusion;
 mod describe;
+mod devices;
 mod extents;
 mod externals;
+mod failures;
 mod flow;
 mod hardware;
 mod interrupts;
@@ -39,6 +42,7 @@ mod step;
 mod summaries;
 mod trail;
 mod unfinished;
+mod unfollowed;
 mod unreached;
 mod unrolling;
 mod variadic;
@@ -73,6 +77,8 @@ pub struct Options {
     pub propagation: Limit,
     /// Whether a volatile object that only the program and its handlers can change keeps its value.
     pub trusts_volatiles: bool,
+    /// Whether an earlier translation has found code that starts unseen, and so may change any volatile global.
+    pub has_unfollowed_code: bool,
     pub checks: BTreeSet<Kind>,
     /// Whether to keep the values of each instruction's result.
     pub record_values: bool,
@@ -103,6 +109,7 @@ impl Default for Options {
             library: false,
             propagation: Limit::UNLIMITED,
             trusts_volatiles: true,
+            has_unfollowed_code: false,
             checks: Kind::ALL.into_iter().collect(),
             record_values: false,
             record_term: false,
@@ -128,6 +135,8 @@ struct Translator<'p, D: Domain> {
     library: library::Library,
     hardware: hardware::Hardware,
     interrupts: interrupts::Interrupts,
+    retained: externals::Retained,
+    handed_over: unfollowed::HandedOver,
 
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
     site: Site,
@@ -143,6 +152,10 @@ struct Translator<'p, D: Domain> {
     activations: Vec<Vec<recursion::Activation>>,
     /// Paths that have left by `longjmp`.
     jumps: Vec<long_jumps::Jump>,
+    /// Paths that have failed a check in the instructions under way, and are to go on after them.
+    failed: Vec<state::Path>,
+    /// That of the path being translated.
+    behind: Option<Site>,
     bound: Option<Bound>,
     /// Whether some executions have been left out, as only a bounded translation may do.
     is_partial: bool,
@@ -156,6 +169,11 @@ struct Translator<'p, D: Domain> {
 }
 
 impl<D: Domain> Translator<'_, D> {
+    /// Goes up when devices or unknown code can reach more than before, which voids what was worked out without that.
+    fn revisions(&self) -> usize {
+        self.hardware.revisions + self.retained.count() + self.domain.link_count()
+    }
+
     /// A measure of time that is the same on every machine: about one unit for a concrete instruction.
     fn work(&self) -> u64 {
         self.steps + 16 * self.domain.below.terms().ever_defined()

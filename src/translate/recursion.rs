@@ -52,7 +52,9 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn enter(&mut self, path: &mut Path, function: FunctionId, values: Vec<Scalar>) -> Option<Vec<Scalar>> {
         self.go_deeper()?;
         if self.is_separate {
-            return Some(self.call_separate(path, &values, &self.program[function].signature.results));
+            // If it does return, that is a finding in its own body.
+            let results = self.call_separate(path, &values, &self.program[function].signature.results);
+            return (!self.program[function].never_returns).then_some(results);
         } else if let Some(index) = self.recursions.iter().position(|recursion| recursion.function == function) {
             return self.recurse(path, index, values);
         } else if self.has_overrun_bound() {

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::plan::direct_callee;
-use crate::ir::{Block, Call, ConstantId, ConstantKind, FunctionId, InstructionKind, Operand, Program, Symbol};
+use crate::ir::{
+    Block, Call, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Operand, Program, Symbol, Type,
+};
 
 #[derive(Default)]
 pub struct References {
@@ -28,7 +30,11 @@ fn symbols(program: &Program, operands: impl Iterator<Item = Operand>) -> impl I
 /// What a block names, from an instruction on.
 pub fn named_from<'p>(program: &'p Program, block: &'p Block, first: usize) -> impl Iterator<Item = Symbol> + 'p {
     let operands = block.instructions.iter().skip(first).flat_map(|instruction| instruction.kind.operands());
-    symbols(program, operands.chain(block.terminator.operands().iter().copied()))
+    let assembly = block.instructions.iter().skip(first).filter_map(|instruction| match &instruction.kind {
+        InstructionKind::Assembly(assembly) => Some(assembly.symbols()),
+        _ => None,
+    });
+    symbols(program, operands.chain(block.terminator.operands().iter().copied())).chain(assembly.flatten())
 }
 
 fn blocks(program: &Program, function: FunctionId) -> impl Iterator<Item = &Block> {
@@ -59,6 +65,42 @@ pub fn address_taken(program: &Program) -> BTreeSet<FunctionId> {
     named.into_iter().filter_map(|symbol| if let Symbol::Function(id) = symbol { Some(id) } else { None }).collect()
 }
 
+/// The functions that the user of a library can call through a table or a pointer that the library gives out.
+pub fn exported_indirectly(program: &Program) -> BTreeSet<FunctionId> {
+    let globals = (0..).map(GlobalId).zip(&program.globals);
+    let mut pending: Vec<Symbol> =
+        globals.filter(|(_, it)| it.exported || it.section.is_some()).map(|(id, _)| Symbol::Global(id)).collect();
+    for function in functions(program) {
+        let returns_pointer = program[function].signature.results.contains(&Type::Pointer);
+        for block in blocks(program, function) {
+            pending.extend(named_from(program, block, block.instructions.len()));
+            for kind in block.instructions.iter().map(|instruction| &instruction.kind) {
+                let named = symbols(program, kind.operands());
+                match *kind {
+                    InstructionKind::Store { value, .. } => pending.extend(symbols(program, [value].into_iter())),
+                    InstructionKind::Copy { .. } | InstructionKind::Select { .. } | InstructionKind::Offset { .. } => {
+                        pending.extend(named.filter(|_| returns_pointer));
+                    }
+                    // A function that is passed on is called with what its caller chooses, as `qsort` does.
+                    InstructionKind::Call(_) | InstructionKind::Intrinsic { .. } => {
+                        pending.extend(named.filter(|symbol| matches!(symbol, Symbol::Global(_))));
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+    let (mut found, mut seen) = (BTreeSet::new(), BTreeSet::new());
+    while let Some(symbol) = pending.pop() {
+        match symbol {
+            Symbol::Function(id) => found.extend(program[id].body.is_some().then_some(id)),
+            Symbol::Global(id) if seen.insert(id) => pending.extend(program.held_by(id)),
+            Symbol::Global(_) => {}
+        }
+    }
+    found
+}
+
 /// The functions that may be given an uninitialised argument without that being a fault of the call.
 pub fn loosely_called(program: &Program) -> BTreeSet<FunctionId> {
     let all = functions(program).flat_map(|function| calls(program, function));
@@ -73,10 +115,11 @@ impl References {
     pub fn named_by(&mut self, program: &Program, symbol: Symbol) -> Rc<[Symbol]> {
         let find = || {
             let named: indexmap::IndexSet<Symbol, rustc_hash::FxBuildHasher> = match symbol {
-                Symbol::Function(id) => blocks(program, id).flat_map(|block| named_from(program, block, 0)).collect(),
-                Symbol::Global(id) => {
-                    program[id].initializer.iter().flatten().filter_map(|piece| symbol_of(program, piece.1)).collect()
+                Symbol::Function(id) => {
+                    let in_text = program[id].assembly.iter().flat_map(|assembly| assembly.symbols());
+                    blocks(program, id).flat_map(|block| named_from(program, block, 0)).chain(in_text).collect()
                 }
+                Symbol::Global(id) => program.held_by(id).collect(),
             };
             named.into_iter().collect()
         };

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use super::analysis::{Analysis, Verdict};
 use super::describe::values;
+use super::failures::ends_the_program;
+use super::ledger::Certainty;
 use super::names::{Names, location};
 use crate::ir::{Program, Site, Type};
 use crate::report::{self, Caller, Check, Kind, Report, Stats};
@@ -84,14 +86,21 @@ impl Verdict {
         let caller =
             |&site: &Site| Caller { function: program[site.function].name.clone(), location: location(program, site) };
         let finding = self.finding.as_ref();
-        let stops = finding.is_some_and(|finding| finding.fatal && finding.certain);
+        let certainty = finding.map(|finding| finding.certainty);
+        let stops = finding.is_some_and(|finding| finding.fatal) && certainty == Some(Certainty::Certain);
+        let behind = certainty.and_then(Certainty::behind).map(|fault| location(program, fault));
+        let note = match &behind {
+            Some(fault) => Some(format!("this lies behind the fault at {fault}, which no execution gets past")),
+            None if !stops => None,
+            None if ends_the_program(kind) => {
+                Some("no execution gets past this, so the code behind it went unchecked".into())
+            }
+            None => Some("no execution gets past this; the code behind it is checked as if this had no effect".into()),
+        };
         Check {
             function: program[site.function].name.clone(),
             message: finding.map(|finding| finding.message.clone()).unwrap_or_default(),
-            notes: stops
-                .then(|| "no execution gets past this, so the code behind it went unchecked".to_owned())
-                .into_iter()
-                .collect(),
+            notes: Vec::from_iter(note),
             // The first caller is the start-up code.
             call_stack: finding.iter().flat_map(|finding| finding.callers.iter().skip(1)).map(caller).collect(),
             proved_by: self.proved_by,

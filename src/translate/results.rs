@@ -6,14 +6,14 @@ use super::Translator;
 use super::analysis::{Analysis, Verdict};
 use super::bounded::Input;
 use super::inventory::Inventory;
-use super::ledger::Kinds;
+use super::ledger::{Certainty, Kinds};
 use crate::domains::{Domain, Evaluator, PROPAGATION, REWRITING};
 use crate::ir::{BlockId, Body, FunctionId, Site};
 use crate::report::{Kind, Status};
 use crate::solver::Goal;
 
 /// The checks that an access through a pointer of unknown origin leaves undone.
-const OF_AN_OBJECT: [Kind; 5] =
+pub const OF_AN_OBJECT: [Kind; 5] =
     [Kind::OutOfBounds, Kind::DanglingPointer, Kind::ReadOnlyWrite, Kind::MisalignedAccess, Kind::Uninitialized];
 
 /// What the solver needs of a translation.
@@ -54,6 +54,7 @@ impl<D: Domain> Translator<'_, D> {
                 .filter_map(|(&site, &value)| Some((site, arena[value?].clone())))
                 .collect(),
             reached: BTreeSet::new(),
+            has_misplaced_trust: false,
             assumptions: self.ledger.assumptions.iter().cloned().collect(),
             shown,
             origins,
@@ -65,17 +66,27 @@ impl<D: Domain> Translator<'_, D> {
                 self.judge_function(id, body, &mut analysis);
             }
         }
-        for ((site, kind), finding) in std::mem::take(&mut self.ledger.findings) {
-            let always_fails = finding.certain || !self.ledger.record(site).passed.contains(kind);
+        let (strays, others): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.ledger.findings).into_iter().partition(|it| it.0.1 == Kind::InvalidPointer);
+        let mut renamed = Vec::new();
+        for ((site, kind), finding) in others.into_iter().chain(strays) {
+            let always_fails = match finding.certainty {
+                Certainty::Behind(_) => false,
+                certainty => certainty == Certainty::Certain || !self.ledger.record(site).passed.contains(kind),
+            };
             let status = if always_fails { Status::Error } else { Status::Warning };
-            analysis
-                .checks
-                .insert((site, kind), Verdict { status, proved_by: None, finding: Some(finding), witness: None });
+            let verdict = Verdict { status, proved_by: None, finding: Some(finding), witness: None };
             // With no known object there was nothing to prove these against.
-            for other in OF_AN_OBJECT.into_iter().filter(|_| kind == Kind::InvalidPointer) {
-                if analysis.checks.get(&(site, other)).is_some_and(|verdict| verdict.finding.is_none()) {
-                    analysis.checks.remove(&(site, other));
-                }
+            let mut undone = OF_AN_OBJECT.map(|other| (site, other)).to_vec();
+            undone.retain(|check| {
+                kind == Kind::InvalidPointer && analysis.checks.get(check).is_some_and(|it| it.finding.is_none())
+            });
+            undone.iter().for_each(|check| drop(analysis.checks.remove(check)));
+            if self.is_enabled(kind) {
+                analysis.checks.insert((site, kind), verdict);
+            } else if let Some(&first) = undone.first() {
+                analysis.checks.insert(first, verdict);
+                renamed.push(first);
             }
         }
         let (work, effort, mut goals) = (self.work(), self.effort(), BTreeMap::<_, Vec<_>>::new());
@@ -85,6 +96,7 @@ impl<D: Domain> Translator<'_, D> {
                 .or_default()
                 .push(Goal { at: obligation.at, holds: obligation.goal });
         }
+        renamed.into_iter().for_each(|check| _ = goals.entry(check).or_default());
         let strays: Vec<_> =
             goals.iter().filter(|it| it.0.1 == Kind::InvalidPointer).map(|it| (it.0.0, it.1.clone())).collect();
         for (site, stray) in strays {

@@ -10,7 +10,7 @@ use super::Translator;
 use super::access::BYTEWISE;
 use super::calls::Passed;
 use super::library::is_external;
-use super::long_jumps::{Jump, is_long_jump};
+use super::long_jumps::is_long_jump;
 use super::state::{Frame, Path, State};
 use crate::budget::Stage;
 use crate::domains::{Domain, Haste};
@@ -19,7 +19,6 @@ use crate::ir::{FunctionId, InstructionKind, Intrinsic, Site, Type};
 use crate::laf::Sort;
 use crate::memory::{Scalar, Storage};
 use crate::report::Kind;
-use crate::values::Value;
 
 /// The effort after which one function is hurried, and after which it is given up.
 const HURRIED: u64 = 5_000_000;
@@ -104,17 +103,11 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.allow_for_others(&mut state.path, instruction, &operands);
         }
         if let (Call(_), Some(token)) = (instruction, frame.jump_token.filter(|_| !frame.jump_targets.is_empty())) {
-            let (jumps, mut path) = (self.domain.unknown(1).bits, state.path.clone());
-            if self.assume(&mut path, jumps, true).is_some() {
-                self.unsettle(&mut path, &operands);
-                let mark = Scalar { base: token.term(), ..self.domain.unknown(self.domain.pointer_width) };
-                let value = self.domain.below.any_bits(64, Value::unsigned_range(64, 1, u64::MAX.into()));
-                self.jumps.push(Jump { path, variables: vec![mark, self.domain.number(value)] });
-            }
-            self.assume(&mut state.path, jumps, false)?;
+            self.may_jump(&mut state.path, token, |this, path| this.unsettle(path, &operands))?;
         }
         self.step(frame, state, instruction)?;
         let is_doubtful = match instruction {
+            Load { .. } if self.is_device(&state.path, operands[0]) => false,
             Load { .. } => {
                 let targets = self.domain.targets(state.path.at, operands[0].base);
                 targets.iter().any(|&region| self.domain.info(region).storage != Storage::ReadOnly)

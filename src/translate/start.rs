@@ -8,7 +8,7 @@ use super::trail::Maker;
 use super::{Analysis, Bound, Options, Translator};
 use crate::domains::Domain;
 use crate::ir::{BlockId, Function, FunctionId, Program, Site, Type};
-use crate::laf::{Condition, Op};
+use crate::laf::Op;
 use crate::memory::{Contents, MemoryDomain, RegionInfo, Scalar, Storage};
 use crate::values::Value;
 
@@ -37,7 +37,10 @@ fn way_out(candidates: &[String]) -> String {
 
 pub fn entries(program: &Program, options: &Options) -> Result<Vec<FunctionId>, EntryError> {
     let mut entries: Vec<FunctionId> = match options.library {
-        true => defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id).collect(),
+        true => {
+            let exported = defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id);
+            exported.chain(super::references::exported_indirectly(program)).collect()
+        }
         false if let Some(reset) = program.platform.reset.filter(|_| options.from_reset) => vec![reset],
         false => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
     };
@@ -100,6 +103,8 @@ impl<'p, D: Domain> Translator<'p, D> {
             library: Default::default(),
             hardware: Default::default(),
             interrupts: Default::default(),
+            retained: Default::default(),
+            handed_over: Default::default(),
             site: Site { function: FunctionId(0), block: BlockId(0), instruction: 0 },
             callers: Vec::new(),
             contexts: Default::default(),
@@ -109,6 +114,8 @@ impl<'p, D: Domain> Translator<'p, D> {
             recursions: Vec::new(),
             activations: program.functions.iter().map(|_| Vec::new()).collect(),
             jumps: Vec::new(),
+            failed: Vec::new(),
+            behind: None,
             bound: None,
             is_partial: false,
             steps: 0,
@@ -121,7 +128,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     pub(super) fn load_image(&mut self, entry: FunctionId) {
         self.start_at(entry);
-        let mut path = Path { at: Condition::TRUE, memory: self.initial_memory() };
+        let mut path = Path::start(self.initial_memory());
         self.create_library_objects(&mut path);
         self.hardware.image = path.memory;
         for (kind, subject, message) in &self.program.platform.assumptions {
@@ -132,7 +139,8 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn start_at(&mut self, entry: FunctionId) -> Path {
         self.site = Site { function: entry, block: BlockId(0), instruction: 0 };
         self.mark(self.site, Maker::Start);
-        Path { at: Condition::TRUE, memory: self.hardware.image.clone() }
+        self.behind = None;
+        Path::start(self.hardware.image.clone())
     }
 
     pub(super) fn run_entries(&mut self, entries: &[FunctionId]) {

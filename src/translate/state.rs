@@ -16,15 +16,26 @@ use crate::memory::{Memory, RegionId, Scalar};
 pub struct Path {
     pub at: Condition,
     pub memory: Memory,
+    /// A fault that all its executions have had, and that the analysis went past; see `failures`.
+    pub behind: Option<Site>,
 }
 
 impl Path {
+    pub fn start(memory: Memory) -> Path {
+        Path { at: Condition::TRUE, memory, behind: None }
+    }
+
     pub fn under(&self, at: Condition) -> Path {
-        Path { at, memory: self.memory.clone() }
+        Path { at, ..self.clone() }
     }
 
     pub fn with(&self, memory: &Memory) -> Path {
-        Path { at: self.at, memory: memory.clone() }
+        Path { memory: memory.clone(), ..*self }
+    }
+
+    /// Whether it has gone past a fault, and an earlier state of it had not.
+    pub fn has_failed_since(&self, earlier: Option<Site>) -> bool {
+        self.behind.is_some() && earlier.is_none()
     }
 }
 
@@ -86,6 +97,10 @@ pub struct Context(pub u32);
 pub enum Step {
     Call(Site, FunctionId),
     Round(Site, u32),
+    /// A loop that goes on behind a fault.
+    Behind,
+    /// The run of an interrupt handler, by its place in the platform's list.
+    Handler(usize),
     /// The analysis for a summary, which is no part of the calls around it.
     Apart,
     /// What a summarised call made under a formal name, on one of its ways out.
@@ -133,6 +148,9 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Joins states two by two, neighbours first, so that each difference is joined about log n times.
     pub(super) fn join(&mut self, mut states: Vec<State>, live: impl Fn(usize) -> bool) -> Option<State> {
+        if states.len() > 1 && states.iter().any(|state| state.path.behind.is_none()) {
+            states.retain(|state| state.path.behind.is_none());
+        }
         while states.len() > 1 {
             let mut rest = std::mem::take(&mut states).into_iter();
             while let Some(first) = rest.next() {
@@ -157,7 +175,7 @@ impl<D: Domain> Translator<'_, D> {
         for (index, scalar) in differing.into_iter().zip(joined) {
             variables[index] = scalar;
         }
-        State { path: Path { at, memory }, variables }
+        State { path: Path { at, memory, behind: first.path.behind }, variables }
     }
 
     /// Runs `case` for each value that the Boolean can have, and joins the results.

@@ -1,10 +1,11 @@
 //! The translation of one instruction.
 
 use super::Translator;
+use super::names::Names;
 use super::plan::direct_callee;
 use super::state::{Frame, State};
 use crate::domains::Domain;
-use crate::ir::{Index, InstructionKind, Operand, Register};
+use crate::ir::{Cast, Index, InstructionKind, Operand, Register, Type};
 use crate::laf::{Op, Signedness};
 use crate::memory::{Contents, RegionInfo, Scalar, Storage};
 use crate::report::Kind;
@@ -68,13 +69,20 @@ impl<'p, D: Domain> Translator<'p, D> {
             InstructionKind::Offset { to, base, bytes, ref indices } => {
                 (to, self.offset(frame, state, base, bytes, indices)?)
             }
-            InstructionKind::Alloca { to, size, count, align } => (to, self.alloca(frame, state, size, count, align)?),
+            InstructionKind::Alloca { to, size, count, align, is_array } => {
+                (to, self.alloca(frame, state, size, count.map(|count| (count, is_array)), align)?)
+            }
             InstructionKind::Load { to, address, access } => {
                 let pointer = self.used(frame, state, address)?;
-                (to, self.load(&mut state.path, pointer, Some(address), self.width_of(frame, to), access)?)
+                let value = self.load(&mut state.path, pointer, Some(address), self.width_of(frame, to), access)?;
+                if frame.body[to].ty == Type::Pointer {
+                    self.domain.follow_links(state.path.at, pointer, value);
+                }
+                (to, value)
             }
             InstructionKind::Store { value, address, access } => {
                 let (pointer, stored) = (self.used(frame, state, address)?, self.operand(frame, state, value));
+                self.note_stored_functions(&state.path, stored, self.program.type_of(frame.body, value));
                 return self.store(&mut state.path, pointer, Some(address), stored, access);
             }
             InstructionKind::Call(ref call) => {
@@ -89,8 +97,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                 return self.assign(frame, state, results, values);
             }
             InstructionKind::Assembly(ref assembly) => {
-                self.assembly(frame, state, assembly)?;
-                let results = self.follow_mask(frame, state, assembly);
+                let results = self.inline_assembly(frame, state, assembly)?;
                 return self.assign(frame, state, &assembly.results, results);
             }
             InstructionKind::Unsupported { ref results, ref what } => {
@@ -130,7 +137,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     #[inline]
     pub(super) fn record_value(&mut self, state: &State, value: Scalar) {
-        if !self.options.record_values {
+        if !self.options.record_values || state.path.behind.is_some() {
             return;
         }
         let plain = value.base == Scalar::NUMBER && self.domain.is_zero(value.undefined);
@@ -175,26 +182,43 @@ impl<'p, D: Domain> Translator<'p, D> {
         Some(self.domain.advance(state.path.at, pointer, distance))
     }
 
+    /// The greatest length of a variable-length array. Clang extends a length with zeros even if it is signed, so a
+    /// negative one shows as a large one.
+    fn longest_array(&self, frame: &Frame<'p>, length: Operand) -> u64 {
+        let names = Names::new(self.program, self.site);
+        let width = match length.register().and_then(|length| names.definition(length)) {
+            Some(&InstructionKind::Cast { cast: Cast::ZeroExtend, from, .. })
+                if names.is_signed(from) == Some(true) =>
+            {
+                self.program.target.width(self.program.type_of(frame.body, from))
+            }
+            _ => 32,
+        };
+        (1 << (width.min(32) - 1)) - 1
+    }
+
+    /// With the count comes whether it is the length of an array.
     fn alloca(
         &mut self,
         frame: &mut Frame<'p>,
         state: &mut State,
         size: u64,
-        count: Option<Operand>,
+        count: Option<(Operand, bool)>,
         align: u64,
     ) -> Option<Scalar> {
         let region = match count {
             None => self.allocate_on_stack(&mut state.path, 0, size, align),
-            Some(operand) => {
+            Some((operand, is_array)) => {
                 let count = self.used(frame, state, operand)?;
                 let (at, largest) = (state.path.at, self.domain.largest_object());
                 let count = self.resize(at, count, self.domain.pointer_width, Signedness::Unsigned);
                 let (count, element) = (self.domain.numeric(at, count), self.size(size));
-                let most = self.size(largest / size.max(1));
-                let fits = self.domain.below.at_most(at, Op::Ult, count, most);
+                let most =
+                    (largest / size.max(1)).min(if is_array { self.longest_array(frame, operand) } else { largest });
+                let fits = self.domain.below.between(at, count, is_array.into(), most.into());
                 self.check(&mut state.path, Kind::OutOfBounds, fits, |this: &mut Self, at, _| {
                     format!(
-                        "the length of this array, {}, may be negative or too large",
+                        "the length of this array, {}, may be zero, negative or too large",
                         this.show(at, Some(operand), count, true)
                     )
                 })?;

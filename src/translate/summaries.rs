@@ -17,8 +17,8 @@ use super::objects::Origin;
 use super::state::{Path, State, Step};
 use crate::budget::Stage;
 use crate::domains::{Domain, ValueId};
-use crate::ir::{FunctionId, Symbol};
-use crate::laf::{Condition, Signedness, Term};
+use crate::ir::{FunctionId, Site, Symbol};
+use crate::laf::{Signedness, Term};
 use crate::memory::{Actuals, Memory, Picture, RegionId, Scalar, Storage};
 
 /// A function has so many summaries for particular arguments, and so many in all for particular objects.
@@ -33,6 +33,8 @@ struct Summary {
     /// The results and what changed, on a return and on a `longjmp`.
     returned: Option<Picture>,
     jumped: Option<Picture>,
+    /// The fault that lies before each return, if there is one.
+    behind: Option<Site>,
     shown: Rc<Shown>,
 }
 
@@ -50,7 +52,7 @@ struct Known {
 #[derive(Default)]
 pub struct Summaries {
     functions: FxHashMap<FunctionId, Known>,
-    /// The count of the hardware's revisions for which they hold.
+    /// The count of revisions for which they hold.
     revisions: usize,
     /// For each that is being made, one inside the other: how many calls were open.
     pub open: Vec<usize>,
@@ -81,7 +83,8 @@ impl<D: Domain> Translator<'_, D> {
         if is_cheap || known.is_open || known.is_unfit || self.interrupts.running.is_some() {
             return None;
         }
-        if std::mem::replace(&mut self.summaries.revisions, self.hardware.revisions) != self.hardware.revisions {
+        let revisions = self.revisions();
+        if std::mem::replace(&mut self.summaries.revisions, revisions) != revisions {
             self.summaries.functions.values_mut().for_each(|known| known.summaries.clear());
         }
         let footprint = self.footprint(path, function, values);
@@ -133,6 +136,7 @@ impl<D: Domain> Translator<'_, D> {
             }
         }
         Some(summary.returned.as_ref().map(|returned| {
+            path.behind = summary.behind.or(path.behind);
             let results = self.take_effect(path, (function, 0), returned, actuals);
             let widths = self.program[function].signature.results.iter().map(|&ty| self.program.target.width(ty));
             let fit = |(result, width)| self.resize(path.at, result, width, Signedness::Unsigned);
@@ -185,9 +189,10 @@ impl<D: Domain> Translator<'_, D> {
         let mut regions: IndexSet<RegionId, FxBuildHasher> =
             roots.iter().flat_map(|root| self.domain.targets(path.at, root.base)).collect();
         regions.extend(self.library_regions().into_iter().chain(self.domain.masks()));
-        // `exit` runs the destructors.
+        // `exit` runs the destructors, and unknown code the callbacks that it has kept.
+        let others = self.program.destructors.iter().chain(&self.retained.callbacks).copied();
         let mut symbols: Vec<Symbol> =
-            self.program.destructors.iter().chain([&function]).map(|&id| Symbol::Function(id)).collect();
+            others.chain(self.library.functions()).chain([function]).map(Symbol::Function).collect();
         let (mut seen, mut visited) = (FxHashSet::default(), 0);
         loop {
             self.steps += 1;
@@ -237,13 +242,14 @@ impl<D: Domain> Translator<'_, D> {
         self.summaries.of(function).is_open = true;
 
         // Outside the picture the callee reaches only what never changes.
-        let mut start = Path { at: Condition::TRUE, memory: self.hardware.image.clone() };
+        let mut start = Path::start(self.hardware.image.clone());
         let mut values = self.domain.develop(&mut start.memory, &input);
         for (value, &ty) in values.iter_mut().zip(&self.program[function].signature.parameters) {
             *value = self.resize(start.at, *value, self.program.target.width(ty), Signedness::Unsigned);
         }
         let mut end = start.clone();
         let returned = self.activate(&mut end, function, values).map(|variables| State { path: end, variables });
+        let behind = returned.as_ref().and_then(|returned| returned.path.behind);
         let jumps = std::mem::take(&mut self.jumps);
         let jumped = self.join(jumps, |_| true);
         let [returned, jumped] = [returned, jumped]
@@ -259,7 +265,7 @@ impl<D: Domain> Translator<'_, D> {
         self.domain.expose_only(&exposed);
         (self.loops, self.recursions, self.jumps) = open;
         self.summaries.ledgers.push(std::mem::replace(&mut self.ledger, ledger));
-        is_fit.then_some(Summary { input, returned: returned?, jumped: jumped?, shown })
+        is_fit.then_some(Summary { input, returned: returned?, jumped: jumped?, behind, shown })
     }
 
     fn output(&mut self, input: &Picture, start: &Memory, end: State) -> Option<Picture> {

@@ -29,6 +29,7 @@ impl<D: Domain> Translator<'_, D> {
         let program = self.program;
         let mut whole: Vec<FunctionId> = address_taken(program).into_iter().collect();
         whole.extend(program.destructors.iter().chain(program.platform.handlers.iter().map(|it| &it.function)));
+        whole.extend(self.library.functions());
         let current = cut[0].function;
         // A library's function is run again for each way in which its arguments may alias.
         let is_last = self.meter.entry == entries.last().copied()

@@ -52,7 +52,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn start_list(&mut self, frame: &Frame<'p>, path: &mut Path, list: Passed) -> Option<()> {
         if frame.variadic_areas.is_empty() {
             self.incomplete(path.at, "`va_start` on this target");
-            return self.call_unknown_code(path, &[list]);
+            return self.run_unknown_code(path, &[list], Vec::new()).map(drop);
         }
         let mut offset = 0;
         for &field in &frame.variadic_areas {
@@ -66,7 +66,7 @@ impl<'p, D: Domain> Translator<'p, D> {
     pub(super) fn copy_list(&mut self, path: &mut Path, to: Passed, from: Passed) -> Option<()> {
         let Some(convention) = Convention::of(&self.program.target) else {
             self.incomplete(path.at, "`va_copy` on this target");
-            return self.call_unknown_code(path, &[to]);
+            return self.run_unknown_code(path, &[to], Vec::new()).map(drop);
         };
         self.copy_bytes(path, to, from, convention.list_size(&self.program.target))
     }

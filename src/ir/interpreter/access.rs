@@ -1,10 +1,12 @@
 //! Loads, stores and block operations, on objects and on devices.
 
+use std::ops::Range;
+
 use super::Source;
 use super::ending::{Step, require, unsupported};
 use super::machine::Machine;
 use super::memory::{Byte, Direction, Place, Storage, decode, encode};
-use super::scalar::Scalar;
+use super::scalar::{ObjectId, Scalar};
 use crate::report::Kind;
 
 /// A pointer, and the alignment that is claimed for it.
@@ -13,9 +15,15 @@ pub type Aligned = (Scalar, u64);
 impl Machine<'_> {
     pub fn load(&mut self, pointer: Scalar, width: u8, align: u64) -> Step<Scalar> {
         Ok(match self.memory.locate(pointer, width.div_ceil(8).into(), align, Direction::Read)? {
-            Place::Object(id, range) => decode(&self.program.target, width, self.memory.bytes(id, range)),
+            Place::Object(id, range) => decode(&self.program.target, width, self.bytes_to_read(id, range)),
             Place::Device => self.supply(Source::Device, width),
         })
+    }
+
+    fn bytes_to_read(&mut self, id: ObjectId, range: Range<usize>) -> &[Byte] {
+        let bytes = self.memory.bytes(id, range);
+        self.is_realistic &= !bytes.iter().any(|byte| byte.is_stale);
+        bytes
     }
 
     /// A volatile read that may give any value. What is uninitialised stays so.
@@ -38,6 +46,7 @@ impl Machine<'_> {
                     Kind::ReadOnlyWrite,
                 )?;
                 self.write_gates(first, value);
+                self.lend(value)?;
             }
         }
         Ok(())
@@ -50,7 +59,7 @@ impl Machine<'_> {
         let place = self.memory.locate(pointer, length, align, Direction::Read)?;
         self.spend_on_bytes(length)?;
         Ok(match place {
-            Place::Object(id, range) => self.memory.bytes(id, range).to_vec(),
+            Place::Object(id, range) => self.bytes_to_read(id, range).to_vec(),
             Place::Device => (0..length).map(|_| Byte::of(self.supply(Source::Device, 8))).collect(),
         })
     }

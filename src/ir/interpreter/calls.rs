@@ -1,10 +1,9 @@
 //! Calls, frames and the objects that live in them.
 
-use super::Source;
-use super::ending::{Step, Stop, require, unsupported};
+use super::ending::{Step, require, unsupported};
 use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
-use super::memory::{Byte, Storage};
+use super::memory::Storage;
 use super::scalar::Scalar;
 use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, always_fails};
 use crate::report::Kind;
@@ -43,6 +42,7 @@ impl<'r> Machine<'r> {
             self.push_frame(callee, body, &arguments)?;
             return Ok(None);
         }
+        self.is_realistic &= !self.may_call_the_program(&function.name);
         Ok(match self.call_library(callee, &arguments)? {
             Some(Effect::Returned(value)) => Some(Scalars::from_slice(&[value])),
             Some(Effect::Jumped) => None,
@@ -55,30 +55,6 @@ impl<'r> Machine<'r> {
             Some(Storage::Function(function)) => Ok(function),
             _ => Err(Kind::InvalidCall.into()),
         }
-    }
-
-    /// An unknown function may write what its arguments reach, and is taken to leave that initialised. This one writes
-    /// its result, and zeros where the objects that it is given are uninitialised.
-    fn call_external(&mut self, callee: FunctionId, call: &Call, arguments: &[Passed]) -> Step<Scalars> {
-        if self.opaque.contains(&callee) {
-            return unsupported(format!("`{}`", self.program[callee].name));
-        }
-        for argument in arguments {
-            match argument.passing {
-                Passing::Result { size } => self.scramble(argument.value, size, Source::Call(callee))?,
-                Passing::Copied { size, .. } => drop(self.read_bytes((argument.value, 1), size)?),
-                Passing::Direct | Passing::Continued => {
-                    let bytes = self.memory.object_mut(argument.value).map_or(&mut [][..], |object| &mut object.bytes);
-                    bytes.iter_mut().filter(|byte| byte.unset != 0).for_each(|byte| *byte = Byte::known(0));
-                    let length = bytes.len() as u64;
-                    self.spend_on_bytes(length)?;
-                }
-            }
-        }
-        if self.program[callee].never_returns {
-            return Err(Stop::Abort);
-        }
-        Ok(self.supply_results(Source::Call(callee), &call.results))
     }
 
     /// Runs a function to its end, for the start-up code or for a library function. The site is then its return.

@@ -2,12 +2,11 @@
 
 use smallvec::smallvec;
 
-use super::Source;
 use super::ending::{Step, require, unsupported};
 use super::machine::{Machine, Scalars};
 use super::scalar::{Origin, Scalar};
-use super::{floats, integers};
-use crate::ir::{Assembly, Index, InstructionKind};
+use super::{Source, floats, integers};
+use crate::ir::{Index, InstructionKind};
 use crate::report::Kind;
 
 impl Machine<'_> {
@@ -43,8 +42,9 @@ impl Machine<'_> {
             InstructionKind::Offset { base, bytes, ref indices, .. } => {
                 self.offset(self.value(base), bytes, indices)?
             }
-            InstructionKind::Alloca { size, count, align, .. } => {
+            InstructionKind::Alloca { size, count, align, is_array, .. } => {
                 let count = count.map_or(Ok(1), |count| self.value(count).size())?;
+                require(!is_array || (1..1 << 31).contains(&count), Kind::OutOfBounds)?;
                 self.allocate_local(size.saturating_mul(count), align)?
             }
             InstructionKind::Load { to, address, access } => {
@@ -89,14 +89,5 @@ impl Machine<'_> {
             }
         }
         Ok(Scalar::new(base.width, address, 0, origin))
-    }
-
-    fn assembly(&mut self, assembly: &Assembly) -> Step<Scalars> {
-        for &(address, size) in &assembly.written {
-            self.scramble(self.value(address), size, Source::Unspecified)?;
-        }
-        let mut results = self.supply_results(Source::Unspecified, &assembly.results);
-        self.follow_mask(assembly, &mut results);
-        Ok(results)
     }
 }

@@ -27,7 +27,12 @@ impl Machine<'_> {
             return Ok(());
         }
         if self.supply(Source::Interrupt(handler.function), 1).bits == 1 {
+            // Whether one of unknown number can start here is a guess.
+            self.is_realistic &= !self.interrupts.masked;
             let (site, masked) = (self.site, self.interrupts.masked);
+            // So is whether two interrupts with one handler have different priorities.
+            self.is_realistic &=
+                self.interrupts.active.iter().all(|&other| handlers[other].function != handler.function);
             self.interrupts.active.push(index);
             self.run_function(handler.function, &[])?;
             self.interrupts.active.pop();
@@ -54,16 +59,20 @@ impl Machine<'_> {
         }
     }
 
-    pub fn follow_mask(&mut self, assembly: &Assembly, results: &mut Scalars) {
+    /// Returns how many of the results it has read from PRIMASK.
+    pub fn follow_mask(&mut self, assembly: &Assembly, results: &mut Scalars) -> usize {
+        let mut read = 0;
         for masking in assembly.maskings(&self.program.target) {
             match masking {
                 Masking::Set(masked) => self.interrupts.masked = masked,
                 Masking::Read(result) => {
+                    read += 1;
                     results[result] = Scalar::number(results[result].width, self.interrupts.masked.into())
                 }
                 Masking::Write(operand) => self.interrupts.masked = self.value(operand).bits & 1 == 1,
-                Masking::Unknown => self.interrupts.masked = true,
+                Masking::Unknown => (self.interrupts.masked, self.is_realistic) = (true, false),
             }
         }
+        read
     }
 }

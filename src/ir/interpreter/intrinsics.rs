@@ -2,13 +2,12 @@
 
 use smallvec::smallvec;
 
-use super::Source;
 use super::ending::{Step, require, unsupported};
 use super::integers::{order, overflowing, saturating, sign_bit, window};
 use super::machine::{Machine, Scalars};
 use super::memory::{Byte, Storage};
 use super::scalar::{Origin, Scalar};
-use super::{floats, library};
+use super::{Source, floats, library};
 use crate::ir::{FloatBinaryOp, Intrinsic, Register};
 use crate::report::Kind;
 
@@ -40,7 +39,11 @@ impl Machine<'_> {
             Intrinsic::VaArg => return Ok(smallvec![self.next_in_list(arguments[0], self.width_of(results[0]))?]),
             Intrinsic::Assume => require(arguments[0].is_true()?, Kind::ReachedUnreachable)?,
             Intrinsic::Trap => return Err(Kind::Assertion.into()),
-            Intrinsic::Arbitrary => return Ok(self.supply_results(Source::Unspecified, results)),
+            Intrinsic::Arbitrary => {
+                // A choice of one bit is the machine's to make. A wider result is only not modelled.
+                self.is_realistic &= results.iter().all(|&result| self.width_of(result) == 1);
+                return Ok(self.supply_results(Source::Unspecified, results));
+            }
             Intrinsic::WithOverflow { op, signed } => {
                 let (left, right) = (arguments[0], arguments[1]);
                 let (bits, wrapped) = overflowing(op, signed, left.width, left.unsigned()?, right.unsigned()?);

@@ -19,18 +19,20 @@ pub struct Byte {
     pub bits: u8,
     pub unset: u8,
     pub origin: Origin,
+    /// Whether a device or unknown code may have changed it since it was written.
+    pub is_stale: bool,
 }
 
 impl Byte {
-    pub const UNINITIALIZED: Byte = Byte { bits: 0, unset: 0xFF, origin: Origin::Number };
+    pub const UNINITIALIZED: Byte = Byte { bits: 0, unset: 0xFF, origin: Origin::Number, is_stale: false };
 
     pub fn known(bits: u8) -> Byte {
-        Byte { bits, unset: 0, origin: Origin::Number }
+        Byte { bits, unset: 0, ..Byte::UNINITIALIZED }
     }
 
     /// The low byte.
     pub fn of(value: Scalar) -> Byte {
-        Byte { bits: value.bits as u8, unset: value.unset as u8, origin: value.origin }
+        Byte { bits: value.bits as u8, unset: value.unset as u8, origin: value.origin, is_stale: false }
     }
 }
 
@@ -90,7 +92,8 @@ impl<'r> Memory<'r> {
         // The address gets no more alignment than was asked for, and no object ends where another starts.
         let align = align.max(1);
         let start = self.reserve(size + 3 * align, storage == Storage::Stack)?;
-        let address = start.next_multiple_of(align) | align;
+        let has_thumb_bit = matches!(storage, Storage::Function(_)) && self.target.is_thumb();
+        let address = start.next_multiple_of(align) | align | u64::from(has_thumb_bit);
         self.allocated += size;
         let origin = Origin::Object(ObjectId(self.objects.len() as u32));
         self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::UNINITIALIZED; size as usize] });
@@ -128,7 +131,7 @@ impl<'r> Memory<'r> {
         }
     }
 
-    fn id_of(&self, pointer: Scalar) -> Option<ObjectId> {
+    pub fn id_of(&self, pointer: Scalar) -> Option<ObjectId> {
         let holds = |object: &Object| {
             let offset = (pointer.bits as u64).wrapping_sub(object.address);
             object.alive && offset <= object.bytes.len() as u64
@@ -138,6 +141,10 @@ impl<'r> Memory<'r> {
             Origin::Object(id) => Some(id),
             Origin::Mixed => self.objects.iter().rposition(holds).map(|index| ObjectId(index as u32)),
         }
+    }
+
+    pub fn object(&mut self, id: ObjectId) -> &mut Object {
+        &mut self.objects[id.0 as usize]
     }
 
     pub fn object_mut(&mut self, pointer: Scalar) -> Option<&mut Object> {
@@ -199,7 +206,7 @@ pub fn encode(target: &Target, value: Scalar, bytes: &mut [Byte]) {
     let count = bytes.len();
     for (index, byte) in bytes.iter_mut().enumerate() {
         let shift = significance(target, index, count);
-        *byte = Byte { bits: (value.bits >> shift) as u8, unset: (value.unset >> shift) as u8, origin: value.origin };
+        *byte = Byte::of(Scalar { bits: value.bits >> shift, unset: value.unset >> shift, ..value });
     }
 }
 

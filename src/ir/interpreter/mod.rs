@@ -21,6 +21,7 @@ mod scalar;
 mod startup;
 #[cfg(test)]
 mod tests;
+mod unknown_code;
 mod variadic;
 
 use std::collections::BTreeSet;
@@ -98,6 +99,8 @@ impl Observer for () {}
 #[cfg_attr(not(test), expect(dead_code, reason = "a witness needs only the ending"))]
 pub struct Outcome {
     pub ending: Ending,
+    /// False once the run has rested on a guess at what unknown code does, other than what a function returns.
+    pub is_realistic: bool,
     /// The faults in optimised code that only gave poison, after which the run went on.
     pub poisoned: BTreeSet<Fault>,
     /// What the program printed, on any stream.
@@ -117,5 +120,5 @@ pub fn run(
         Ok(status) => Ending::Exit(status),
         Err(stop) => stop.at(machine.site),
     };
-    Outcome { ending, poisoned: machine.poisoned, output: machine.output }
+    Outcome { ending, is_realistic: machine.is_realistic, poisoned: machine.poisoned, output: machine.output }
 }

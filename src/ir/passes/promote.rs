@@ -49,7 +49,7 @@ impl Locals {
         let mut locals = Self(vec![None; body.registers.len()]);
         for instruction in &body.blocks[0].instructions {
             match instruction.kind {
-                InstructionKind::Alloca { to, size, count: None, align } => {
+                InstructionKind::Alloca { to, size, count: None, align, .. } => {
                     locals.0[to.index()] = Some(Local { size, align, ty: None });
                 }
                 // A later local may be released before the function returns.

@@ -31,8 +31,13 @@ impl Draft {
     }
 
     fn local(&mut self) -> Operand {
-        let address =
-            self.define(0, Type::Pointer, |to| InstructionKind::Alloca { to, size: 4, count: None, align: 4 });
+        let address = self.define(0, Type::Pointer, |to| InstructionKind::Alloca {
+            to,
+            size: 4,
+            count: None,
+            align: 4,
+            is_array: false,
+        });
         self.body[address.register().unwrap()].name = Some("x".to_owned());
         address
     }
@@ -59,7 +64,7 @@ impl Draft {
     }
 
     fn finish(&mut self) -> Vec<BlockId> {
-        let target = Target { triple: String::new(), pointer_width: 32, big_endian: false };
+        let target = Target { triple: String::new(), pointer_width: 32, ..Target::default() };
         self.body.finish(&target, &mut self.constants)
     }
 

@@ -8,14 +8,7 @@ impl Program {
     pub fn make_locals_unknown(&mut self) {
         let is_uninitialized = |operand| matches!(operand, Operand::Constant(id) if self.constants[id.index()].kind == ConstantKind::Uninitialized);
         let scramble = |address, size| {
-            let (results, template, inputs) = Default::default();
-            InstructionKind::Assembly(Box::new(Assembly {
-                results,
-                template,
-                inputs,
-                written: vec![(address, size)],
-                clobbers_memory: false,
-            }))
+            InstructionKind::Assembly(Box::new(Assembly { written: vec![(address, size)], ..Assembly::default() }))
         };
         for body in self.functions.iter_mut().filter_map(|function| function.body.as_mut()) {
             let mut sizes = FxHashMap::default();
@@ -25,11 +18,7 @@ impl Program {
                     // The entry block is in no loop, so its instructions may move without harm to the exit tests.
                     let (kind, after) = match kind {
                         InstructionKind::Copy { to, from } if is_uninitialized(from) => (
-                            InstructionKind::Intrinsic {
-                                results: vec![to],
-                                intrinsic: Intrinsic::Arbitrary,
-                                arguments: Vec::new(),
-                            },
+                            InstructionKind::Assembly(Box::new(Assembly { results: vec![to], ..Assembly::default() })),
                             None,
                         ),
                         InstructionKind::Alloca { to, size, count: None, .. } if number == 0 => {

@@ -55,6 +55,14 @@ impl<'m> Value<'m> {
         self.is(LLVMIsAGlobalValue) && self.name().starts_with("llvm.")
     }
 
+    /// Whether a function is declared to be called by hardware.
+    pub fn is_interrupt_handler(self) -> bool {
+        // Those of MSP430, x86 and AVR, by LLVM's numbers.
+        const CONVENTIONS: [u32; 4] = [69, 83, 84, 85];
+        CONVENTIONS.contains(&get!(self, LLVMIsAFunction => LLVMGetFunctionCallConv()))
+            || ["interrupt", "signal"].iter().any(|key| self.text_attribute(key).is_some())
+    }
+
     pub fn is_known_intrinsic(self) -> bool {
         get!(self, LLVMIsAFunction => LLVMGetIntrinsicID()) != 0
     }

@@ -55,6 +55,30 @@ impl<'m> ModuleView<'m> {
         unsafe { CStr::from_ptr(LLVMGetTarget(self.raw)) }.to_string_lossy().into_owned()
     }
 
+    /// The assembly outside any function.
+    pub fn assembly(self) -> String {
+        let mut length = 0;
+        // SAFETY: the module owns the text, and LLVM gives its length.
+        String::from_utf8_lossy(unsafe { super::bytes(LLVMGetModuleInlineAsm(self.raw, &mut length), length) }).into()
+    }
+
+    /// A module flag that is a number.
+    pub fn flag(self, name: &str) -> Option<i128> {
+        // SAFETY: the module is alive, the pointer and length are those of `name`, and null is not wrapped.
+        let wrapped = unsafe {
+            let flag = LLVMGetModuleFlag(self.raw, name.as_ptr().cast(), name.len());
+            Value::new((!flag.is_null()).then(|| LLVMMetadataAsValue(self.context(), flag))?)?
+        };
+        // A constant that is used as metadata has that constant as its only operand.
+        let mut constant = ptr::null_mut();
+        // SAFETY: there is room for the one operand, as is checked first.
+        unsafe {
+            (!LLVMIsAValueAsMetadata(wrapped.raw).is_null())
+                .then(|| LLVMGetMDNodeOperands(wrapped.raw, &mut constant))?;
+        }
+        Value::new(constant)?.integer()
+    }
+
     pub fn layout_text(self) -> String {
         // SAFETY: the module owns this C string.
         unsafe { CStr::from_ptr(LLVMGetDataLayoutStr(self.raw)) }.to_string_lossy().into_owned()

@@ -23,7 +23,15 @@ impl ModuleLowering<'_> {
                     if alias.linkage() == LLVMLinkage::LLVMExternalLinkage && !target.signature.variadic {
                         let body = Some(self.forwarder(target, address));
                         let (name, signature) = (source_name(alias), target.signature.clone());
-                        let forwarder = Function { name, signature, body, ..*target };
+                        let forwarder = Function {
+                            name,
+                            signature,
+                            body,
+                            is_handler: false,
+                            assembly: None,
+                            contract: None,
+                            ..*target
+                        };
                         let variables = self.declarations.functions.get(&id).cloned().unwrap_or_default();
                         self.declarations.functions.insert(FunctionId(functions.len() as u32), variables);
                         functions.push(forwarder);

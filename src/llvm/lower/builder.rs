@@ -104,6 +104,9 @@ impl FunctionLowering<'_, '_> {
     }
 
     pub fn intrinsic(&mut self, intrinsic: Intrinsic, arguments: &[Operand], types: &[Type]) -> Scalars {
+        if let Some(results) = self.call_own_definition(intrinsic, arguments, types) {
+            return results;
+        }
         let results: Vec<Register> = types.iter().map(|&ty| self.body.add_register(ty)).collect();
         let scalars = as_scalars(&results);
         self.emit(InstructionKind::Intrinsic { results, intrinsic, arguments: arguments.to_vec() });

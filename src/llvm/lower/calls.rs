@@ -1,11 +1,11 @@
-//! Calls of functions and of inline assembly.
+//! Calls of functions.
 
 use llvm_sys::LLVMOpcode;
 
 use super::function::{FunctionLowering, as_scalars};
 use super::intrinsics::intrinsic_name;
 use super::{Lowered, Scalars};
-use crate::ir::{Argument, Assembly, Call, InstructionKind, Passing};
+use crate::ir::{Argument, Call, InstructionKind, Passing};
 use crate::llvm::ffi::{Kind, Place, Value};
 
 /// With `-ffreestanding`, clang may leave the attribute off these.
@@ -51,36 +51,5 @@ impl<'m> FunctionLowering<'_, 'm> {
         } else {
             Passing::Direct
         })
-    }
-
-    fn assembly(&mut self, call: Value<'m>) -> Lowered<Scalars> {
-        let (template, constraints) = call.callee().assembly();
-        let mut clobbers_memory = constraints.split(',').any(|constraint| constraint == "~{memory}");
-        // Clobbers, labels and outputs in registers take no argument.
-        let with_argument =
-            constraints.split(',').filter(|text| text.starts_with("=*") || !text.starts_with(['=', '~', '!']));
-        let (mut inputs, mut written) = (Vec::new(), Vec::new());
-        for ((number, argument), constraint) in (0..).zip(call.arguments()).zip(with_argument) {
-            let is_output = constraint.starts_with('=');
-            let size = call.parameter_type_attribute(number, "elementtype").and_then(|ty| self.module.layout.size(ty));
-            match size {
-                Some(size @ 1..) if is_output => written.push((self.scalar(argument)?, size)),
-                _ => {
-                    // An output of unknown size, as in `"=m"(*(char (*)[])p)`.
-                    clobbers_memory |= is_output;
-                    inputs.extend(self.scalars(argument)?);
-                }
-            }
-        }
-        let (results, template) = (self.registers_for(call.ty()), template.into_owned());
-        let scalars = as_scalars(&results);
-        self.emit(InstructionKind::Assembly(Box::new(Assembly {
-            results,
-            template,
-            inputs,
-            written,
-            clobbers_memory,
-        })));
-        Ok(scalars)
     }
 }

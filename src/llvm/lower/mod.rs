@@ -5,6 +5,7 @@
 
 mod addresses;
 mod aliases;
+mod assembly;
 mod atomics;
 mod builder;
 mod c_types;
@@ -22,6 +23,7 @@ mod masked;
 mod math;
 mod memory;
 mod operations;
+mod own_library;
 mod sources;
 mod subscripts;
 mod types;
@@ -35,6 +37,7 @@ use smallvec::SmallVec;
 
 use self::c_types::CTypes;
 use self::function::FunctionLowering;
+use self::own_library::OwnLibrary;
 use self::sources::Sources;
 use self::subscripts::Subscripts;
 use self::types::Types;
@@ -42,8 +45,8 @@ use super::clang::NAKED_STAND_IN;
 use super::ffi::{BasicBlock, Kind, Layout, ModuleView, Place, Value};
 use super::link::Origin;
 use crate::ir::{
-    BlockId, ConstantKind, ConstantPool, Declarations, Function, FunctionId, Global, GlobalId, Operand, Program,
-    Symbol, Target,
+    Assembly, BlockId, ConstantKind, ConstantPool, Declarations, Function, FunctionId, Global, GlobalId, Operand,
+    Program, Symbol, Target,
 };
 
 type Scalars = SmallVec<[Operand; 2]>;
@@ -64,6 +67,11 @@ struct ModuleLowering<'m> {
     sources: Sources<'m>,
     constants: ConstantPool,
     symbols: FxHashMap<Value<'m>, Symbol>,
+    /// Filled when assembly first needs it.
+    by_name: FxHashMap<String, Vec<Symbol>>,
+    own_library: OwnLibrary<'m>,
+    /// That outside any function.
+    assembly: Assembly,
     globals: Vec<Global>,
     /// The id of each block in the draft of its function.
     draft_ids: FxHashMap<BasicBlock<'m>, BlockId>,
@@ -76,6 +84,8 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
     let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
     let mut module = ModuleLowering::new(view, &variables, &functions);
     module.globals = variables.iter().map(|&variable| module.global(variable)).collect();
+    module.assembly =
+        module.with_names(Assembly { template: view.assembly(), clobbers_memory: true, ..Assembly::default() });
     let typed =
         (0..).map(GlobalId).zip(variables).filter_map(|(id, variable)| Some((id, view.variable_type(variable)?)));
     module.declarations.globals = typed.map(|(id, ty)| (id, module.c_types.id(ty))).collect();
@@ -100,6 +110,7 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
         constructors,
         destructors,
         has_debug_info: origins.iter().all(|origin| !origin.lacks_debug_info),
+        assembly: module.assembly,
         platform: Default::default(),
     }
 }
@@ -112,11 +123,7 @@ impl<'m> ModuleLowering<'m> {
         Self {
             view,
             layout,
-            target: Target {
-                triple: view.triple(),
-                pointer_width: layout.pointer_width(0) as u8,
-                big_endian: layout.is_big_endian(),
-            },
+            target: target(view, functions),
             types: Types::new(layout),
             c_types: CTypes::new(view),
             declarations: Declarations::default(),
@@ -124,6 +131,9 @@ impl<'m> ModuleLowering<'m> {
             sources: Sources::new(view),
             constants: ConstantPool::default(),
             symbols: variable_symbols.chain(function_symbols).collect(),
+            by_name: FxHashMap::default(),
+            own_library: OwnLibrary::new(functions),
+            assembly: Assembly::default(),
             globals: Vec::new(),
             draft_ids: functions
                 .iter()
@@ -150,13 +160,31 @@ impl<'m> ModuleLowering<'m> {
             exported: !function.is_local(),
             may_be_null: function.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             never_returns: function.has_attribute(Place::Function, "noreturn"),
+            is_handler: function.is_interrupt_handler(),
+            assembly: if body.is_some() { None } else { self.assembly_of(function) },
+            contract: None,
             body,
         };
         (lowered, final_ids.unwrap_or_default())
     }
 }
 
-/// A naked function is assembly that returns by itself, so it is as unknown as one from an assembly file.
+fn target(view: ModuleView<'_>, functions: &[Value<'_>]) -> Target {
+    let (triple, pointer_width) = (view.triple(), view.layout().pointer_width(0) as u8);
+    let is_strict =
+        |it: &Value<'_>| it.text_attribute("target-features").is_some_and(|it| it.contains("+strict-align"));
+    let may_be_lenient = ["thumbv7", "thumbebv7", "thumbv8m.main", "thumbv8.1m", "armv7", "aarch64", "x86", "i686"];
+    Target {
+        has_strict_alignment: !may_be_lenient.iter().any(|it| triple.starts_with(it))
+            || functions.iter().any(is_strict),
+        wchar_size: view.flag("wchar_size").filter(|size| (1..=4).contains(size)).map_or(4, |size| size as u8),
+        big_endian: view.layout().is_big_endian(),
+        triple,
+        pointer_width,
+    }
+}
+
+/// A naked function is assembly that returns by itself, so it has no body that could be followed.
 fn has_body(function: Value<'_>) -> bool {
     let has = |attribute| function.has_attribute(Place::Function, attribute);
     !(function.is_declaration() || has("naked") || (has(NAKED_STAND_IN) && is_only_assembly(function)))

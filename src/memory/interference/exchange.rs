@@ -17,7 +17,7 @@ impl<D: Domain> MemoryDomain<D> {
         let handlers = self.runnable(at, memory, |_| true);
         let regions: BTreeSet<_> = handlers.iter().flat_map(|&handler| self.touched(handler)).collect();
         for region in regions {
-            self.show(at, memory, region, 0..self.info(region).capacity, false);
+            self.show(at, memory, region, 0..self.info(region).capacity, None);
         }
         handlers
     }
@@ -32,9 +32,9 @@ impl<D: Domain> MemoryDomain<D> {
         }
     }
 
-    fn show(&mut self, at: Condition, memory: &Memory, region: RegionId, range: Range<u64>, is_torn: bool) {
+    fn show(&mut self, at: Condition, memory: &Memory, region: RegionId, range: Range<u64>, granule: Option<u64>) {
         let handlers = self.runnable(at, memory, |thread| thread.touched.contains(&region));
-        self.log(at, memory, (&handlers, Role::Sees), (region, range), is_torn);
+        self.log(at, memory, (&handlers, Role::Sees), (region, range), granule);
     }
 
     pub(super) fn log(
@@ -43,7 +43,7 @@ impl<D: Domain> MemoryDomain<D> {
         memory: &Memory,
         (handlers, role): (&[usize], Role),
         (region, range): (RegionId, Range<u64>),
-        is_torn: bool,
+        granule: Option<u64>,
     ) {
         let part = self.own_part(region).filter(|_| !handlers.is_empty()).and_then(|part| memory.region(part));
         let (Some(part), Some(whole)) = (part, memory.region(region)) else { return };
@@ -51,7 +51,7 @@ impl<D: Domain> MemoryDomain<D> {
         let (mut size, bytes) = (Hull::empty(self.pointer_width / 8), self.number(whole.size));
         self.include(at, &mut size, bytes);
         let entries =
-            handlers.iter().map(|&handler| Entry { handler, role, region, sketch: sketch.clone(), size, is_torn });
+            handlers.iter().map(|&handler| Entry { handler, role, region, sketch: sketch.clone(), size, granule });
         self.shared().log.extend(entries.filter(|entry| !entry.sketch.is_empty()));
     }
 
@@ -72,9 +72,10 @@ impl<D: Domain> MemoryDomain<D> {
         if self.shared().handlers.iter().any(|thread| thread.known.contains_key(&(Role::Leaves, span.region))) {
             let range = self.reach(at, span, length);
             let handlers = self.runnable(at, memory, |thread| thread.known.contains_key(&(Role::Leaves, span.region)));
-            handlers
-                .into_iter()
-                .for_each(|handler| self.take_in(at, memory, (handler, Role::Leaves), span.region, range.clone()));
+            let granule = Some(self.shared().granule);
+            for handler in handlers {
+                self.take_in(at, memory, (handler, Role::Leaves), (span.region, range.clone()), granule);
+            }
         }
     }
 
@@ -89,7 +90,8 @@ impl<D: Domain> MemoryDomain<D> {
             };
             let left = handlers[handler].known.keys().filter(|key| key.0 == Role::Leaves).map(|key| key.1);
             for region in left.filter(matters).collect::<Vec<_>>() {
-                self.take_in(at, memory, (handler, Role::Leaves), region, 0..u64::MAX);
+                let word = self.shared().word;
+                self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), Some(word));
             }
         }
     }
@@ -99,12 +101,12 @@ impl<D: Domain> MemoryDomain<D> {
         at: Condition,
         memory: &mut Memory,
         (handler, role): (usize, Role),
-        id: RegionId,
-        range: Range<u64>,
+        (id, range): (RegionId, Range<u64>),
+        granule: Option<u64>,
     ) {
-        let (word, known) = (self.shared().word, self.shared().handlers[handler].known.get(&(role, id)).cloned());
+        let known = self.shared().handlers[handler].known.get(&(role, id)).cloned();
         let (Some(known), Some(mut region)) = (known, memory.region(id).cloned()) else { return };
-        if self.overlay(at, (id, &mut region.slices), &known.sketch, range, (role == Role::Leaves).then_some(word)) {
+        if self.overlay(at, (id, &mut region.slices), &known.sketch, range, granule) {
             memory.set(id, Region { version: self.new_version(), ..region });
         }
     }
@@ -142,7 +144,8 @@ impl<D: Domain> MemoryDomain<D> {
                 _ => {}
             }
         }
-        self.show(at, memory, span.region, range, true);
+        let granule = self.shared().granule;
+        self.show(at, memory, span.region, range, Some(granule));
     }
 
     pub(in crate::memory) fn after_whole_write(&mut self, at: Condition, memory: &mut Memory, region: RegionId) {
@@ -157,7 +160,7 @@ impl<D: Domain> MemoryDomain<D> {
         if self.sharing_in(memory).is_some() && self.info(region).storage != Storage::Static {
             let sharing = self.shared();
             sharing.owners.extend(sharing.running.map(|handler| (region, handler)));
-            self.show(at, memory, region, 0..self.info(region).capacity, false);
+            self.show(at, memory, region, 0..self.info(region).capacity, None);
         }
     }
 }

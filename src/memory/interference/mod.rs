@@ -43,8 +43,8 @@ struct Entry {
     region: RegionId,
     sketch: Rc<Sketch>,
     size: Hull,
-    /// Whether a handler may start halfway through the write.
-    is_torn: bool,
+    /// For a write that a handler may interrupt halfway: the bytes that are written at once.
+    granule: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -64,6 +64,8 @@ struct Thread {
 pub(super) struct Sharing {
     masks: RegionId,
     word: u64,
+    /// The bytes that the access under way moves at once.
+    granule: u64,
     handlers: Vec<Thread>,
     /// The handler that is being translated.
     running: Option<usize>,
@@ -102,7 +104,21 @@ impl<D: Domain> MemoryDomain<D> {
         let handlers: Vec<_> = maskable.map(|maskable| Thread { maskable, ..Thread::default() }).collect();
         let masks = self.declare(RegionInfo::new(Storage::Static, 4, FIRST_GATE + handlers.len() as u64));
         let (running, owners, shadows, log) = Default::default();
-        self.sharing = Some(Box::new(Sharing { masks, word, handlers, running, owners, shadows, log }));
+        self.sharing = Some(Box::new(Sharing { masks, word, granule: word, handlers, running, owners, shadows, log }));
+    }
+
+    /// Says that the next access moves at most so many bytes at once.
+    pub fn set_granule(&mut self, bytes: u64) {
+        self.sharing.iter_mut().for_each(|sharing| sharing.granule = sharing.word.min(bytes));
+    }
+
+    /// From now on PRIMASK keeps no handler out.
+    pub fn ignore_primask(&mut self) {
+        self.shared().handlers.iter_mut().for_each(|thread| thread.maskable = false);
+    }
+
+    pub fn is_maskable(&self, handler: usize) -> bool {
+        self.sharing.as_ref().is_some_and(|sharing| sharing.handlers[handler].maskable)
     }
 
     /// Notes that a handler uses a region. What it did without knowing that is void.
@@ -137,7 +153,7 @@ impl<D: Domain> MemoryDomain<D> {
     /// Begins one run of the handler whose thread has been started.
     pub fn enter_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {
         for id in self.touched(handler).collect::<Vec<_>>() {
-            self.take_in(at, memory, (handler, Role::Sees), id, 0..u64::MAX);
+            self.take_in(at, memory, (handler, Role::Sees), (id, 0..u64::MAX), None);
             let known = self.shared().shadows.get(&id).copied();
             let shadow =
                 known.unwrap_or_else(|| self.declare(RegionInfo { storage: Storage::Static, ..*self.info(id) }));
@@ -149,7 +165,7 @@ impl<D: Domain> MemoryDomain<D> {
 
     pub fn leave_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {
         for id in self.touched(handler).collect::<Vec<_>>() {
-            self.log(at, memory, (&[handler], Role::Leaves), (id, 0..self.info(id).capacity), false);
+            self.log(at, memory, (&[handler], Role::Leaves), (id, 0..self.info(id).capacity), None);
         }
         self.shared().shadows.values().for_each(|&shadow| memory.discard(shadow));
     }

@@ -11,7 +11,7 @@ use crate::domains::Domain;
 use crate::laf::Condition;
 use crate::memory::slices::Slices;
 use crate::memory::summary::Hull;
-use crate::memory::{MemoryDomain, RegionId, Scalar};
+use crate::memory::{MemoryDomain, RegionId};
 
 /// How often a sketch grows by plain joins, and how often in all before it stands for any bytes.
 const JOINS: u32 = 4;
@@ -51,17 +51,21 @@ impl<D: Domain> MemoryDomain<D> {
         region: RegionId,
         entries: IndexSet<Entry, FxBuildHasher>,
     ) -> Known {
-        let (at, word, capacity) = (Condition::TRUE, self.shared().word, self.info(region).capacity);
+        let (at, capacity) = (Condition::TRUE, self.info(region).capacity);
         let nothing = Known { sketch: Rc::default(), size: Hull::empty(self.pointer_width / 8), growths: 0 };
         let Known { sketch: before, mut size, growths } = old.cloned().unwrap_or(nothing);
         let mut slices = self.draw(at, region, &before);
         for entry in entries {
-            self.overlay(at, (region, &mut slices), &entry.sketch, 0..capacity, entry.is_torn.then_some(word));
+            self.overlay(at, (region, &mut slices), &entry.sketch, 0..capacity, entry.granule);
             size = self.widen_hull(size, entry.size);
         }
         if growths >= GROWTHS {
-            self.expose_targets(at, slices.bases());
-            slices = Slices::repeat(Scalar { undefined: self.unknown(8).bits, ..self.unknown(8) }, capacity);
+            let byte = self.any_scalar(8, true);
+            for cell in slices.0.entries().into_iter().flat_map(|(_, slice)| slice.cells()) {
+                let provenance = self.addresses_in(at, cell.value);
+                self.add_provenance(byte.bits, provenance);
+            }
+            slices = Slices::repeat(byte, capacity);
         }
         let mut sketch = self.sketch(at, &slices, 0..capacity);
         if growths >= JOINS {

@@ -252,8 +252,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.check(path, Kind::InvalidCall, at_start, |_: &mut Self, _, _| {
             "call into the middle of a function".to_owned()
         })?;
-        self.call_unknown_code(path, arguments)?;
-        Some(self.typed_results(Vec::new(), results))
+        self.call_unknown_code(path, arguments, results)
     }
 
     /// The next region of this run, which messages call `name`.

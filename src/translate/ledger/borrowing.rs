@@ -69,9 +69,9 @@ impl Ledger {
             }
             for (check, finding) in &shown.findings {
                 open.insert(*check);
-                self.findings
-                    .entry(*check)
-                    .or_insert_with(|| Finding { callers: chain(&finding.callers), ..finding.clone() });
+                if self.is_news(check.0, check.1, finding.certainty) {
+                    self.findings.insert(*check, Finding { callers: chain(&finding.callers), ..finding.clone() });
+                }
             }
             for &(site, value) in &shown.values {
                 let known = self.values.entry(site).or_insert(value);

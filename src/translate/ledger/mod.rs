@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::borrowing::Borrowed;
+
 pub use self::borrowing::Shown;
 pub use self::failures::Failure;
 use super::bounded::Input;
@@ -53,10 +54,39 @@ pub struct Record {
     pub needed_values: Kinds,
 }
 
+/// How much a finding says. One that says more takes the place of another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Certainty {
+    /// It lies behind this other fault.
+    Behind(Site),
+    Possible,
+    /// In its calling context, it fails whenever it is reached.
+    Certain,
+}
+
+impl Certainty {
+    pub fn of(behind: Option<Site>, is_certain: bool) -> Certainty {
+        behind.map_or(if is_certain { Certainty::Certain } else { Certainty::Possible }, Certainty::Behind)
+    }
+
+    fn rank(self) -> u8 {
+        match self {
+            Certainty::Behind(_) => 0,
+            Certainty::Possible => 1,
+            Certainty::Certain => 2,
+        }
+    }
+
+    pub fn behind(self) -> Option<Site> {
+        if let Certainty::Behind(fault) = self { Some(fault) } else { None }
+    }
+}
+
 #[derive(Clone)]
 pub struct Finding {
-    /// Whether, in its calling context, it fails whenever it is reached.
-    pub certain: bool,
+    pub certainty: Certainty,
+    /// Whether every run gets there, whatever its inputs.
+    pub is_unconditional: bool,
     /// Whether no execution went on from it.
     pub fatal: bool,
     pub message: String,
@@ -157,8 +187,8 @@ impl Ledger {
     }
 
     /// Whether such a finding would say more than the one that is there.
-    pub fn is_news(&self, site: Site, kind: Kind, certain: bool) -> bool {
-        self.findings.get(&(site, kind)).is_none_or(|known| certain && !known.certain)
+    pub fn is_news(&self, site: Site, kind: Kind, certainty: Certainty) -> bool {
+        self.findings.get(&(site, kind)).is_none_or(|known| certainty.rank() > known.certainty.rank())
     }
 
     pub fn find(&mut self, site: Site, kind: Kind, finding: Finding) {

@@ -132,7 +132,7 @@ impl<D: Domain> Translator<'_, D> {
                 }
                 Err(obstacle) => {
                     this.report_obstacle(path, call, obstacle)?;
-                    this.call_unknown_code(path, rest)?;
+                    this.run_unknown_code(path, rest, Vec::new())?;
                     follow(this, path, None).ok()
                 }
             }

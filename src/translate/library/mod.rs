@@ -5,6 +5,7 @@ mod arm;
 mod buffers;
 mod characters;
 mod comparisons;
+mod contracts;
 mod copies;
 mod exits;
 mod fields;
@@ -16,6 +17,7 @@ mod model;
 mod numbers;
 mod print;
 mod ranges;
+mod replacements;
 mod scan;
 mod search;
 mod shorthands;
@@ -25,6 +27,7 @@ mod strings;
 mod system_calls;
 mod terminators;
 mod variables;
+mod wide_strings;
 
 use self::harness::Shown;
 use self::model::{Call, Model, NOTHING};
@@ -47,6 +50,7 @@ pub struct Library {
     stream_holders: [Option<(RegionId, u64)>; 3],
     /// The functions of the program that the library would call.
     system_calls: Vec<FunctionId>,
+    replacements: replacements::Replacements,
     tables: Vec<characters::Table>,
     terminators: terminators::Terminators,
     shown: Vec<Shown>,
@@ -64,6 +68,12 @@ impl Library {
 
     pub fn has_shown_since(&self, checkpoint: &Checkpoint) -> bool {
         self.shown.len() > checkpoint.shown
+    }
+
+    /// The program's functions that the models call.
+    pub fn functions(&self) -> impl Iterator<Item = FunctionId> {
+        let replacements: std::collections::BTreeSet<_> = self.replacements.values().copied().collect();
+        self.system_calls.iter().copied().chain(replacements)
     }
 
     /// The program's variables that the models use.
@@ -95,6 +105,7 @@ fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
         copies::find,
         comparisons::find,
         strings::find,
+        wide_strings::find,
         characters::find,
         numbers::find_pure,
         arm::find,
@@ -122,12 +133,16 @@ impl<D: Domain> Translator<'_, D> {
         let found = find(call.name);
         let named = found.as_ref().and_then(|(model, _)| model.named_arguments(&call, &self.program.target));
         let Some(((model, sets_errno), named)) = found.zip(named) else {
-            return self.call_external(path, id, arguments).map(|()| Vec::new());
+            let contract = self.program[id].contract.as_ref().filter(|it| it.fits(arguments.iter().map(|it| it.ty)));
+            return match contract {
+                Some(contract) => self.call_by_contract(path, (id, contract), arguments, results),
+                None => self.call_external(path, id, arguments, results),
+            };
         };
         for argument in call.arguments.iter_mut().take(named) {
             argument.value = self.initialized(path, argument.value, argument.source)?;
         }
-        let value = (model.run)(self, path, &call)?;
+        let value = self.call_with_replacements(path, &call).unwrap_or_else(|| (model.run)(self, path, &call))?;
         self.pass_survived_checks();
         if sets_errno {
             self.forget_errno(path);
@@ -142,7 +157,7 @@ impl<D: Domain> Translator<'_, D> {
     /// A model may make a check in just one of its cases. That it has returned shows that the check does not always fail.
     fn pass_survived_checks(&mut self) {
         for kind in Kind::ALL {
-            if !self.ledger.is_news(self.site, kind, false) {
+            if self.ledger.findings.contains_key(&(self.site, kind)) {
                 self.pass(Kinds::of(&[kind]));
             }
         }

@@ -3,7 +3,7 @@
 use super::model::{Call, Model, NOTHING, model};
 use crate::domains::Domain;
 use crate::ir::{Passing, Type};
-use crate::laf::{Op, Term, Word};
+use crate::laf::{Op, Signedness, Term, Word};
 use crate::memory::{Scalar, Storage};
 use crate::report::Kind;
 use crate::translate::Translator;
@@ -26,6 +26,14 @@ pub fn find_pure<D: Domain>(name: &str) -> Option<Model<D>> {
             let number = this.number_of(path, call[0]);
             let magnitude = this.absolute(path, number, true)?;
             Some(this.domain.number(magnitude))
+        }),
+        "ffs" | "ffsl" | "ffsll" => model("l>i", |this, path, call| {
+            let (number, below) = (this.number_of(path, call[0]), &mut this.domain.below);
+            let zeros = below.unary(path.at, Op::TrailingZeros, number);
+            let (place, is_zero) = (below.op_constant(path.at, Op::Add, zeros, 1), below.is_zero(path.at, number));
+            let place = below.select(path.at, is_zero, number, place);
+            let place = below.resize(path.at, place, call.width, Signedness::Unsigned);
+            Some(this.domain.number(place))
         }),
         "div" | "ldiv" | "lldiv" | "imaxdiv" => model("l=|rll", |this, path, call| this.divide_into_struct(path, call)),
         _ => None,
@@ -216,7 +224,7 @@ impl<D: Domain> Translator<'_, D> {
         let in_memory = matches!(call[0].passing, Passing::Result { .. });
         let sides = [0, 1].map(|index| call[index + usize::from(in_memory)]);
         if sides[0].ty != sides[1].ty {
-            return self.call_unknown_code(path, &call.arguments).map(|()| NOTHING);
+            return self.run_unknown_code(path, &call.arguments, Vec::new()).map(|_| NOTHING);
         }
         let [quotient, remainder] = self.checked_division(path, sides, true)?;
         let width = self.domain.below.width(quotient);

@@ -27,6 +27,7 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
 impl<D: Domain> Translator<'_, D> {
     pub(in crate::translate) fn create_library_objects(&mut self, path: &mut Path) {
         self.find_system_calls();
+        self.find_replacements();
         self.create_streams_and_errno(path);
         self.create_character_tables(path);
         self.create_library_strings(path);

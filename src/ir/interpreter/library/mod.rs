@@ -10,8 +10,11 @@ mod numbers;
 mod print;
 mod scan;
 mod strings;
+mod wide_strings;
 
 use rustc_hash::FxHashMap;
+
+use crate::ir::Function;
 
 pub use math::evaluate_math;
 
@@ -90,6 +93,7 @@ impl Machine<'_> {
             Self::control_function,
             Self::heap_function,
             Self::string_function,
+            Self::wide_string_function,
             Self::character_function,
             Self::number_function,
             Self::math_function,
@@ -108,6 +112,13 @@ impl Machine<'_> {
             return unsupported(format!("`{}`", call.name));
         }
         Ok(None)
+    }
+
+    /// Whether a function of the real library would use the program's own allocator, which the one here does not.
+    pub fn may_call_the_program(&self, name: &str) -> bool {
+        let is_own_heap = |it: &Function| it.body.is_some() && ["malloc", "_malloc_r"].contains(&&*it.name);
+        (name.ends_with("alloc") || name.ends_with("dup") || name == "free")
+            && self.program.functions.iter().any(is_own_heap)
     }
 
     fn int_width(&self) -> u8 {

@@ -44,6 +44,10 @@ impl Machine<'_> {
                 require(value.unsigned()? != sign_bit(value.width), Kind::SignedOverflow)?;
                 integer(value.signed()?.abs())
             }
+            "ffs" | "ffsl" | "ffsll" => {
+                let value = call.argument(0)?.unsigned()?;
+                integer(if value == 0 { 0 } else { i128::from(value.trailing_zeros()) + 1 })
+            }
             // Every `RAND_MAX` is at least this large.
             "rand" => self.supply(Source::Call(call.callee), 15),
             "atoi" | "atol" | "atoll" => {

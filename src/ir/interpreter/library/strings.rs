@@ -168,7 +168,7 @@ impl Machine<'_> {
     }
 
     /// Without the terminator, and at most `limit` bytes.
-    pub(super) fn read_string(&mut self, text: Scalar, limit: u64) -> Step<Vec<u8>> {
+    pub fn read_string(&mut self, text: Scalar, limit: u64) -> Step<Vec<u8>> {
         self.read_while(text, limit, |byte| byte != 0)
     }
 

@@ -1,0 +1,141 @@
+//! Contracts from gcc's `nonnull` and `access` attributes.
+//!
+//! Clang leaves both out of the IR of a declaration, so they are read from the source: the files that debug info names,
+//! and the headers that those include in quotes. An attribute that a macro hides is not seen.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use super::{Contract, Extent, Pointee, Usage};
+use crate::ir::{Function, Program, Type};
+
+pub fn attach(program: &mut Program) {
+    let is_wanted = |function: &Function| {
+        function.body.is_none() && function.contract.is_none() && function.signature.parameters.contains(&Type::Pointer)
+    };
+    let functions = program.functions.iter().enumerate().filter(|(_, function)| is_wanted(function));
+    let wanted: BTreeMap<String, usize> = functions.map(|(index, function)| (function.name.clone(), index)).collect();
+    if wanted.is_empty() {
+        return;
+    }
+    let int_size = u64::from(program.target.pointer_width.min(32) / 8);
+    for text in sources(program).iter().filter(|text| text.contains("nonnull") || text.contains("access")) {
+        let tokens = tokens(text);
+        for declaration in tokens.split(|token| [";", "{", "}"].contains(token)) {
+            let is_name =
+                |&place: &usize| wanted.contains_key(declaration[place]) && group(declaration, place).is_some();
+            let Some(place) = (0..declaration.len()).find(is_name) else { continue };
+            let function = &mut program.functions[wanted[declaration[place]]];
+            function.contract = contract(function, declaration, place, int_size).or(function.contract.take());
+        }
+    }
+}
+
+fn sources(program: &Program) -> Vec<String> {
+    let mut pending: Vec<PathBuf> = program.files.iter().map(|file| file.path.clone()).collect();
+    let folders: BTreeSet<PathBuf> = pending.iter().filter_map(|path| Some(path.parent()?.to_owned())).collect();
+    let (mut seen, mut texts) = (BTreeSet::new(), Vec::new());
+    while let Some(path) = pending.pop() {
+        let is_new = path.is_file() && path.canonicalize().is_ok_and(|path| seen.insert(path));
+        let Some(text) = is_new.then(|| crate::text::read(&path).ok()).flatten() else { continue };
+        let includes = text.lines().filter(|line| line.trim_start().starts_with('#') && line.contains("include"));
+        for name in includes.filter_map(|line| line.split('"').nth(1)) {
+            let places = path.parent().into_iter().chain(folders.iter().map(PathBuf::as_path));
+            pending.extend(places.map(|folder| folder.join(name)).find(|header| header.is_file()));
+        }
+        texts.push(text);
+    }
+    texts
+}
+
+/// Names, numbers and single signs, without comments and the lines of the preprocessor.
+fn tokens(mut text: &str) -> Vec<&str> {
+    let (is_in_name, mut tokens) = (|letter: char| letter.is_ascii_alphanumeric() || letter == '_', Vec::new());
+    while let Some(first) = text.chars().next() {
+        let past = |end: &str| text.find(end).map_or(text.len(), |start| start + end.len());
+        let length = match first {
+            '/' if text.starts_with("/*") => past("*/"),
+            '/' if text.starts_with("//") => past("\n"),
+            '#' => past("\n"),
+            _ if first.is_whitespace() => first.len_utf8(),
+            _ => {
+                let length = text.find(|letter| !is_in_name(letter)).unwrap_or(text.len()).max(first.len_utf8());
+                tokens.push(&text[..length]);
+                length
+            }
+        };
+        text = &text[length..];
+    }
+    tokens
+}
+
+/// What stands between the commas of the parentheses that follow a token.
+fn group<'t, 's>(tokens: &'t [&'s str], place: usize) -> Option<Vec<&'t [&'s str]>> {
+    let inside = tokens[place + 1..].strip_prefix(&["("])?;
+    let (mut depth, mut start, mut parts) = (0, 0, Vec::new());
+    for (index, &token) in inside.iter().enumerate() {
+        if depth == 0 && (token == "," || token == ")") {
+            parts.push(&inside[std::mem::replace(&mut start, index + 1)..index]);
+        }
+        depth += i32::from(token == "(") - i32::from(token == ")");
+        if depth < 0 {
+            return Some(parts);
+        }
+    }
+    None
+}
+
+/// The size of what a parameter points to, or 1 if its words do not tell.
+fn element_size(parameter: &[&str], int_size: u64) -> u64 {
+    let size = |word: &&str| match word.trim_start_matches('u') {
+        "short" | "int16_t" => Some(2),
+        "float" | "long" | "int32_t" => Some(4),
+        "int64_t" => Some(8),
+        "char" => Some(1),
+        _ => None,
+    };
+    let is_int = parameter.contains(&"int") || parameter.contains(&"unsigned");
+    match parameter.iter().filter(|&&token| token == "*").count() {
+        2.. => int_size,
+        _ => parameter.iter().find_map(size).unwrap_or(if is_int { int_size } else { 1 }),
+    }
+}
+
+/// `name` is the place of the function's name in the declaration. `None` if it has neither attribute.
+fn contract(function: &Function, declaration: &[&str], name: usize, int_size: u64) -> Option<Contract> {
+    let (types, mut declared) = (&function.signature.parameters, group(declaration, name)?);
+    declared.retain(|parameter| parameter != &["."; 3]);
+    let mut parameters: Vec<_> = types.iter().map(|&ty| (ty == Type::Pointer).then_some(Pointee::UNKNOWN)).collect();
+    // A struct that is passed or returned by value renumbers the parameters.
+    if declared.len() != types.len() || !declaration.iter().any(|&token| ["__attribute__", "gnu"].contains(&token)) {
+        return None;
+    }
+    let (unchanged, place_of) =
+        (parameters.clone(), |part: &&[&str]| part.first()?.parse::<usize>().ok()?.checked_sub(1));
+    for (place, token) in declaration.iter().enumerate() {
+        let parts = group(declaration, place).unwrap_or_default();
+        let places: Vec<usize> = parts.iter().filter_map(place_of).collect();
+        match (token.trim_matches('_'), &places[..]) {
+            ("nonnull", _) => {
+                let named = parameters.iter_mut().enumerate().filter(|it| places.is_empty() || places.contains(&it.0));
+                named.filter_map(|it| it.1.as_mut()).for_each(|pointee| pointee.may_be_null = false);
+            }
+            ("access", &[pointer, ref count @ ..]) => {
+                let mode = parts[0].first().map(|mode| mode.trim_matches('_'));
+                let pointee = parameters.get_mut(pointer)?.as_mut()?;
+                let unit = element_size(declared[pointer], int_size);
+                pointee.usage =
+                    if matches!(mode, Some("write_only" | "read_write")) { Usage::Update } else { Usage::Follow };
+                pointee.extent = match count.first().filter(|&&by| matches!(types.get(by), Some(Type::Int(_)))) {
+                    Some(&by) => Extent::Counted { by, unit },
+                    None => Extent::Bytes(if mode == Some("none") { 0 } else { unit }),
+                };
+                // With a count, only zero of them may be at null.
+                pointee.may_be_null &= count.is_empty();
+            }
+            _ => {}
+        }
+    }
+    let is_variadic = function.signature.variadic;
+    (parameters != unchanged).then_some(Contract { parameters, is_variadic, ..Contract::default() })
+}

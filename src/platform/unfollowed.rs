@@ -1,0 +1,73 @@
+//! What assembly can start or change that no call from C leads to: the text of handlers and of start-up code, and that
+//! outside any function. Assembly that C runs is dealt with when the analysis gets there.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Description;
+use super::vectors::is_table;
+use crate::ir::{Assembly, ConstantKind, FunctionId, GlobalId, InstructionKind, Operand, Program, Symbol, Unfollowed};
+
+fn instructions(program: &Program) -> impl Iterator<Item = &InstructionKind> {
+    let blocks = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| &body.blocks);
+    blocks.flat_map(|block| &block.instructions).map(|instruction| &instruction.kind)
+}
+
+/// Each piece of assembly, and whether it runs only when C calls it.
+pub fn all_assembly(program: &Program) -> Vec<(&Assembly, bool)> {
+    let (mut all, mut called) = (vec![(&program.assembly, false)], BTreeSet::new());
+    for instruction in instructions(program) {
+        match instruction {
+            InstructionKind::Assembly(assembly) => all.push((assembly, true)),
+            InstructionKind::Call(call) => {
+                if let Operand::Constant(callee) = call.callee
+                    && let ConstantKind::Address { symbol: Symbol::Function(id), .. } = program[callee].kind
+                {
+                    called.insert(id);
+                }
+            }
+            _ => {}
+        }
+    }
+    for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
+        let is_called = called.contains(&id) && !program.platform.unfollowed.contains_key(&id);
+        all.extend(function.assembly.as_deref().map(|assembly| (assembly, is_called)));
+    }
+    all
+}
+
+pub fn attach(program: &mut Program, description: &Description) {
+    let assembly = all_assembly(program);
+
+    let in_any_text: Vec<Symbol> = assembly.iter().flat_map(|(assembly, _)| assembly.symbols()).collect();
+    let mut pending: Vec<Symbol> = assembly.iter().filter(|it| !it.1).flat_map(|it| it.0.symbols()).collect();
+    let switches_context = assembly.iter().any(|(assembly, _)| assembly.switches_context());
+
+    let is_named = |name: &String, exported: bool| exported && description.named_by_assembly.contains(name);
+    let functions = (0..).map(FunctionId).zip(&program.functions).filter(|(_, it)| is_named(&it.name, it.exported));
+    let globals = (0..).map(GlobalId).zip(&program.globals).filter(|(_, it)| is_named(&it.name, it.exported));
+    pending.extend(functions.map(|it| Symbol::Function(it.0)).chain(globals.map(|it| Symbol::Global(it.0))));
+    let (mut started, mut seen) = (BTreeMap::new(), BTreeSet::new());
+    let tables = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_table(it.1) && !program.target.is_cortex_m());
+    for symbol in tables.flat_map(|(id, _)| program.held_by(id)) {
+        started.extend(if let Symbol::Function(id) = symbol { Some((id, Unfollowed::InTable)) } else { None });
+    }
+    while let Some(symbol) = pending.pop() {
+        match symbol {
+            Symbol::Function(id) => drop(started.insert(id, Unfollowed::NamedByAssembly)),
+            Symbol::Global(id) if !is_table(&program[id]) && seen.insert(id) => pending.extend(program.held_by(id)),
+            _ => {}
+        }
+    }
+
+    let platform = &mut program.platform;
+    let followed = platform.handlers.iter().map(|handler| handler.function).chain(platform.reset);
+    followed.chain(platform.before_main).for_each(|function| _ = started.remove(&function));
+    started
+        .retain(|id, _| program.functions[id.index()].body.is_some() && program.functions[id.index()].name != "main");
+    platform.unfollowed.extend(started);
+    let has_foreign_handlers =
+        !platform.foreign_vectors.is_empty() || platform.unfollowed.values().any(|&how| how == Unfollowed::Vector);
+    platform.switches_context = switches_context || has_foreign_handlers;
+    let is_trusted = platform.foreign_vectors.is_empty() && platform.unfollowed.is_empty();
+    platform.accounted_for.retain(|&id| is_trusted && !in_any_text.contains(&Symbol::Global(id)));
+}

@@ -1,0 +1,116 @@
+//! Code that may start in a way that the analysis does not follow. Each such function is an `incomplete` finding.
+//!
+//! The platform has those that the text of the program shows. The rest are found as their addresses are handed over: to
+//! assembly, to a device register, or to memory from which a kernel's task switch may start them.
+
+use std::collections::BTreeMap;
+
+use super::analysis::{Analysis, Verdict};
+use super::objects::Origin;
+use super::state::Path;
+use super::{Options, Translator};
+use crate::domains::Domain;
+use crate::ir::{BlockId, ConstantKind, FunctionId, Program, Site, Symbol, Type, Unfollowed};
+use crate::memory::Scalar;
+use crate::report::{Kind, NOT_MODELLED};
+
+#[derive(Default)]
+pub struct HandedOver {
+    given: BTreeMap<FunctionId, Unfollowed>,
+    /// Each with whether its address was stored as an integer, as on a task's first stack.
+    stored: BTreeMap<FunctionId, bool>,
+}
+
+fn message(name: &str, how: Unfollowed) -> String {
+    let (reason, remedy) = match how {
+        Unfollowed::Vector => ("is an interrupt handler with no C body", ""),
+        Unfollowed::InTable => ("is in a vector table", INTERRUPT),
+        Unfollowed::NamedByAssembly => ("is named by assembly", INTERRUPT),
+        Unfollowed::GivenToAssembly => ("has its address given to assembly", INTERRUPT),
+        Unfollowed::GivenToDevice => ("has its address written to a device register", INTERRUPT),
+        Unfollowed::Stored => ("has its address stored where a task switch may find it", ""),
+    };
+    format!("`{name}` {reason}, so it may run in a way that {NOT_MODELLED}{remedy}")
+}
+
+const INTERRUPT: &str = "; if it is an interrupt handler, name it with --interrupt";
+
+/// The functions whose addresses are the initial values of integers, outside a vector table.
+fn stored_from_the_start(program: &Program) -> impl Iterator<Item = FunctionId> {
+    let globals = program.globals.iter().filter(|global| global.section.is_none() && !global.read_only);
+    let constants =
+        globals.flat_map(|global| global.initializer.iter().flatten()).map(|&(_, constant)| program[constant]);
+    constants.filter_map(|constant| match (constant.ty, constant.kind) {
+        (Type::Int(_), ConstantKind::Address { symbol: Symbol::Function(function), .. }) => Some(function),
+        _ => None,
+    })
+}
+
+impl HandedOver {
+    /// Adds the findings. Returns whether there is such code.
+    pub fn report(
+        mut self,
+        program: &Program,
+        options: &Options,
+        entries: &[FunctionId],
+        analysis: &mut Analysis,
+    ) -> bool {
+        let platform = &program.platform;
+        self.stored.extend(stored_from_the_start(program).map(|function| (function, true)));
+        for (function, is_integer) in self.stored {
+            let is_never_called = !analysis.reached.contains(&(function, BlockId(0)));
+            // Any two of these are a sign of a task.
+            if [is_integer, is_never_called, platform.switches_context].iter().filter(|&&sign| sign).count() >= 2 {
+                self.given.entry(function).or_insert(Unfollowed::Stored);
+            }
+        }
+        self.given.extend(&platform.unfollowed);
+        self.given.retain(|id, how| {
+            let is_handler = platform.handlers.iter().any(|handler| handler.function == *id);
+            let is_started =
+                is_handler || entries.contains(id) || platform.reset == Some(*id) || program[*id].name == "main";
+            *how == Unfollowed::Vector || (program[*id].body.is_some() && !is_started)
+        });
+        let mut messages: Vec<_> = self.given.iter().map(|(&id, &how)| (id, message(&program[id].name, how))).collect();
+        if !platform.foreign_vectors.is_empty() {
+            messages.push((entries[0], message(&platform.foreign_vectors.join("`, `"), Unfollowed::Vector)));
+        }
+        let has_any = !messages.is_empty();
+        for (function, message) in messages {
+            if options.checks.contains(&Kind::Incomplete) {
+                analysis
+                    .checks
+                    .insert((Site::start_of(function), Kind::Incomplete), Verdict::warning(message, entries[0]));
+            } else {
+                analysis.note(message);
+            }
+        }
+        has_any
+    }
+}
+
+impl<D: Domain> Translator<'_, D> {
+    /// The functions whose address a scalar may be, or may have been computed from.
+    pub(super) fn functions_in(&mut self, path: &Path, value: Scalar) -> Vec<FunctionId> {
+        if !self.domain.may_be_address(value) {
+            return Vec::new();
+        }
+        let mut regions = self.domain.objects_behind(value.bits);
+        regions.extend(self.domain.targets(path.at, value.base));
+        let function = |region| if let Some(Origin::Function(id)) = self.origin(region) { Some(id) } else { None };
+        regions.into_iter().filter_map(function).collect()
+    }
+
+    pub(super) fn hand_over(&mut self, functions: &[FunctionId], how: Unfollowed) {
+        functions.iter().for_each(|&function| _ = self.handed_over.given.entry(function).or_insert(how));
+    }
+
+    #[inline]
+    pub(super) fn note_stored_functions(&mut self, path: &Path, value: Scalar, ty: Type) {
+        if ty != Type::Pointer || self.program.platform.switches_context {
+            for function in self.functions_in(path, value) {
+                *self.handed_over.stored.entry(function).or_default() |= ty != Type::Pointer;
+            }
+        }
+    }
+}
