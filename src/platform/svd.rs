@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use svd_parser::expand::{BlockPath, Index, derive_cluster, derive_peripheral};
 use svd_parser::svd::{Access, AddressBlockUsage, Device, MaybeArray, Register, RegisterCluster};
 use svd_parser::{Config, ValidateLevel};
 
@@ -30,8 +31,49 @@ fn parse(file: &Path) -> Result<Device, PlatformError> {
     let config = Config::default().validate_level(ValidateLevel::Disabled).ignore_enums(true);
     let mut device = svd_parser::parse_with_config(&text, &config).map_err(|error| bad(format!("{error:#}")))?;
     check_expansion(&device).map_err(bad)?;
+    device = with_blocks_derived(&device).map_err(bad)?;
+    check_expansion(&device).map_err(bad)?;
     svd_parser::expand_properties(&mut device);
     svd_parser::expand(&device).map_err(|error| bad(format!("{error:#}")))
+}
+
+/// Gives each derived peripheral and cluster its own copy of the registers, so that they inherit its access and size.
+fn with_blocks_derived(original: &Device) -> Result<Device, String> {
+    fn derive(
+        children: &mut [RegisterCluster],
+        path: &BlockPath,
+        depth: usize,
+        index: &Index,
+        room: &mut u64,
+    ) -> Result<(), String> {
+        *room = room.checked_sub(children.len() as u64).ok_or_else(too_many)?;
+        for child in children {
+            let RegisterCluster::Cluster(cluster) = child else { continue };
+            if depth > DEEPEST {
+                return Err(format!("`{}` derives from itself", cluster.name));
+            }
+            let mut inner = path.new_cluster(&cluster.name);
+            if let Some(base) = cluster.derived_from.take() {
+                let source = derive_cluster(cluster, &base, path, index).map_err(|error| error.to_string())?;
+                inner = source.unwrap_or(inner);
+            }
+            derive(&mut cluster.children, &inner, depth + 1, index, room)?;
+        }
+        Ok(())
+    }
+    let (index, mut device, mut room) = (Index::create(original), original.clone(), MOST_REGISTERS);
+    for peripheral in &mut device.peripherals {
+        let mut path = BlockPath::new(&peripheral.name);
+        if let Some(base) = peripheral.derived_from.take() {
+            path = derive_peripheral(peripheral, &base, &index).map_err(|error| error.to_string())?.unwrap_or(path);
+        }
+        derive(peripheral.registers.as_deref_mut().unwrap_or_default(), &path, 0, &index, &mut room)?;
+    }
+    Ok(device)
+}
+
+fn too_many() -> String {
+    format!("it has more than {MOST_REGISTERS} registers")
 }
 
 /// An upper bound, good enough to refuse what is absurd.
@@ -82,7 +124,7 @@ fn check_expansion(device: &Device) -> Result<(), String> {
         let registers = count(peripheral.registers.as_deref().unwrap_or_default())?;
         total = total.saturating_add(copies(peripheral).saturating_mul(registers.max(1)));
     }
-    if total > MOST_REGISTERS { Err(format!("it has more than {MOST_REGISTERS} registers")) } else { Ok(()) }
+    if total > MOST_REGISTERS { Err(too_many()) } else { Ok(()) }
 }
 
 fn map_of(device: &Device) -> (Vec<Addresses>, Vec<Addresses>) {
@@ -98,7 +140,8 @@ fn map_of(device: &Device) -> (Vec<Addresses>, Vec<Addresses>) {
         for register in peripheral.all_registers() {
             let addresses = span(register.address_offset, register.properties.size.unwrap_or(32).div_ceil(8));
             all.extend(addresses.clone());
-            if is_read_only(register) { &mut read_only } else { &mut writable }.extend(addresses);
+            let inherited = peripheral.default_register_properties.access;
+            if is_read_only(register, inherited) { &mut read_only } else { &mut writable }.extend(addresses);
         }
     }
     // One address may be two registers, such as the receiver and the transmitter of a UART.
@@ -110,7 +153,11 @@ fn map_of(device: &Device) -> (Vec<Addresses>, Vec<Addresses>) {
     (all, merged(read_only))
 }
 
-fn is_read_only(register: &Register) -> bool {
-    let read_only = Some(Access::ReadOnly);
-    register.properties.access == read_only && register.fields().all(|field| field.access.or(read_only) == read_only)
+/// Fields have the last word. `inherited` is for a register that derives from one in another peripheral.
+fn is_read_only(register: &Register, inherited: Option<Access>) -> bool {
+    let (own, read_only) = (register.properties.access.or(inherited), Some(Access::ReadOnly));
+    match register.fields().next() {
+        Some(_) => register.fields().all(|field| field.access.or(own) == read_only),
+        None => own == read_only,
+    }
 }

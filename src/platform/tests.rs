@@ -101,6 +101,25 @@ fn an_svd_file_gives_the_map_and_what_is_read_only() {
 }
 
 #[test]
+fn fields_and_derived_blocks_make_a_register_read_only() {
+    const READ_ONLY: &str = "<access>read-only</access>";
+    let field = |access: &str| format!("<field><name>F</name><bitRange>[0:0]</bitRange>{access}</field>");
+    let fields = |second: &str| format!("<fields>{}{}</fields>", field(READ_ONLY), field(second));
+    let own = [register("ALL", 0, &fields(READ_ONLY)), register("SOME", 8, &fields(""))].concat();
+    let peripherals = format!(
+        "<peripheral><name>A</name><baseAddress>0x100</baseAddress><access>read-write</access><registers>{own}
+           <cluster><name>C</name><addressOffset>16</addressOffset>{}</cluster>
+           <cluster derivedFrom='C'><name>D</name><addressOffset>24</addressOffset>{READ_ONLY}</cluster>
+         </registers></peripheral>
+         <peripheral derivedFrom='A'><name>B</name><baseAddress>0x200</baseAddress>{READ_ONLY}</peripheral>",
+        register("R", 0, "")
+    );
+    let read_only = " [100..=103, 118..=11b, 200..=203, 208..=20b, 210..=213, 218..=21b]";
+    let map = registers(&peripherals).unwrap();
+    assert!(map.ends_with(read_only), "{map}");
+}
+
+#[test]
 fn an_svd_file_past_the_limits_is_refused() {
     let peripheral = |more: &str, inside: &str| {
         registers(&format!("<peripheral {more}><name>A</name><baseAddress>0</baseAddress>{inside}</peripheral>"))
@@ -110,6 +129,11 @@ fn an_svd_file_past_the_limits_is_refused() {
     assert!(peripheral("derivedFrom='A'", "").contains("derives from itself"));
     assert!(peripheral("", &format!("<registers>{huge}</registers>")).contains("more than"));
     assert!(peripheral("", &"<cluster>".repeat(100_000)).contains("nest"));
+    let cluster = |more: &str, name: &str, inside: &str| {
+        format!("<cluster {more}><name>{name}</name><addressOffset>0</addressOffset>{inside}</cluster>")
+    };
+    let endless = cluster("", "C", &cluster("derivedFrom='A.C'", "D", ""));
+    assert!(peripheral("", &format!("<registers>{endless}</registers>")).contains("derives from itself"));
     assert!(peripheral("", "").contains("describes no register"));
 }
 
