@@ -31,6 +31,8 @@ pub enum Problem {
     Wide,
     #[error("is C++ by its name, and only C is analysed; if it is C, make its name end in `.c`")]
     Cpp,
+    #[error("was compiled from Rust, whose panics are not checked; only C is analysed, so leave this file out")]
+    Rust,
     #[error(
         "is a native object or executable, not LLVM bitcode; \
          pass the C source, or compile it with `clang -c -emit-llvm -g`"

@@ -7,6 +7,7 @@ use std::path::Path;
 use inkwell::context::Context;
 use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
+use inkwell::values::AnyValue;
 
 use super::error::{LoadError, Problem};
 use super::ffi::{self, ModuleView};
@@ -117,6 +118,16 @@ fn parse<'c>(context: &'c Context, path: &Path, mut contents: Vec<u8>) -> Result
     Ok(module)
 }
 
+/// A panic of Rust is a call that never returns, so a program that always panics would have no finding.
+pub fn check_language(module: &Module<'_>) -> Result<(), Problem> {
+    let says = |list, words| {
+        let nodes = module.get_global_metadata(list);
+        nodes.iter().any(|node| node.print_to_string().to_string_lossy().contains(words))
+    };
+    let is_rust = says("llvm.ident", "rustc version") || says("llvm.dbg.cu", "language: DW_LANG_Rust");
+    if is_rust { Err(Problem::Rust) } else { Ok(()) }
+}
+
 /// Finds the cause behind a message of LLVM's reader.
 fn explain(path: &Path, contents: &[u8], message: &str) -> Problem {
     let is_bitcode = has_magic(contents, &BITCODE_MAGIC);
@@ -126,6 +137,7 @@ fn explain(path: &Path, contents: &[u8], message: &str) -> Problem {
         number_after(&String::from_utf8_lossy(contents), "clang version ")
     };
     match producer {
+        _ if is_bitcode && message.contains("-rust-") => Problem::Rust,
         Some(version) if MAJOR.parse().is_ok_and(|ours: u32| version > ours) => Problem::Newer(version),
         _ if is_bitcode => {
             Problem::Corrupt(message.split_once("error: ").map_or(message, |(_, cause)| cause).trim().to_owned())

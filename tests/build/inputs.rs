@@ -74,3 +74,14 @@ fn an_archive_with_anything_else_is_refused_by_name() {
     project.shell("laf-llvm cut.a").refuses(&["cut.a", "damaged"]);
     project.shell("laf-llvm empty.a").refuses(&["empty.a", "empty archive"]);
 }
+
+#[test]
+fn what_rustc_made_is_refused() {
+    let main = "define i32 @main() {\n  ret i32 0\n}\n!llvm.ident = !{!0}\n";
+    let made_by = |compiler: &str| format!("{main}!0 = !{{!\"{compiler} version 1.95.0\"}}\n");
+    let project = Project::with(&[("rust.ll", &made_by("rustc")), ("c.ll", &made_by("clang"))]);
+    project.prepare("llvm-as-22 rust.ll");
+    project.shell("laf-llvm rust.ll").refuses(&["rust.ll: was compiled from Rust"]);
+    project.shell("laf-llvm rust.bc").refuses(&["rust.bc: was compiled from Rust"]);
+    project.shell("laf-llvm --format json c.ll").finds(&[]);
+}
