@@ -31,6 +31,9 @@ pub enum Language {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Recipe {
     pub source: PathBuf,
+    /// The source as the command line has it, which is what `__FILE__` gives.
+    #[serde(default)]
+    pub spelling: Option<String>,
     pub language: Language,
     pub time: SystemTime,
     /// The digest of the source at that time.
@@ -81,12 +84,15 @@ impl Compilation {
                 named_language = name.to_owned();
             } else if word == "-" || !word.starts_with('-') {
                 has_code |= !is_header(word, &named_language);
-                sources.extend(language(word, &named_language, is_for_cpp).map(|found| (invocation.path(word), found)));
+                sources.extend(language(word, &named_language, is_for_cpp).map(|found| (word.to_owned(), found)));
             } else {
                 flags.push(flag);
             }
         }
-        let recipes = sources.into_iter().map(|(source, language)| Recipe::new(invocation, source, language, &flags));
+        let recipes = sources.into_iter().map(|(word, language)| {
+            let recipe = Recipe::new(invocation, invocation.path(&word), language, &flags);
+            Recipe { spelling: Some(word), ..recipe }
+        });
         Self { stage, recipes: recipes.collect(), output, has_code }
     }
 
@@ -117,6 +123,7 @@ impl Recipe {
             time: SystemTime::now(),
             digest: digest_file(&source),
             source,
+            spelling: None,
             language,
             compiler: invocation.program.clone(),
             flags: flags.to_vec(),
@@ -137,7 +144,7 @@ pub fn value<'f>(flag: &'f [String], name: &str) -> Option<&'f str> {
 }
 
 /// Pairs options with their values, and unwraps those that are handed straight to the preprocessor.
-fn grouped(arguments: &[String]) -> Vec<Flag> {
+pub fn grouped(arguments: &[String]) -> Vec<Flag> {
     let (mut flags, mut handed_on) = (Vec::new(), Vec::new());
     for flag in paired(arguments, &[]) {
         match &flag[..] {

@@ -21,6 +21,15 @@ pub struct Part {
     pub overridden: Vec<String>,
     /// Undefined symbols, and the names that they stand for.
     pub redirected: Vec<(String, String)>,
+    /// Undefined symbols that stand for another symbol plus a number of bytes.
+    #[serde(default)]
+    pub displaced: Vec<(String, String, i64)>,
+    /// The symbols that its object refers to and that `--wrap` sends to a function in C.
+    #[serde(default)]
+    pub wrapped_calls: Vec<String>,
+    /// What the linker did to it that cannot be followed.
+    #[serde(default)]
+    pub gaps: Vec<String>,
     /// The symbols that it defines and that code with no C source names, such as a vector table or the C library.
     pub named_outside: Vec<String>,
 }
@@ -35,7 +44,15 @@ pub enum Origin {
 
 impl Part {
     pub fn new(origin: Origin) -> Self {
-        Self { origin, overridden: Vec::new(), redirected: Vec::new(), named_outside: Vec::new() }
+        Self {
+            origin,
+            overridden: Vec::new(),
+            redirected: Vec::new(),
+            displaced: Vec::new(),
+            wrapped_calls: Vec::new(),
+            gaps: Vec::new(),
+            named_outside: Vec::new(),
+        }
     }
 }
 

@@ -9,8 +9,11 @@ use super::compile::Compiler;
 use super::driver::{Language, Recipe};
 use super::journal::{Origin, Part};
 use super::{CaptureError, paths};
-use crate::llvm::Unit;
+use crate::llvm::{self, Unit};
 use crate::report::Assumption;
+
+/// Clang makes an intrinsic of a call of these, and a compiler calls them to copy and clear objects.
+const ALWAYS_IMPLICIT: [&str; 3] = ["memcpy", "memmove", "memset"];
 
 #[derive(Default)]
 pub struct Subject {
@@ -101,9 +104,12 @@ impl Subject {
                      clean the build and run again";
                 self.remarks.gap(file, message);
             }
-            for flag in &compiled.unsupported {
-                self.remarks
-                    .gap(source, format!("clang has nothing like {flag}, so this file was analysed without it"));
+            compiled.gaps.iter().chain(&part.gaps).for_each(|gap| self.remarks.gap(source, gap));
+            for name in hidden_calls(source, &compiled.bitcode, &part.wrapped_calls)? {
+                let message = format!(
+                    "the compiler's own calls of `{name}` go to `__wrap_{name}`, and those calls were not analysed"
+                );
+                self.remarks.gap(source, message);
             }
             if compiled.saw_clang {
                 let message = "compiles only with clang's `__clang__` and `__GNUC__`; these are taken to select code \
@@ -112,12 +118,20 @@ impl Subject {
             }
             dropped.extend(compiled.dropped);
             self.artifacts.named_outside.extend(part.named_outside.iter().cloned());
-            let (overridden, redirected) = (part.overridden.clone(), part.redirected.clone());
-            self.units.push(Unit { name: paths::shown(source), contents: compiled.bitcode, overridden, redirected });
+            let Part { overridden, redirected, displaced, .. } = part.clone();
+            let (name, contents) = (paths::shown(source), compiled.bitcode);
+            self.units.push(Unit { name, contents, overridden, redirected, displaced });
         }
         if !dropped.is_empty() {
             log::info!("{}: flags not given to clang: {}", self.name, Vec::from_iter(dropped).join(" "));
         }
         Ok(())
     }
+}
+
+/// Those of `called`, which the real object refers to, that the bitcode does not call by name.
+fn hidden_calls<'c>(source: &Path, bitcode: &[u8], called: &'c [String]) -> Result<Vec<&'c String>, CaptureError> {
+    let symbols = if called.is_empty() { Vec::new() } else { llvm::symbols(source, bitcode)? };
+    let is_named = |name: &str| !ALWAYS_IMPLICIT.contains(&name) && symbols.iter().any(|symbol| symbol.name == name);
+    Ok(called.iter().filter(|name| !is_named(name)).collect())
 }

@@ -23,11 +23,13 @@ pub struct Unit {
     pub overridden: Vec<String>,
     /// Undefined symbols, and the names that they stand for. Applied in order.
     pub redirected: Vec<(String, String)>,
+    /// Undefined symbols that stand for another symbol plus a number of bytes. Applied last.
+    pub displaced: Vec<(String, String, i64)>,
 }
 
 impl Unit {
     pub fn new(name: PathBuf, contents: Vec<u8>) -> Self {
-        Self { name, contents, overridden: Vec::new(), redirected: Vec::new() }
+        Self { name, contents, overridden: Vec::new(), redirected: Vec::new(), displaced: Vec::new() }
     }
 }
 
@@ -64,7 +66,8 @@ pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<
         input::with_module(context, path, unit.contents, |mut module| {
             input::check_language(&module)?;
             unit.overridden.iter().for_each(|name| ffi::drop_definition(&mut module, name));
-            unit.redirected.iter().for_each(|(from, to)| ffi::redirect_declaration(&mut module, from, to));
+            unit.redirected.iter().for_each(|(from, to)| ffi::redirect_declaration(&mut module, from, to, 0));
+            unit.displaced.iter().for_each(|(from, to, by)| ffi::redirect_declaration(&mut module, from, to, *by));
             linker.add(module, path)
         })?;
     }

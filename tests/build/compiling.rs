@@ -5,8 +5,9 @@ use crate::project::{FAULTY_WORK, MAIN, Project};
 const PASSES: &str = "\nint main(void) { return 0; }\n";
 
 fn agrees(compiler: &str, source: &str) {
-    let run = Project::with(&[("a.c", &format!("{source}{PASSES}"))]).build(&format!("{compiler} a.c"));
+    let run = Project::with(&[("a.c", &format!("{source}{PASSES}"))]).build_with("-v", &format!("{compiler} a.c"));
     assert!(!run.finds(&[]).stdout.contains("compiles only with"), "{}", run.stdout);
+    assert!(!run.stderr.contains("reads this otherwise"), "{}", run.stderr);
 }
 
 #[test]
@@ -80,9 +81,9 @@ fn old_c_that_gcc_only_warns_of_is_accepted() {
 }
 
 #[test]
-fn a_source_that_needs_to_know_that_it_is_clang_is_told_so() {
+fn a_source_that_needs_to_know_that_it_is_clang_is_told_so_and_is_a_finding() {
     let source = "#ifndef __clang__\nvoid f(void) { void nested(void) {} }\n#endif\nint main(void) { return 0; }";
-    Project::with(&[("a.c", source)]).build("$ARM a.c").finds(&[]).assumes("compiler", "a.c");
+    Project::with(&[("a.c", source)]).build("$ARM a.c").finds(&["incomplete:a.c"]).assumes("compiler", "a.c");
 }
 
 #[test]

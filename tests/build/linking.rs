@@ -99,6 +99,56 @@ fn symbols_that_the_linker_renames_are_followed() {
 }
 
 #[test]
+fn a_symbol_that_the_linker_puts_within_a_variable_is_part_of_it() {
+    let source = "extern int part; int d[3] = {1, 1, 1}, ram; int main(void) { part = 0; return 100 / d[1]; }";
+    let project = Project::with(&[("a.c", source)]);
+    project.build("$ARM a.c -Wl,--defsym=part=d+4").finds(&["a.c"]);
+    project.build("$ARM a.c -Wl,--defsym=part=d+8").finds(&[]);
+    for (script, expected) in [
+        ("PROVIDE(part = d + 0x4);", &["a.c"][..]),
+        ("PROVIDE(part = d); PROVIDE(d = ram); unused = d * 2;", &[]),
+        ("part = d + 2 * 2;", &["incomplete:a.c"]),
+        ("part = d; part += 4;", &["incomplete:a.c"]),
+        ("middle = d + 2; part = middle + 2;", &["incomplete:a.c"]),
+    ] {
+        project.write("part.ld", script);
+        project.build("$ARM a.c part.ld").finds(expected);
+    }
+}
+
+#[test]
+fn a_wrapper_that_the_library_or_the_compiler_calls_is_a_finding() {
+    let wrappers = "int d = 1; void *__wrap__malloc_r(void *r, unsigned n) { d = 0; return 0; }
+        void *__wrap_malloc(unsigned n) { return 0; }
+        void *__wrap_memcpy(void *to, void *from, unsigned n) { d = 0; return to; }
+        long long __wrap___aeabi_ldivmod(void) { return d = 0; }";
+    let project = Project::with(&[("wrap.c", wrappers)]);
+    let allocates = "void *malloc(unsigned); void *volatile p; void work(void) { p = malloc(4); }";
+    let copies = "struct { char c[999]; } a, b; void work(void) { a = b; }";
+    let divides = "long long a = 9, b = 3; void work(void) { a /= b; }";
+    for (work, wrapped, expected) in [
+        (allocates, "_malloc_r", &["incomplete:wrap.c"][..]),
+        (allocates, "malloc", &[]),
+        (copies, "memcpy", &["incomplete:a.c"]),
+        (divides, "__aeabi_ldivmod", &["incomplete:a.c"]),
+        (divides, "memcpy", &[]),
+    ] {
+        project.write("a.c", &format!("{work} extern int d; int main(void) {{ work(); return 100 / d; }}"));
+        project.build(&format!("$ARM a.c wrap.c -lc -lnosys -lgcc -Wl,--wrap={wrapped}")).finds(expected);
+    }
+}
+
+#[test]
+fn only_lld_wraps_a_function_within_its_own_file() {
+    let project = project();
+    project.write("both.c", &format!("{SAFE_WORK}{MAIN}"));
+    project.write("wrap.c", "int __wrap_work(int n) { return 100 / n; }");
+    project.build("$ARM -c *.c; $ARM both.o wrap.o -Wl,--wrap=work").finds(&[]);
+    project.build("ld.lld-22 -e main both.o wrap.o --wrap=work").finds(&["incomplete:both.c"]);
+    project.build("ld.lld-22 -e main main.o good.o wrap.o --wrap=work").finds(&["wrap.c"]);
+}
+
+#[test]
 fn a_partial_link_keeps_its_sources() {
     project()
         .build("$ARM -c *.c; arm-none-eabi-ld -r weak_good.o bad.o -o both.o; $ARM main.o both.o")

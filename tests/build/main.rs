@@ -1,5 +1,6 @@
 //! `laf-llvm build` and the inputs that come from builds, with the real gcc, clang, make, CMake and ninja.
 
+mod agreeing;
 mod compiling;
 mod following;
 mod inputs;

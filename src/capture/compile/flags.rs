@@ -10,14 +10,21 @@ const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-
     -f*wrapv -fwrapv-pointer -f*strict-overflow -fcommon -fno-common -ffreestanding -fhosted -fbuiltin -fno-builtin* \
     -f*gnu89-inline -f*ms-extensions -fasm -fno-asm -f*delete-null-pointer-checks -fstrict-flex-arrays=* -f*fast-math \
     -f*finite-math-only -f*unsafe-math-optimizations -f*associative-math -f*reciprocal-math -f*signed-zeros \
-    -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks";
-/// They do so too, and clang cannot follow.
+    -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks \
+    -f*merge-all-constants -f*cx-limited-range -f*cx-fortran-rules";
+/// They do so too, or add calls, and clang cannot follow.
 const UNSUPPORTED: &str = "-funsigned-bitfields -fno-signed-bitfields -fsso-struct=big-endian -fshort-double -fopenmp* \
     -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -finput-charset=* -fopenacc \
-    -traditional* -mstructure-size-boundary=32 -mstructure-size-boundary=64";
+    -traditional* -mstructure-size-boundary=32 -mstructure-size-boundary=64 -mfp16-format=alternative \
+    -finstrument-functions -finstrument-functions-once -fsanitize-coverage=* -pg -p -fplugin=*";
 /// They have no effect on the code, but may define a macro.
 const DROPPED_BUT_ASKED: &str = "-O* -fpic -fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE -f*exceptions \
     -f*stack-protector* -fno-inline";
+/// They write files, change the form of the output, or differ for each source.
+const NEVER_ASKED: &str = "-fdump* -fstack-usage -fcallgraph-info* -flto* -ffat-lto-objects -fprofile* -fauto-profile* \
+    -fbranch-probabilities -ftest-coverage -fopt-info* -fsave-optimization-record* -ftime-* -fmem-report -fplugin* \
+    -fdirectives-only -fpreprocessed -fpch* -fdebug-* -femit-struct-debug* -fdiagnostics-* -frandom-seed* -fanalyzer* \
+    -fcompare-debug* -fwhole-program -fdeps-* -fcolor-diagnostics -fproc-stat-report* -fthin*";
 
 #[derive(Debug, PartialEq)]
 pub enum Use<'f> {
@@ -37,7 +44,7 @@ pub enum Use<'f> {
 
 pub fn classify(flag: &Flag) -> Use<'_> {
     let word = flag[0].as_str();
-    let is_among = |patterns: &str| patterns.split(' ').any(|pattern| matches(pattern, word));
+    let is_among = |patterns| is_among(patterns, word);
     if is_among("-include-pch -mllvm") {
         Use::Dropped { defines_macros: false }
     } else if let Some(header) = value(flag, "-include").or_else(|| value(flag, "--include")) {
@@ -63,9 +70,26 @@ pub fn classify(flag: &Flag) -> Use<'_> {
     }
 }
 
-/// Whether the compiler needs the flag to say which macros and headers the source sees.
+/// Whether the compiler needs the flag to say which macros, headers and layouts the source gets. Any `-f` may matter.
 pub fn is_asked(flag: &Flag) -> bool {
-    !matches!(classify(flag), Use::Prefix(..) | Use::Dropped { defines_macros: false })
+    match classify(flag) {
+        _ if is_among(NEVER_ASKED, &flag[0]) => false,
+        Use::Prefix(..) => false,
+        Use::Dropped { defines_macros: false } => flag[0].starts_with("-f"),
+        _ => true,
+    }
+}
+
+/// The options that change a type and that `#pragma GCC optimize`, or the attribute, sets in preprocessed text.
+pub fn set_in_source(text: &[u8]) -> impl Iterator<Item = &'static str> {
+    let text = String::from_utf8_lossy(text).into_owned();
+    ["short-enums", "single-precision-constant"].into_iter().filter(move |option| {
+        text.split("optimize").skip(1).any(|rest| rest.lines().next().is_some_and(|line| line.contains(option)))
+    })
+}
+
+fn is_among(patterns: &str, word: &str) -> bool {
+    patterns.split(' ').any(|pattern| matches(pattern, word))
 }
 
 /// A `*` at the end stands for anything. Elsewhere it stands for `no-`, `un` or nothing.

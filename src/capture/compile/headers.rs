@@ -5,18 +5,20 @@ use std::path::{Path, PathBuf};
 
 use super::profile::Profile;
 use crate::capture::cache::Cache;
-use crate::capture::{CaptureError, paths};
+use crate::capture::{CaptureError, driver, paths};
 use crate::llvm::clang;
 
 /// Clang's own headers need the macros whose names hold these, so they stay even if the build's compiler has none.
 const NEEDED_BY_CLANG: &str = "_FMT _C_SUFFIX__ _WIDTH__ MAXWIDTH__ __CLANG_ATOMIC __MEMORY_SCOPE __OPENCL __FPCLASS \
-    __STDC __FLT __DBL __LDBL __NO_INLINE__";
+    __STDC __FLT __DBL __LDBL __NO_INLINE__ __ARM_ACLE";
 /// These are built in, or bring in checked variants of library functions that hide the plain calls.
 const NEVER_COPIED: [&str; 3] = ["__has_", "_FORTIFY_SOURCE", "__STDC_EMBED"];
-/// Types that gcc 7 has built in and that the C library then leaves undefined.
-const FLOAT_TYPES: &str = "#define _Float32 float\n#define _Float64 double\n#define _Float32x double\n\
-    #define _Float64x long double\n#ifdef __SIZEOF_FLOAT128__\n#define _Float128 __float128\n#else\n\
-    #define _Float128 long double\n#endif\n";
+/// Gcc's own headers that are plain C. They choose other types than clang's, as for `int_fast8_t`.
+const PLAIN: &str = "float.h iso646.h limits.h stdalign.h stdarg.h stdbool.h stddef.h stdint.h stdint-gcc.h \
+    stdnoreturn.h syslimits.h";
+/// Clang's `stdatomic.h` gives way to that of a hosted C library, which gcc never reads and which may not compile.
+const ATOMICS: &str = "#include <stddef.h>\n#include <stdint.h>\n#pragma push_macro(\"__STDC_HOSTED__\")\n\
+    #undef __STDC_HOSTED__\n#include_next <stdatomic.h>\n#pragma pop_macro(\"__STDC_HOSTED__\")\n";
 
 /// Which compiler the source is told that it has.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,12 +39,61 @@ pub fn flags(build: &Profile, ours: &Profile, identity: Identity, cache: &Cache)
             continue;
         }
         if !build.has("__clang__") {
-            add("-I", &integer_headers(folder, cache)?);
+            add("-I", &headers_for_gcc(folder, cache)?);
         }
         ours.angle_folders.iter().filter(|folder| is_compilers_own(folder)).for_each(|folder| add("-I", folder));
     }
-    add("-idirafter", &cache.folder_with(&[("laf.h", clang::HEADER.as_bytes())])?);
+    add("-idirafter", &laf_header(cache)?);
     Ok(flags)
+}
+
+/// The flags that give the build's compiler what is added for the analysis. `extra` are the user's flags for clang.
+pub fn additions(build: &Profile, extra: &[String], cache: &Cache) -> Result<Vec<String>, CaptureError> {
+    let absolute = |name| paths::here().join(name).to_string_lossy().into_owned();
+    let mut flags = ["-D__LAF__", "-U_FORTIFY_SOURCE", "-idirafter"].map(str::to_owned).to_vec();
+    flags.push(absolute(laf_header(cache)?));
+    // Clang has it too, which hides glibc's inline variants of the functions that have models.
+    flags.extend(build.has("__linux__").then(|| "-D__NO_INLINE__".to_owned()));
+    for flag in driver::grouped(extra) {
+        for option in ["-D", "-U", "-I", "-isystem", "-iquote", "-idirafter", "-include", "-imacros"] {
+            let Some(value) = driver::value(&flag, option) else { continue };
+            let is_path = !["-D", "-U"].contains(&option) && Path::new(value).exists();
+            flags.extend([option.to_owned(), if is_path { absolute(value.into()) } else { value.to_owned() }]);
+        }
+    }
+    Ok(flags)
+}
+
+/// The `-D` flags that put keywords and built-in types in clang's terms.
+pub fn respellings(build: &Profile, identity: Identity) -> Vec<String> {
+    let inline_is_keyword = build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__");
+    let mut flags: Vec<_> = clang::keeping_inline_bodies(inline_is_keyword).collect();
+    // In C, gcc gives only the name, and clang the whole signature.
+    flags.extend((!build.has("__clang__")).then(|| "-D__PRETTY_FUNCTION__=__func__".to_owned()));
+    // Gcc 7 has these built in, and the C library then leaves them undefined.
+    if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
+        let widest = if build.has("__SIZEOF_FLOAT128__") { "__float128" } else { "long double" };
+        let types = [("32", "float"), ("64", "double"), ("32x", "double"), ("64x", "long double"), ("128", widest)];
+        flags.extend(types.map(|(suffix, ty)| format!("-D_Float{suffix}={ty}")));
+    }
+    flags
+}
+
+/// The same macros, each standing for itself: `#ifdef` still sees them, and the text stays as it is.
+pub fn without_effect(respellings: &[String]) -> Vec<String> {
+    let names = respellings.iter().filter_map(|flag| Some(flag.strip_prefix("-D")?.split_once('=')?.0));
+    names.map(|name| format!("-D{name}={name}")).collect()
+}
+
+/// Whether clang reads a header of its own in place of this one. Glibc has its own `tgmath.h`.
+pub fn is_replaced(header: &Path, build: &Profile) -> bool {
+    let is_plain = !build.has("__clang__") && PLAIN.split(' ').any(|name| name == paths::file_name(header));
+    let is_own = build.angle_folders.iter().any(|folder| header.starts_with(folder) && is_compilers_own(folder));
+    (is_own && !is_plain) || header.ends_with("tgmath.h")
+}
+
+fn laf_header(cache: &Cache) -> Result<PathBuf, CaptureError> {
+    cache.folder_with(&[("laf.h", clang::HEADER.as_bytes())])
 }
 
 /// The headers in such a folder use built-in functions that only their own compiler has.
@@ -51,10 +102,11 @@ fn is_compilers_own(folder: &Path) -> bool {
     has("stdarg.h") && has("varargs.h") && (has("gcov.h") || has("stdfix.h") || has("__stddef_max_align_t.h"))
 }
 
-/// Gcc's `stdint.h` is plain C, and chooses other types for `int_fast8_t` and its kin than clang's does.
-fn integer_headers(folder: &Path, cache: &Cache) -> Result<PathBuf, CaptureError> {
-    let read = |name| Some((name, fs::read(folder.join(name)).ok()?));
-    let files: Vec<_> = ["stdint.h", "stdint-gcc.h"].into_iter().filter_map(read).collect();
+/// The folder that goes before clang's own.
+fn headers_for_gcc(folder: &Path, cache: &Cache) -> Result<PathBuf, CaptureError> {
+    let fixed = folder.with_file_name("include-fixed");
+    let read = |name| Some((name, fs::read(folder.join(name)).or_else(|_| fs::read(fixed.join(name))).ok()?));
+    let files: Vec<_> = PLAIN.split(' ').filter_map(read).chain([("stdatomic.h", ATOMICS.into())]).collect();
     cache.folder_with(&files.iter().map(|(name, text)| (*name, &text[..])).collect::<Vec<_>>())
 }
 
@@ -73,9 +125,6 @@ fn macros(build: &Profile, ours: &Profile, identity: Identity) -> Vec<u8> {
         build.macros.iter().filter(|&(name, rest)| ours.macros.get(name) != Some(rest) && !is_left(name))
     {
         text.extend([format!("#undef {name}\n#define {name}").as_bytes(), rest, b"\n"].concat());
-    }
-    if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
-        text.extend(FLOAT_TYPES.bytes());
     }
     text
 }

@@ -1,13 +1,20 @@
 //! Compiles a source to bitcode so that it means what it meant to the build's compiler.
 //!
 //! That compiler is asked for its macros and header folders, and clang gets those in place of its own. So the source
-//! takes the same `#if` branches and the same `int32_t`, and no table of targets is needed.
+//! takes the same `#if` branches and the same `int32_t`, and no table of targets is needed. Then the two are
+//! compared, on the preprocessed text and on the layout of data.
 
 mod cached;
 pub(super) mod flags;
+mod frontend;
 mod headers;
+mod job;
+mod layout;
+mod original;
+mod preprocess;
 mod profile;
 mod target;
+mod text;
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
@@ -17,35 +24,21 @@ use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
-use self::cached::Bitcode;
 use self::flags::Use;
 use self::headers::Identity;
-use self::profile::Profile;
+use self::job::{Job, Product};
+use self::profile::{Profile, Question};
 use self::target::{Request, Target};
 use super::cache::{Cache, digest_file};
-use super::driver::{Flag, Language, Recipe};
+use super::driver::{Flag, Recipe};
 use super::{CaptureError, paths};
-use crate::llvm::clang::{NAKED_STAND_IN, keeping_inline_bodies};
-
-/// No pass runs, not even the inliner. Much that gcc allows is a warning that clang makes an error by default.
-const ALWAYS: [&str; 8] = [
-    "-g",
-    "-O0",
-    "-Xclang",
-    "-disable-llvm-passes",
-    "-Wno-everything",
-    "-Wunknown-attributes",
-    "-Wunknown-pragmas",
-    "-ferror-limit=5",
-];
-const C_IN_NAKED_FUNCTION: &str = "in naked function";
 
 pub struct Compiled {
     pub bitcode: Vec<u8>,
     /// The source and the headers, if they have changed since the build read them.
     pub changed: Vec<PathBuf>,
-    /// The flags that change its meaning in a way that clang cannot follow.
-    pub unsupported: Vec<String>,
+    /// How the bitcode may differ from the code that the build made.
+    pub gaps: Vec<String>,
     pub dropped: BTreeSet<String>,
     /// Whether it compiled only when told that the compiler is clang.
     pub saw_clang: bool,
@@ -55,6 +48,7 @@ pub struct Compiler<'a> {
     cache: &'a Cache,
     /// The user's own flags for clang.
     extra: &'a [String],
+    profiles: Memo<Question, Result<Profile, String>>,
     targets: Memo<Request, Result<Target, String>>,
 }
 
@@ -70,7 +64,7 @@ struct Sorted {
 
 impl<'a> Compiler<'a> {
     pub fn new(cache: &'a Cache, extra: &'a [String]) -> Self {
-        Self { cache, extra, targets: Memo(Mutex::default()) }
+        Self { cache, extra, profiles: Memo(Mutex::default()), targets: Memo(Mutex::default()) }
     }
 
     pub fn compile(&self, recipe: &Recipe) -> Result<Compiled, CaptureError> {
@@ -85,30 +79,24 @@ impl<'a> Compiler<'a> {
             return Err(refusal("one of its flags is not UTF-8; change the flag, or", word));
         }
         let Sorted { language, machine, prefix_headers, unsupported, mut dropped } = Sorted::of(recipe);
-        let build = Profile::of_build(recipe)?;
-        let target = self.targets.get(Request::new(&build, language, machine), Request::settle);
+        let build = self.profiles.get(Question::of(recipe), |_| Profile::of_build(recipe));
+        let build = build.as_ref().as_ref().map_err(|cause| CaptureError::in_file(&recipe.source, cause))?;
+        let target = self.targets.get(Request::new(build, language, machine), Request::settle);
         let target = target.as_ref().as_ref().map_err(|cause| CaptureError::in_file(&recipe.source, cause))?;
         let mismatch = "clang cannot lay out its data as the build does; change the build's flags, or";
-        target.check_against(&build).map_err(|cause| refusal(mismatch, &cause))?;
+        target.check_against(build).map_err(|cause| refusal(mismatch, &cause))?;
         dropped.extend(target.rejected.iter().cloned());
 
+        let job = Job { recipe, build, target, prefix_headers: &prefix_headers, extra: self.extra, cache: self.cache };
         let mut first_errors = None;
         for identity in [Identity::Original, Identity::Clang] {
-            let mut flags = [&target.flags[..], &ALWAYS.map(str::to_owned)].concat();
-            if recipe.language == Language::C {
-                flags.extend(headers::flags(&build, &target.profile, identity, self.cache)?);
-                flags.extend_from_slice(&prefix_headers);
-            } else {
-                flags.push("-undef".to_owned());
-            }
-            flags.extend(keeping_inline_bodies(build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__")));
-            match self.bitcode(recipe, flags, target.profile.text("__VERSION__").unwrap_or_default()) {
-                Ok(Bitcode { contents: bitcode, inputs }) => {
-                    let changed = self.changed_since(recipe, &inputs);
+            match job.run(identity)? {
+                Ok(Product { bitcode, inputs }) => {
+                    let lacking = |flag| format!("clang has nothing like {flag}, so this file was analysed without it");
                     return Ok(Compiled {
-                        bitcode,
-                        changed,
-                        unsupported,
+                        bitcode: bitcode.contents,
+                        changed: self.changed_since(recipe, inputs),
+                        gaps: unsupported.iter().map(lacking).chain(bitcode.gaps).collect(),
                         dropped,
                         saw_clang: identity == Identity::Clang,
                     });
@@ -121,7 +109,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Which headers the build read was not known then, so they are judged by their times.
-    fn changed_since(&self, recipe: &Recipe, inputs: &[PathBuf]) -> Vec<PathBuf> {
+    fn changed_since(&self, recipe: &Recipe, inputs: BTreeSet<PathBuf>) -> Vec<PathBuf> {
         let since = recipe.time..SystemTime::now();
         let has_changed = |file: &PathBuf| match *file == recipe.source {
             true => digest_file(file) != recipe.digest,
@@ -130,21 +118,7 @@ impl<'a> Compiler<'a> {
                     && file.metadata().and_then(|data| data.modified()).is_ok_and(|time| since.contains(&time))
             }
         };
-        let here = paths::here();
-        inputs.iter().map(|file| paths::resolved(&here, file)).filter(has_changed).collect()
-    }
-
-    fn bitcode(&self, recipe: &Recipe, mut flags: Vec<String>, version: &str) -> Result<Bitcode, String> {
-        flags.extend_from_slice(self.extra);
-        // Preprocessed text is read as C, since only then can macros replace `naked` and `inline`.
-        flags.extend(["-x".to_owned(), "c".to_owned(), paths::argument(&recipe.source)]);
-        cached::bitcode(&flags, version, self.cache).or_else(|errors| {
-            if !errors.contains(C_IN_NAKED_FUNCTION) {
-                return Err(errors);
-            }
-            let stand_ins = ["naked", "__naked__"].map(|name| format!("-D{name}=__{NAKED_STAND_IN}__"));
-            cached::bitcode(&[&stand_ins[..], &flags].concat(), version, self.cache)
-        })
+        inputs.into_iter().filter(has_changed).collect()
     }
 }
 

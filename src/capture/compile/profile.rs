@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::Output;
 
-use super::flags;
-use crate::capture::driver::Recipe;
-use crate::capture::{CaptureError, paths};
+use super::{flags, original};
+use crate::capture::driver::{Flag, Recipe};
+use crate::capture::paths;
 
 /// Makes gcc or clang print its profile.
 pub const QUESTION: [&str; 6] = ["-E", "-dM", "-v", "-x", "c", "/dev/null"];
@@ -22,22 +22,37 @@ pub struct Profile {
     pub architecture: Option<String>,
 }
 
+/// All of a recipe that its profile depends on. Most files of a build share one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Question {
+    compiler: PathBuf,
+    flags: Vec<Flag>,
+    folder: PathBuf,
+    environment: BTreeMap<String, String>,
+}
+
+impl Question {
+    pub fn of(recipe: &Recipe) -> Self {
+        let Recipe { compiler, mut flags, folder, environment, .. } = recipe.clone();
+        flags.retain(flags::is_asked);
+        Self { compiler, flags, folder, environment }
+    }
+}
+
 impl Profile {
-    pub fn of_build(recipe: &Recipe) -> Result<Self, CaptureError> {
-        let mut command = Command::new(&recipe.compiler);
-        command.args(recipe.flags.iter().filter(|flag| flags::is_asked(flag)).flatten()).args(QUESTION);
-        command.env_remove("CPATH").env_remove("C_INCLUDE_PATH").envs(&recipe.environment).env("LC_ALL", "C");
+    /// An error is the cause, for a message about a source file.
+    pub fn of_build(recipe: &Recipe) -> Result<Self, String> {
+        let mut command = original::command(recipe, &[]);
+        command.args(QUESTION);
         log::debug!("running {command:?}");
         let failure = |cause: String| {
             let (compiler, folder) = (recipe.compiler.display(), recipe.folder.display());
-            let problem = format!(
+            format!(
                 "its compiler, {compiler}, could not be asked for its macros and headers in {folder}; \
                  check that both exist and that the compiler is a gcc or a clang\n{cause}"
-            );
-            CaptureError::in_file(&recipe.source, problem)
+            )
         };
-        let output = command.current_dir(&recipe.folder).stdin(Stdio::null()).output();
-        let output = output.map_err(|error| failure(error.to_string()))?;
+        let output = command.output().map_err(|error| failure(error.to_string()))?;
         Self::parse(&output, &recipe.folder).ok_or_else(|| failure(errors(&output)))
     }
 

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::script::{Script, as_symbol};
+use super::assignment::Assignment;
+use super::script::Script;
 use crate::capture::invocation::Invocation;
 use crate::capture::paths::{self, file_name};
 
@@ -41,8 +42,9 @@ pub struct LinkCommand {
     pub(super) folders: Vec<PathBuf>,
     pub(super) needed: Vec<String>,
     pub(super) wrapped: Vec<String>,
-    /// The symbols that the link defines, with the symbol that each equals if it is that simple.
-    pub(super) assignments: Vec<(String, Option<String>)>,
+    pub(super) assignments: Vec<Assignment>,
+    /// Whether `--wrap` also applies within the object that defines the symbol, as in lld.
+    pub(super) wraps_definitions: bool,
     /// Whether an archive also serves the inputs after it, as in lld and mold.
     pub(super) looks_back: bool,
     /// Whether some inputs are plain data.
@@ -56,6 +58,7 @@ impl LinkCommand {
             output: invocation.path("a.out"),
             program: invocation.program.clone(),
             folder: invocation.folder.clone(),
+            wraps_definitions: file_name(&real_program).contains("lld"),
             looks_back: ["lld", "mold"].iter().any(|name| file_name(&real_program).contains(name)),
             ..Self::default()
         };
@@ -89,7 +92,7 @@ impl LinkCommand {
             "u" | "undefined" | "require-defined" | "e" | "entry" => self.needed.push(value.to_owned()),
             "wrap" if !self.wrapped.iter().any(|name| name == value) => self.wrapped.push(value.to_owned()),
             "defsym" => {
-                self.assignments.extend(value.split_once('=').map(|(name, to)| (name.trim().to_owned(), as_symbol(to))))
+                self.assignments.extend(value.split_once('=').map(|(name, to)| Assignment::new(name, to, false)))
             }
             "b" | "format" => self.has_raw_inputs |= value == "binary",
             _ => {}

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use object::read::archive::ArchiveFile;
-use object::{Object, ObjectKind, ObjectSection, ObjectSymbol};
+use object::{Object, ObjectKind, ObjectSection, ObjectSymbol, RelocationTarget};
 use rustc_hash::FxHashSet;
 
 use crate::capture::{CaptureError, paths};
@@ -36,6 +36,18 @@ impl Member {
 
     pub fn defines(&self, name: &str) -> bool {
         self.symbols.iter().any(|symbol| symbol.name == name && symbol.binding > Binding::Needed)
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = &str> {
+        self.symbols.iter().filter(|symbol| symbol.binding > Binding::Needed).map(|symbol| symbol.name.as_str())
+    }
+
+    /// Whether it may refer to a symbol that it defines. Bitcode has no relocations to tell by.
+    pub fn may_use_own(&self, name: &str) -> bool {
+        let Ok(object) = object::File::parse(&*self.contents) else { return true };
+        let target = object.symbol_by_name(name).map(|symbol| RelocationTarget::Symbol(symbol.index()));
+        let sections = object.sections().filter(|section| !section.name().is_ok_and(|name| name.starts_with(".debug")));
+        sections.flat_map(|section| section.relocations()).any(|(_, relocation)| Some(relocation.target()) == target)
     }
 
     /// Whether `objcopy -I binary` or `ld -b binary` made it from a plain file.
@@ -79,12 +91,14 @@ pub fn members(file: &Path, contents: &[u8]) -> Result<Vec<Member>, CaptureError
     archive.members().map(read).collect()
 }
 
-/// The global symbols that a linked image defines. There are none if it is stripped, or not ELF.
-pub fn defined_in(image: &Path) -> FxHashSet<String> {
+/// The symbols that a linked image defines: the global ones, and the others. There are none if it is stripped, or not ELF.
+pub fn defined_in(image: &Path) -> [FxHashSet<String>; 2] {
     let contents = fs::read(image).unwrap_or_default();
-    let Ok(object) = object::File::parse(&*contents) else { return FxHashSet::default() };
-    let defined = object.symbols().filter(|symbol| symbol.is_global() && !symbol.is_undefined());
-    defined.filter_map(|symbol| Some(symbol.name().ok()?.to_owned())).collect()
+    let Ok(object) = object::File::parse(&*contents) else { return Default::default() };
+    [true, false].map(|is_global| {
+        let defined = object.symbols().filter(|symbol| symbol.is_global() == is_global && !symbol.is_undefined());
+        defined.filter_map(|symbol| Some(symbol.name().ok()?.to_owned())).collect()
+    })
 }
 
 fn native_symbols(object: &object::File<'_>) -> Vec<Symbol> {

@@ -1,7 +1,9 @@
 //! Follows a link that has just ended: which objects it took, and whose definition of each symbol won.
 
+mod assignment;
 mod command;
 mod files;
+mod renaming;
 mod resolution;
 mod script;
 
@@ -13,7 +15,9 @@ pub use command::LinkCommand;
 pub use files::{Member, members};
 pub use resolution::Resolution;
 
+use self::assignment::Assignment;
 use self::command::Item;
+use self::renaming::Renaming;
 use self::script::Script;
 use super::CaptureError;
 use super::cache::digest;
@@ -47,17 +51,8 @@ pub fn follow(
     };
     walk.run()?;
     let Walk { mut resolution, assignments, mut scripts, .. } = walk;
-    let in_image = files::defined_in(&command.output);
+    let [in_image, local_to_image] = files::defined_in(&command.output);
     resolution.account_for(&in_image);
-
-    let wrappers = command.wrapped.iter().map(|name| (name.clone(), format!("__wrap_{name}")));
-    let originals = command.wrapped.iter().map(|name| (format!("__real_{name}"), name.clone()));
-    // A symbol of the script's own may be assigned again later, and so is no other name for anything.
-    let is_assigned = |name: &String| assignments.iter().any(|(assigned, _)| assigned == name);
-    let aliases = assignments
-        .iter()
-        .filter_map(|(name, other)| Some((name.clone(), other.clone().filter(|other| !is_assigned(other))?)));
-    let redirected: Vec<_> = wrappers.chain(originals).chain(aliases).collect();
 
     let origins = |member: &Member| match parts_of(&member.path(), &digest(&member.contents)) {
         Some(parts) => parts,
@@ -67,20 +62,26 @@ pub fn follow(
     };
     let taken: Vec<_> =
         resolution.finish().into_iter().map(|(member, lost)| (origins(&member), member, lost)).collect();
+    let is_kept = |member: &Member| {
+        in_image.is_empty() || member.definitions().any(|name| in_image.contains(name) || local_to_image.contains(name))
+    };
+    let members: Vec<_> = taken.iter().map(|(parts, member, _)| (&parts[..], member)).collect();
+    let renaming = Renaming::new(command, &assignments, &members, is_kept);
     let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.origin.is_c()));
     let named_outside: BTreeSet<String> = outside
         .flat_map(|(_, member, lost)| member.references().chain(lost))
-        .filter(|&name| in_image.is_empty() || in_image.contains(name))
-        .cloned()
+        .map(|name| renaming.destination(name))
+        .filter(|name| in_image.is_empty() || in_image.contains(name))
         .collect();
 
     let mut parts = Vec::new();
-    for (own_parts, member, mut overridden) in taken {
-        overridden.extend(assignments.iter().map(|(name, _)| name.clone()).filter(|name| member.defines(name)));
+    for (own_parts, member, lost) in &taken {
+        let assigned = member.definitions().filter(|name| renaming.is_assigned(name));
+        let overridden: Vec<_> = lost.iter().cloned().chain(assigned.map(str::to_owned)).collect();
         let named = named_outside.iter().filter(|name| member.defines(name) && !overridden.contains(name));
-        for mut part in own_parts {
+        for mut part in own_parts.iter().cloned() {
             part.overridden.extend_from_slice(&overridden);
-            part.redirected.extend_from_slice(&redirected);
+            renaming.apply(member, &mut part);
             part.named_outside.extend(named.clone().cloned());
             parts.push(part);
         }
@@ -101,14 +102,13 @@ struct Walk<'c> {
     command: &'c LinkCommand,
     resolution: Resolution,
     folders: Vec<PathBuf>,
-    assignments: Vec<(String, Option<String>)>,
+    assignments: Vec<Assignment>,
     scripts: Vec<PathBuf>,
 }
 
 impl Walk<'_> {
     fn run(&mut self) -> Result<(), CaptureError> {
-        let aliased = self.command.assignments.iter().filter_map(|(_, other)| other.as_ref());
-        self.command.needed.iter().chain(aliased).for_each(|name| self.resolution.need(name));
+        self.need(&self.command.needed, &self.command.assignments);
         let mut pending = VecDeque::from(self.command.items.clone());
         let (mut is_whole, mut is_static, mut groups) = (false, false, Vec::new());
         while let Some(item) = pending.pop_front() {
@@ -142,14 +142,18 @@ impl Walk<'_> {
         Ok(())
     }
 
+    fn need(&mut self, names: &[String], assignments: &[Assignment]) {
+        let aliased = assignments.iter().filter(|it| !it.is_fallback).filter_map(|it| Some(it.target()?.0));
+        names.iter().map(String::as_str).chain(aliased).for_each(|name| self.resolution.need(name));
+    }
+
     fn read_script(&mut self, file: PathBuf, contents: &[u8]) -> Result<Vec<Item>, CaptureError> {
         if self.scripts.len() == MOST_SCRIPTS {
             return Err(CaptureError::in_file(file, "includes itself; correct the linker script"));
         }
         let script =
             Script::parse(&crate::text::decode(contents).map_err(|error| CaptureError::unreadable(&file, error))?);
-        let aliased = script.assignments.iter().filter_map(|(_, other)| other.as_ref());
-        script.needed.iter().chain(aliased).for_each(|name| self.resolution.need(name));
+        self.need(&script.needed, &script.assignments);
         self.assignments.extend(script.assignments);
         self.folders.extend(script.folders.iter().map(|folder| self.command.folder.join(folder)));
         self.folders.extend(file.parent().map(Path::to_owned));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::assignment::{Assignment, is_symbol};
 use super::command::Item;
 
 const PUNCTUATION: &str = "(){};,=";
@@ -11,8 +12,7 @@ pub struct Script {
     pub items: Vec<Item>,
     pub folders: Vec<PathBuf>,
     pub needed: Vec<String>,
-    /// Each symbol that is assigned outright, with the symbol that it equals if it is that simple.
-    pub assignments: Vec<(String, Option<String>)>,
+    pub assignments: Vec<Assignment>,
 }
 
 impl Script {
@@ -29,35 +29,47 @@ impl Script {
                     script.items.extend([Item::GroupStart].into_iter().chain(listed(rest).map(input)));
                     script.items.push(Item::GroupEnd);
                 }
-                [name, "=", value, end, ..] if is_statement && as_symbol(name).is_some() => {
-                    script.assignments.push((name.to_owned(), as_symbol(value).filter(|_| end == ";")));
+                [keyword @ ("PROVIDE" | "PROVIDE_HIDDEN" | "HIDDEN"), "(", name, "=", ref rest @ ..] => {
+                    script.assign(name, rest, keyword != "HIDDEN");
+                }
+                [name, "=", ref rest @ ..] if is_statement && is_symbol(name) => script.assign(name, rest, false),
+                // As in `name += 4`, where the operator may have stuck to the name.
+                [word, "=", ref rest @ ..]
+                | [word, "+" | "-" | "*" | "/" | "&" | "|" | "<<" | ">>", "=", ref rest @ ..]
+                    if is_statement =>
+                {
+                    let name = word.trim_end_matches(['+', '-', '*', '/', '&', '|', '<', '>']);
+                    let operand = rest.split(|&token| token == ";").next().unwrap_or_default();
+                    script.assign(name, &[&[name, "|"], operand].concat(), false);
                 }
                 _ => {}
             }
         }
         script
     }
-}
 
-pub fn as_symbol(expression: &str) -> Option<String> {
-    let name = expression.trim();
-    let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
-    is_name.then(|| name.to_owned())
+    /// The expression is the start of `rest`.
+    fn assign(&mut self, name: &str, rest: &[&str], is_fallback: bool) {
+        let expression: String = inside(rest).take_while(|&token| token != ";" && token != "}").collect();
+        self.assignments.extend(is_symbol(name).then(|| Assignment::new(name, &expression, is_fallback)));
+    }
 }
 
 fn input(name: &str) -> Item {
     name.strip_prefix("-l").map_or_else(|| Item::File(name.into()), |library| Item::Library(library.to_owned()))
 }
 
-/// The names up to the parenthesis that closes an open one.
 fn listed<'t>(tokens: &[&'t str]) -> impl Iterator<Item = &'t str> {
+    inside(tokens).filter(|token| !["(", ")", ",", "AS_NEEDED"].contains(token))
+}
+
+/// The tokens up to the parenthesis that closes an open one.
+fn inside<'t>(tokens: &[&'t str]) -> impl Iterator<Item = &'t str> {
     let mut depth = 1;
-    let inside = tokens.iter().copied().take_while(move |&token| {
+    tokens.iter().copied().take_while(move |&token| {
         depth += i32::from(token == "(") - i32::from(token == ")");
         depth > 0
-    });
-    inside.filter(|token| !["(", ")", ",", "AS_NEEDED"].contains(token))
+    })
 }
 
 fn tokens(mut text: &str) -> Vec<&str> {

@@ -29,14 +29,16 @@ pub fn drop_definition(module: &mut Module<'_>, name: &str) {
     }
 }
 
-/// Turns the uses of `from` into uses of `to`, if the module only declares `from`.
-pub fn redirect_declaration(module: &mut Module<'_>, from: &str, to: &str) {
+/// Turns the uses of `from` into uses of `to` plus `offset` bytes, if the module only declares `from`.
+pub fn redirect_declaration(module: &mut Module<'_>, from: &str, to: &str, offset: i64) {
     let view = ModuleView::new(module);
     let Some(old) = exported(view, from).filter(|symbol| symbol.is_declaration() && from != to) else { return };
     let new = exported(view, to).map_or_else(|| declare_like(view, old, to), |symbol| symbol.raw);
     // SAFETY: as above.
     unsafe {
-        LLVMReplaceAllUsesWith(old.raw, new);
+        let mut bytes = LLVMConstInt(LLVMInt64TypeInContext(view.context()), offset as u64, 1);
+        let byte = LLVMInt8TypeInContext(view.context());
+        LLVMReplaceAllUsesWith(old.raw, if offset == 0 { new } else { LLVMConstGEP2(byte, new, &mut bytes, 1) });
         delete(old);
     }
 }

@@ -1,0 +1,43 @@
+//! Reads what clang's `-fdump-record-layouts` prints.
+//!
+//! ```text
+//! *** Dumping AST Record Layout
+//!          0 | struct flags
+//!      0:0-2 |   int mode
+//!          4 |   struct point at
+//!          4 |     int x
+//!            | [sizeof=8, align=4]
+//! ```
+
+use super::{Member, Record};
+
+pub fn records(dump: &str) -> Vec<Record> {
+    dump.split("*** Dumping AST Record Layout\n").skip(1).filter_map(record).collect()
+}
+
+fn record(text: &str) -> Option<Record> {
+    let mut rows = text.lines().map_while(|line| line.split_once(" | "));
+    let title = rows.next()?.1.trim_start_matches("struct ").trim_start_matches("union ");
+    let name = if title.contains(['(', ':']) { "" } else { title }.to_owned();
+    let mut members = Vec::new();
+    for (position, description) in rows {
+        if let Some(summary) = description.strip_prefix("[sizeof=") {
+            return Some(Record { name, size: summary.split(',').next()?.parse().ok()?, members });
+        }
+        // What is indented further lies within a member.
+        if !description.starts_with("   ") {
+            members.extend(member(position.trim(), description.rsplit(' ').next()?));
+        }
+    }
+    None
+}
+
+fn member(position: &str, name: &str) -> Option<Member> {
+    let numbers: Vec<u64> = position.split([':', '-']).map(|number| number.parse().ok()).collect::<Option<_>>()?;
+    let (offset, width) = match numbers[..] {
+        [byte] => (byte.checked_mul(8)?, None),
+        [byte, first, last] if !name.is_empty() => (byte.checked_mul(8)? + first, Some(last.checked_sub(first)? + 1)),
+        _ => return None,
+    };
+    Some(Member { name: name.to_owned(), offset, width })
+}
