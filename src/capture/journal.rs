@@ -32,6 +32,9 @@ pub struct Part {
     pub gaps: Vec<String>,
     /// The symbols that it defines and that code with no C source names, such as a vector table or the C library.
     pub named_outside: Vec<String>,
+    /// Those among them that more than the toolchain's own libraries name.
+    #[serde(default)]
+    pub named_by_assembly: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,6 +55,7 @@ impl Part {
             wrapped_calls: Vec::new(),
             gaps: Vec::new(),
             named_outside: Vec::new(),
+            named_by_assembly: Vec::new(),
         }
     }
 }

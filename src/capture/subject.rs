@@ -33,6 +33,8 @@ pub struct Artifacts {
     pub linker_scripts: Vec<PathBuf>,
     /// The C symbols that assembly, prebuilt code or the C library name, and so may call or change.
     pub named_outside: BTreeSet<String>,
+    /// Those among them that assembly or prebuilt code names.
+    pub named_by_assembly: BTreeSet<String>,
 }
 
 /// What the report must say beside the verdicts.
@@ -118,6 +120,7 @@ impl Subject {
             }
             dropped.extend(compiled.dropped);
             self.artifacts.named_outside.extend(part.named_outside.iter().cloned());
+            self.artifacts.named_by_assembly.extend(part.named_by_assembly.iter().cloned());
             let Part { overridden, redirected, displaced, .. } = part.clone();
             let (name, contents) = (paths::shown(source), compiled.bitcode);
             self.units.push(Unit { name, contents, overridden, redirected, displaced });

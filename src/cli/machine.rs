@@ -37,7 +37,7 @@ impl Machine {
             interrupts: self.interrupt.clone(),
             linked: artifacts.elf.iter().chain(&artifacts.linker_scripts).cloned().collect(),
             named_outside: artifacts.elf.as_ref().map(|_| artifacts.named_outside.clone()),
-            named_by_assembly: Default::default(),
+            named_by_assembly: artifacts.named_by_assembly.clone(),
         }
     }
 

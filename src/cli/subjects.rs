@@ -74,6 +74,8 @@ fn outside_references(
         platform.handlers.iter().map(|handler| handler.function).chain(platform.reset).chain(platform.before_main);
     // The C library's calls have assumptions of their own.
     let system_calls = report.assumptions.iter().filter(|it| it.kind == "system-call").map(|it| &it.subject);
+    // These have findings.
+    let started = started.chain(platform.unfollowed.keys().copied());
     let entries: Vec<_> = started.map(|id| &program[id].name).chain(entries).chain(system_calls).collect();
     let names: Vec<_> = artifacts.named_outside.iter().filter(|name| !entries.contains(name)).cloned().collect();
     let subject = names.join(", ");

@@ -1,18 +1,19 @@
 //! Runs a trial for each seed of a range, on every core, and keeps the programs that fail.
 
-use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::thread;
+use std::{fs, thread};
 
 use fastrand::Rng;
 
 use super::trial::{self, Failure, Tally};
-use super::{csmith, generator};
+use super::{csmith, generator, hand_overs};
 
 /// One program in this many comes from Csmith, whose programs cost more and show less.
 const CSMITH_SHARE: u64 = 8;
+/// One in this many hands addresses to devices and to unknown code.
+const HAND_OVER_SHARE: u64 = 4;
 /// One in this many also goes through the solver, which costs more than all the rest.
 const SOLVER_SHARE: u64 = 5;
 
@@ -60,10 +61,16 @@ pub fn run(seeds: Range<u64>) -> Findings {
 fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
     let mut random = Rng::with_seed(!seed);
     let (target, level) = (TARGETS[random.usize(..TARGETS.len())], LEVELS[random.usize(..LEVELS.len())]);
+    let hands_over = seed % HAND_OVER_SHARE == 1;
+    // Its hidden functions must not be inlined, and its registers are those of a Cortex-M.
+    let (target, level) = if hands_over { ("thumbv7em-none-eabi", "-O0") } else { (target, level) };
     let flags = [&format!("--target={target}"), level, "-ffreestanding", "-w", "-idirafter", "/usr/include"];
     let flags = flags.map(str::to_owned);
-    let program =
-        if seed.is_multiple_of(CSMITH_SHARE) { csmith::generate(seed, scratch) } else { generator::generate(seed) };
+    let program = match seed.is_multiple_of(CSMITH_SHARE) {
+        true => csmith::generate(seed, scratch),
+        false if hands_over => hand_overs::program(seed),
+        false => generator::generate(seed),
+    };
     let source = scratch.join("program.c");
     fs::write(&source, &program).unwrap();
     trial::run(&source, &flags, seed.is_multiple_of(SOLVER_SHARE)).inspect_err(|failure| {

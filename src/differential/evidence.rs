@@ -96,7 +96,7 @@ impl Evidence {
 
     pub fn contradiction(&self, program: &Program, analysis: &Analysis) -> Option<Contradiction> {
         let is_partial = analysis.is_incomplete();
-        self.facts.iter().find_map(|&(site, fact, run)| {
+        self.facts.iter().filter(|(site, ..)| program[site.function].body.is_some()).find_map(|&(site, fact, run)| {
             let message = format!("{}, at {}", objection(analysis, site, fact, is_partial)?, describe(program, site));
             let mut inputs = String::new();
             for (request, bits) in &self.runs[run].0.given {

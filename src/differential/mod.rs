@@ -9,6 +9,7 @@ mod coarsening;
 mod csmith;
 mod evidence;
 mod generator;
+mod hand_overs;
 mod handlers;
 mod library_calls;
 mod subject;

@@ -1,11 +1,10 @@
-use std::env;
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
+use std::{env, fs};
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{call_graphs, campaign, handlers, library_calls, trial};
+use super::{call_graphs, campaign, hand_overs, handlers, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::prover::Strategy;
@@ -85,6 +84,11 @@ fn the_library_models_allow_for_every_run() {
 #[test]
 fn the_analysis_of_handlers_allows_for_every_interleaving() {
     try_programs(handlers::program, |_| true);
+}
+
+#[test]
+fn addresses_that_are_handed_over_lead_to_their_objects() {
+    try_programs(hand_overs::program, |_| true);
 }
 
 #[test]

@@ -124,8 +124,9 @@ impl Declarations {
     /// the address of a buffer's last element, and some the address just past it.
     pub fn start_of_buffer(&self, ty: CTypeId, offset: u64, word: u64) -> u64 {
         let is_array = |ty: CTypeId| matches!(self[ty].kind, CKind::Array { .. });
+        let is_at_end = offset + word >= self[ty].size && !self.has_flexible_member(ty);
         match &self[ty].kind {
-            _ if offset + word >= self[ty].size && !self.has_flexible_member(ty) => 0,
+            CKind::Array { .. } if is_at_end => 0,
             &CKind::Array { element, .. } if self[element].size > 0 => {
                 let within = offset % self[element].size;
                 let start = self.start_of_buffer(element, within, word);
@@ -133,7 +134,8 @@ impl Declarations {
             }
             CKind::Record { members, is_union: false } => {
                 let mut earlier = members.iter().rev().skip_while(|member| member.offset > offset);
-                let Some(member) = earlier.next() else { return 0 };
+                let is_start_of_array = |member: &Member| member.offset == offset && is_array(member.ty);
+                let Some(member) = earlier.next().filter(|it| !is_at_end || is_start_of_array(it)) else { return 0 };
                 let ends_here =
                     |before: &&Member| is_array(before.ty) && before.offset + self[before.ty].size == offset;
                 let own = member.offset + self.start_of_buffer(member.ty, offset - member.offset, word);

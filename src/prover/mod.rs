@@ -118,6 +118,8 @@ struct Prover<'p> {
     patience_of: BTreeMap<&'static str, u64>,
     exploration: exploration::Exploration,
     setting: Option<witnesses::Setting>,
+    /// False once a run has ended at a library function that the interpreter does not have.
+    can_run_the_library: bool,
 }
 
 fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartError> {
@@ -163,12 +165,13 @@ pub fn analyse_with(
             patience_of: BTreeMap::new(),
             exploration: Default::default(),
             setting: None,
+            can_run_the_library: true,
         };
         additions.domains.iter().for_each(|domain| prover.try_domain(&mut translation, domain));
         prover.run_without_solver(&mut translation);
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
         prover.shorten_witnesses();
-        if strategy.levels > 0 {
+        if strategy.levels > 0 && prover.can_run_the_library {
             prover.analysis.require_witnesses();
         }
         if options.budget.is_spent()

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Prover;
 use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
-use crate::ir::{FunctionId, Program, Site, Type};
+use crate::ir::{FunctionId, InstructionKind, Program, Site, Type};
 use crate::translate::{Witness, is_external};
 
 /// The steps of one run of level 0.
@@ -96,6 +96,13 @@ impl Prover<'_> {
     pub(super) fn replay(&mut self, entry: FunctionId, steps: u64, supplier: &mut dyn Supplier) -> Run {
         let run = self.run(entry, steps, supplier);
         self.spend_on_work(run.work);
+        if let Ending::Unsupported(stop) = &run.ending
+            && let Some(body) = &self.program[stop.site.function].body
+        {
+            let instruction = body[stop.site.block].instructions.get(stop.site.instruction as usize);
+            self.can_run_the_library &=
+                !(run.is_realistic && matches!(instruction, Some(it) if matches!(it.kind, InstructionKind::Call(_))));
+        }
         if let Ending::Fault(fault) = run.ending
             && run.is_realistic
             && self.strategy.only.is_none_or(|only| only == fault.kind)

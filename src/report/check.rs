@@ -76,6 +76,8 @@ pub struct Check {
     pub witness: Option<Vec<Input>>,
     /// Whether no execution gets past it, in some calling context.
     pub stops: bool,
+    /// The fault that every execution has had before it gets here, if there is one.
+    pub behind: Option<Location>,
     /// The likeliest cause first.
     pub origins: Vec<Origin>,
     pub extent: Extent,
@@ -124,7 +126,7 @@ impl Check {
     /// One with nothing more to say. Literals end with `..Check::new(..)`, so that a new field touches none of them.
     pub fn new(kind: Kind, status: Status, location: Location) -> Check {
         let (function, message, notes, call_stack, proved_by, witness) = Default::default();
-        let (stops, origins, fingerprint, hidden) = Default::default();
+        let (stops, behind, origins, fingerprint, hidden) = Default::default();
         let (extent, image, statement_fingerprint, stored_extent) = Default::default();
         Check {
             kind,
@@ -137,6 +139,7 @@ impl Check {
             proved_by,
             witness,
             stops,
+            behind,
             origins,
             extent,
             image,

@@ -7,7 +7,9 @@ use serde::Serialize;
 
 use super::extent::StoredExtent;
 use super::fingerprint::Fingerprint;
-use super::{Assumption, Caller, Check, Hidden, Ignore, Input, Origin, Report, Stats, Status, Unreached, UnusedIgnore};
+use super::{
+    Assumption, Caller, Check, Hidden, Ignore, Input, Location, Origin, Report, Stats, Status, Unreached, UnusedIgnore,
+};
 
 pub const SCHEMA: u32 = 1;
 
@@ -67,6 +69,8 @@ pub struct CheckRecord<'a> {
     group: Option<usize>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     unchecked: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    behind: Option<&'a Location>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hidden: Option<HiddenRecord>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -129,6 +133,7 @@ impl<'a> CheckRecord<'a> {
             remedy: is_finding.then(|| check.remedy()),
             group,
             unchecked: check.is_unchecked(),
+            behind: check.behind.as_ref(),
             hidden: check.hidden.as_ref().map(|hidden| HiddenRecord { by: hidden.way(), reason: hidden.reason() }),
             fingerprint: check.fingerprint.as_ref(),
         }

@@ -90,7 +90,7 @@ impl Report {
         if !places.is_empty() {
             let places = places.join(", ");
             self.notes.push(format!(
-                "no execution gets past these hidden errors, so code behind them went unchecked: {places}"
+                "no execution gets past these hidden errors, so nothing is proved of the code behind them: {places}"
             ));
         }
     }

@@ -13,8 +13,7 @@ use crate::report::{Kind, NOT_CHECKED};
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn conclude(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
-        let (program, options, is_reported) =
-            (self.program, self.options, self.is_reported());
+        let (program, options, is_reported) = (self.program, self.options, self.is_reported());
         let (handed_over, has_trusted) = (std::mem::take(&mut self.handed_over), !self.hardware.trusted.is_empty());
         let is_coarse = self.meter.stage >= Stage::Summarised;
         let (mut analysis, translation) = self.judge(entries);

@@ -125,6 +125,8 @@ impl<D: Domain> Translator<'_, D> {
                 Some(())
             });
             self.retained.is_calling_back = was_calling_back;
+            // The loop has lost which of several objects was left initialised.
+            self.clobber_all(path, &roots, &strays)?;
         }
         Some(reached)
     }

@@ -33,6 +33,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             self.failed.extend(self.domain.below.assume(path.at, goal, false).map(|at| path.under(at)));
         } else if is_certain && self.goes_past_faults() {
             self.failed.push(Path { behind: Some(self.site), ..path.clone() });
+        } else if self.behind == Some(self.site) {
+            // A later round of a loop, whose values may be too wide to show that it fails as the first did.
+            self.failed.extend(self.domain.below.assume(path.at, goal, false).map(|at| path.under(at)));
         }
     }
 

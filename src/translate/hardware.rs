@@ -152,16 +152,17 @@ impl<D: Domain> Translator<'_, D> {
     /// Where the buffer may start that an address in a region stands for. Without a type, that is the region's start.
     fn start_of_buffer(&self, region: RegionId, offset: u64) -> u64 {
         let declarations = &self.program.declarations;
-        let ty = match self.origin(region) {
-            Some(Origin::Global(global)) => declarations.globals.get(&global).copied(),
-            Some(Origin::Allocation(site, _)) => self.program[site.function].body.as_ref().and_then(|body| {
-                match body[site.block].instructions.get(site.instruction as usize)?.kind {
-                    InstructionKind::Alloca { to, .. } => body[to].c_type,
-                    _ => None,
-                }
-            }),
-            _ => None,
-        };
+        let ty =
+            match self.origin(region) {
+                Some(Origin::Global(global)) => declarations.globals.get(&global).copied(),
+                Some(Origin::Allocation(site, _)) => self.program[site.function].body.as_ref().and_then(|body| {
+                    match body[site.block].instructions.get(site.instruction as usize)?.kind {
+                        InstructionKind::Alloca { to, .. } => body[to].c_type,
+                        _ => None,
+                    }
+                }),
+                _ => None,
+            };
         ty.map_or(0, |ty| declarations.start_of_buffer(ty, offset, self.program.target.word_size()))
     }
 

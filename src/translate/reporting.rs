@@ -109,6 +109,7 @@ impl Verdict {
                 .as_ref()
                 .map(|witness| witness.describe(program).into_iter().map(|(_, input)| input).collect()),
             stops,
+            behind,
             ..Check::new(kind, self.status, location(program, site))
         }
     }

@@ -25,7 +25,7 @@ fn message(name: &str, how: Unfollowed) -> String {
     let (reason, remedy) = match how {
         Unfollowed::Vector => ("is an interrupt handler with no C body", ""),
         Unfollowed::InTable => ("is in a vector table", INTERRUPT),
-        Unfollowed::NamedByAssembly => ("is named by assembly", INTERRUPT),
+        Unfollowed::NamedByAssembly => ("is named by assembly or prebuilt code", INTERRUPT),
         Unfollowed::GivenToAssembly => ("has its address given to assembly", INTERRUPT),
         Unfollowed::GivenToDevice => ("has its address written to a device register", INTERRUPT),
         Unfollowed::Stored => ("has its address stored where a task switch may find it", ""),

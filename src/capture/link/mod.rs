@@ -68,6 +68,12 @@ pub fn follow(
     let members: Vec<_> = taken.iter().map(|(parts, member, _)| (&parts[..], member)).collect();
     let renaming = Renaming::new(command, &assignments, &members, is_kept);
     let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.origin.is_c()));
+    // The toolchain's own libraries have no parts.
+    let named_by_assembly: BTreeSet<String> = outside
+        .clone()
+        .filter(|(parts, ..)| !parts.is_empty())
+        .flat_map(|(_, member, _)| member.references().map(|name| renaming.destination(name)))
+        .collect();
     let named_outside: BTreeSet<String> = outside
         .flat_map(|(_, member, lost)| member.references().chain(lost))
         .map(|name| renaming.destination(name))
@@ -83,6 +89,7 @@ pub fn follow(
             part.overridden.extend_from_slice(&overridden);
             renaming.apply(member, &mut part);
             part.named_outside.extend(named.clone().cloned());
+            part.named_by_assembly.extend(named.clone().filter(|&name| named_by_assembly.contains(name)).cloned());
             parts.push(part);
         }
     }

@@ -1,6 +1,6 @@
 //! Templates of statements, by topic. One that starts with `?` has no guard against its fault.
 
-pub const TOPICS: [&[&str]; 15] = [
+pub const TOPICS: [&[&str]; 16] = [
     BRANCHES,
     BRANCHES,
     LOOPS,
@@ -16,6 +16,7 @@ pub const TOPICS: [&[&str]; 15] = [
     ASSERTIONS,
     STRINGS,
     JUMPS,
+    BOUNDARIES,
 ];
 
 pub const DECLARATIONS: &[&str] = &[
@@ -306,4 +307,13 @@ const JUMPS: &[&str] = &[
     "{ i32 $new_counter1 = $bound; switch ($value & 1) { case 0: do { $loop_body case 1: $loop_body } \
      while (--$new_counter1 > 0); } }",
     "if ($test) { if ($test) $leave $body }",
+];
+
+/// Each fails, or changes memory, only in a case that a rule which is nearly right would overlook.
+const BOUNDARIES: &[&str] = &[
+    "{ i32 low = input() & 3, high = input() & 3; if (low <= high) check(low $relation high); }",
+    "{ u32 low = input() & 3, high = input() & 3; if (!(high < low)) check(low < high || input() & 7); }",
+    "{ i32 side = (input() & 0x1ffff) >> ($small & 3); output(side * side); }",
+    "{ i32 top = 0x7ffffffc | input() & 3; output(top - -(input() & 1)); }",
+    "$integer = at_the_bottom(input() & 3, &$cell);",
 ];

@@ -1,6 +1,7 @@
 //! Locals, loads and stores.
 
 use llvm_sys::LLVMOpcode;
+
 use super::function::FunctionLowering;
 use super::intrinsics::intrinsic_name;
 use super::types::{Part, unmodelled_type};
@@ -17,7 +18,8 @@ impl<'m> FunctionLowering<'_, 'm> {
         // Only for an array is the stack saved. Beside one, `alloca` shows by bytes whose count is not kept for `sizeof`.
         let saves_stack = |step: Value<'_>| intrinsic_name(step).is_some_and(|name| name == "stacksave");
         let is_kept = || value.operand(0).users().any(|user| user.opcode() == Some(LLVMOpcode::LLVMStore));
-        let is_array = !is_single && (size > 1 || align == 1 || is_kept()) && self.function.instructions().any(saves_stack);
+        let is_array =
+            !is_single && (size > 1 || align == 1 || is_kept()) && self.function.instructions().any(saves_stack);
         let address = self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align, is_array });
         // Such a local is dead until its first marker.
         if lifetimes::has_start_marker(value) {

@@ -80,7 +80,13 @@ impl<D: Domain> Translator<'_, D> {
         match pointee.usage {
             Usage::Read => self.read_buffer(path, pointer, length),
             Usage::Write => self.write_buffer(path, pointer, length, &mut |this, path, span| {
-                this.put_unknown(path, span, count.unwrap_or(length), 0)
+                // Apart, so that after a whole transfer each byte is known to be written.
+                let count = count.unwrap_or(length);
+                let is_whole = this.domain.below.op(path.at, Op::Eq, count, length);
+                let mut put = |this: &mut Self, path: &mut Path, is_whole| {
+                    this.put_unknown(path, span, if is_whole { length } else { count }, 0).map(|()| Vec::new())
+                };
+                this.split(path, is_whole, &mut put).map(drop)
             }),
             Usage::Update => self.write_buffer(path, pointer, length, &mut |_, _, _| Some(())),
             Usage::Inspect | Usage::Follow => self.unless_empty(path, length, &mut |this, path| {
