@@ -68,7 +68,7 @@ const ROUTES: [&str; 13] = [
 ];
 
 /// `$route` takes `a` through some routes, and `$buffer` stands for one buffer.
-const HAND_OVERS: [&str; 14] = [
+const HAND_OVERS: [&str; 15] = [
     "a = (u32)$buffer; $route device.mode = START; device.address = a; $clear hidden_transfer();",
     "a = (u32)&$buffer[3]; $route device.mode = END; device.address = a; $clear hidden_transfer();",
     "a = (u32)$buffer; $route device.mode = HALVES; device.low = a & 0xffff; device.high = a >> 16; hidden_transfer();",
@@ -76,6 +76,8 @@ const HAND_OVERS: [&str; 14] = [
     "a = (u32)$buffer; $route { struct channel setup = {a, 0, 0, START}; device = setup; } hidden_transfer();",
     "device.mode = DESCRIPTOR; device.address = (u32)&descriptor; a = (u32)$buffer; $route descriptor = a; hidden_transfer();",
     "a = (u32)$buffer; $route hidden_write(a);",
+    "a = (u32)$buffer; $route device.mode = START; for (int i = 0; i < 4; i++) ((volatile u8 *)&device)[i] = a >> 8 * i; \
+     hidden_transfer();",
     "hidden_request((struct request){0, $buffer, 4});",
     "port = (struct port){$buffer}; hidden_open(&port); $clear hidden_receive(&port);",
     "port = (struct port){$buffer, count_event}; hidden_open(&port); events = 0; hidden_receive(&port);",

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::layout::{Area, Layout};
-use crate::ir::{ConstantKind, Global, GlobalId, Placement, Program, Symbol};
+use crate::ir::{ConstantKind, Global, GlobalId, Holds, Placement, Program, Symbol};
 use crate::laf::Word;
 
 pub fn bind(program: &mut Program, layout: &Layout) {
@@ -59,10 +59,12 @@ fn area_at(layout: &Layout, address: u64, word_size: u64) -> Option<Area> {
     let starts = || sections().map(|section| section.addresses.start);
     if let Some(section) = sections().find(|section| section.addresses.contains(&address)) {
         // Start-up code moves whole words, the last of which may be partly padding.
-        let (start, end) = (section.addresses.start, section.addresses.end);
+        let zeroed = zeroed_after(layout, section);
+        let (start, end) = (section.addresses.start, zeroed.unwrap_or(section).addresses.end);
+        let name = zeroed.map_or(section.name.clone(), |zeroed| format!("{} and {}", section.name, zeroed.name));
         let padded = start.saturating_add((end - start).next_multiple_of(word_size));
         let next = starts().filter(|&next| next >= end && section.writable).min();
-        return Some(Area { addresses: start..padded.min(next.unwrap_or(padded)), ..section.clone() });
+        return Some(Area { name, addresses: start..padded.min(next.unwrap_or(padded)), ..section.clone() });
     }
     let memories = || layout.memories.iter();
     let memory = memories().find(|memory| memory.addresses.contains(&address));
@@ -74,6 +76,17 @@ fn area_at(layout: &Layout, address: u64, word_size: u64) -> Option<Area> {
     let start = ends.fold(memory.addresses.start, u64::max);
     let end = starts().filter(|&start| start > address).fold(memory.addresses.end, u64::min);
     Some(Area { name: format!("the free part of {}", memory.name), addresses: start..end, ..memory.clone() })
+}
+
+/// The `.bss` that directly follows `.data`. Start-up code may run on from one into the other with the same pointer.
+fn zeroed_after<'l>(layout: &'l Layout, data: &Area) -> Option<&'l Area> {
+    const LARGEST_PADDING: u64 = 1024;
+    let later =
+        layout.sections.iter().filter(|it| it.addresses.start >= data.addresses.end && !it.addresses.is_empty());
+    let next = later.min_by_key(|section| section.addresses.start)?;
+    let is_near = next.addresses.start - data.addresses.end < LARGEST_PADDING;
+    let are_variables = [data, next].iter().all(|section| section.holds == Holds::Variables);
+    (is_near && are_variables && data.name.contains("data") && next.name.contains("bss")).then_some(next)
 }
 
 fn global_for(area: Area) -> Global {

@@ -6,7 +6,7 @@ use super::ledger::Kinds;
 use super::state::{Case, Path};
 use super::trail::Maker;
 use crate::domains::Domain;
-use crate::ir::{Access, Operand, Unfollowed};
+use crate::ir::{Access, Operand};
 use crate::laf::{Op, Signedness, Term};
 use crate::memory::{Leaves, RegionId, Scalar, Span, Storage};
 use crate::report::Kind;
@@ -78,10 +78,13 @@ impl<D: Domain> Translator<'_, D> {
                 return this.access_address(path, region, request, effect);
             }
             let span = this.check_object(path, region, request)?;
-            if this.is_disturbed(region) {
-                this.before_access(path, span, request);
+            if !this.is_disturbed(region) {
+                return effect(this, path, Place::Object(span));
             }
-            effect(this, path, Place::Object(span))
+            this.before_access(path, span, request);
+            let outcome = effect(this, path, Place::Object(span));
+            this.domain.prepare_access(u64::MAX, false);
+            outcome
         })
     }
 
@@ -164,6 +167,9 @@ impl<D: Domain> Translator<'_, D> {
         let own = Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer, Kind::MisalignedAccess]);
         let others = READ_KINDS.without(own);
         let in_device = self.is_among(path, &self.program.platform.devices, [address, request.length], false);
+        // What a write gives away stays so on every path, and behind a fault a pointer may be unknown for that alone.
+        let is_void =
+            request.writes && path.behind.is_some() && self.domain.below.decide(path.at, in_device) != Some(true);
         self.split(path, in_device, |this, path, in_device| {
             let mut place = Place::Device;
             if in_device {
@@ -187,6 +193,9 @@ impl<D: Domain> Translator<'_, D> {
                 place = if address.is_constant() { Place::Device } else { Place::Stray };
             }
             this.pass(others);
+            if is_void {
+                return Some(Vec::new());
+            }
             if request.writes {
                 this.write_register(path, address, request);
                 // A bit-band alias is computed from the address of the variable that it changes.
@@ -269,6 +278,7 @@ impl<D: Domain> Translator<'_, D> {
             self.after_store(path, span, value);
             return self.store_in(path, span, value);
         }
+        self.note_functions_for_device(path, pointer, &[value]);
         let mut write = |this: &mut Self, path: &mut Path, place| {
             match place {
                 Place::Object(span) => {
@@ -295,8 +305,6 @@ impl<D: Domain> Translator<'_, D> {
     fn put_outside(&mut self, path: &Path, place: Place, value: Scalar) {
         let addresses = self.domain.addresses_in(path.at, value);
         if matches!(place, Place::Device) {
-            let functions = self.functions_in(path, value);
-            self.hand_over(&functions, Unfollowed::GivenToDevice);
             self.give_to_device(path, value);
         } else if self.domain.may_be_address(value) {
             self.domain.exposed_regions().into_iter().for_each(|region| self.domain.link(region, addresses));
@@ -385,6 +393,10 @@ impl<D: Domain> Translator<'_, D> {
     ) -> Option<()> {
         self.unless_empty(path, to.length, &mut |this, path| {
             let mut from_place = |this: &mut Self, path: &mut Path, source| {
+                if let (Place::Object(source), Scalar::NUMBER) = (source, to.pointer.base) {
+                    let held = this.domain.held_from(&path.memory, source.region, 0);
+                    this.note_functions_for_device(path, to.pointer, &held);
+                }
                 this.access(path, to, &mut |this, path, target| {
                     this.copy_between(path, [target, source], to.length, may_overlap, volatile).map(|()| Vec::new())
                 })

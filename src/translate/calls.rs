@@ -214,7 +214,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.callers.pop();
         self.site = site;
         let returned = self.join(returns, |_| true)?;
-        (self.behind, *path) = (returned.path.behind, returned.path);
+        *path = returned.path;
         Some(returned.variables)
     }
 

@@ -44,6 +44,11 @@ impl<'p, D: Domain> Translator<'p, D> {
         self.bound.is_none()
     }
 
+    /// Whether the path is that of a handler behind a fault. It never returns, so other code must not see what it does.
+    pub(super) fn is_in_failed_handler(&self, path: &Path) -> bool {
+        path.behind.is_some() && self.interrupts.running.is_some()
+    }
+
     /// Whether a failure here would only be that of the fault just before it, as the access after a bad subscript is.
     pub(super) fn repeats_the_fault(&self, site: Site) -> bool {
         let line = |site| (self.program.position_of(site).file, self.program.position_of(site).line);

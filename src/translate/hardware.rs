@@ -102,7 +102,7 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Brings the bytes that are about to be accessed up to date.
     pub(super) fn before_access(&mut self, path: &mut Path, span: Span, request: Request) {
-        self.domain.set_granule(self.granule_of(request));
+        self.domain.prepare_access(self.granule_of(request), request.writes && self.is_in_failed_handler(path));
         if request.writes {
             if self.holds_variables(span.region) {
                 self.overwrite_variables(path);
@@ -168,11 +168,13 @@ impl<D: Domain> Translator<'_, D> {
 
     /// An address that goes to a device, or into an object that a device has, lets it write there.
     pub(super) fn give_to_device(&mut self, path: &Path, address: Scalar) {
-        if !self.domain.may_be_address(address) {
+        if !self.domain.may_be_address(address) || self.is_in_failed_handler(path) {
             return;
         }
         let direct = self.domain.targets(path.at, address.base);
-        let offset = self.domain.places(path.at, address.bits, self.domain.largest_object()).map_or(0, |all| all.first);
+        let offsets = (address.base != Scalar::NUMBER)
+            .then(|| self.domain.places(path.at, address.bits, self.domain.largest_object()));
+        let offset = offsets.flatten().map_or(0, |all| all.first);
         let mut given: Vec<_> = direct.iter().map(|&region| (region, self.start_of_buffer(region, offset))).collect();
         let computed_from = self.domain.objects_behind(address.bits).into_iter();
         given.extend(computed_from.filter(|region| !direct.contains(region)).map(|region| (region, 0)));

@@ -200,7 +200,7 @@ impl<'p, D: Domain> Translator<'p, D> {
 
     fn open_gate(&mut self, path: &mut Path, handler: usize) {
         // The main program would not know from when on.
-        if self.interrupts.running.is_some_and(|running| running != handler) {
+        if self.interrupts.running.is_some_and(|running| running != handler) && !self.is_in_failed_handler(path) {
             self.interrupts.ungated.insert(handler);
         }
         let open = self.domain.constant(8, 1);

@@ -269,6 +269,7 @@ impl<'p, D: Domain> Translator<'p, D> {
             // Paths that are joined later must be disjoint, and the body may set some aside.
             let once_more = this.domain.unknown(1).bits;
             let [mut inside, mut after] = [(); 2].map(|()| entry.path.with(&open.memory));
+            this.behind = entry.path.behind;
             this.move_to(site);
             this.assume(&mut after, once_more, false);
             let again = this.assume(&mut inside, once_more, true).and_then(|()| body(this, &mut inside));

@@ -160,7 +160,7 @@ impl<D: Domain> Translator<'_, D> {
                 });
             }
         }
-        states.pop()
+        states.pop().inspect(|joined| self.behind = joined.path.behind)
     }
 
     fn join_two(&mut self, first: State, second: State, live: impl Fn(usize) -> bool) -> State {
@@ -195,6 +195,7 @@ impl<D: Domain> Translator<'_, D> {
         let mut outcomes = Vec::new();
         for (at, value) in sides.into_iter().flatten() {
             let mut path = path.under(at);
+            self.behind = path.behind;
             outcomes.extend(case(self, &mut path, value).map(|variables| State { path, variables }));
         }
         self.open_cases -= open;

@@ -11,7 +11,7 @@ use super::state::Path;
 use super::{Options, Translator};
 use crate::domains::Domain;
 use crate::ir::{BlockId, ConstantKind, FunctionId, Program, Site, Symbol, Type, Unfollowed};
-use crate::memory::Scalar;
+use crate::memory::{Scalar, Storage};
 use crate::report::{Kind, NOT_MODELLED};
 
 #[derive(Default)]
@@ -96,6 +96,10 @@ impl<D: Domain> Translator<'_, D> {
             return Vec::new();
         }
         let mut regions = self.domain.objects_behind(value.bits);
+        // A lost pointer may be the address of many objects, and of each function among them too.
+        if regions.iter().any(|&region| self.domain.info(region).storage != Storage::Code) {
+            regions.clear();
+        }
         regions.extend(self.domain.targets(path.at, value.base));
         let function = |region| if let Some(Origin::Function(id)) = self.origin(region) { Some(id) } else { None };
         regions.into_iter().filter_map(function).collect()
@@ -103,6 +107,16 @@ impl<D: Domain> Translator<'_, D> {
 
     pub(super) fn hand_over(&mut self, functions: &[FunctionId], how: Unfollowed) {
         functions.iter().for_each(|&function| _ = self.handed_over.given.entry(function).or_insert(how));
+    }
+
+    /// A write through a pointer that only may lead to a register does not count, as it has a finding of its own.
+    pub(super) fn note_functions_for_device(&mut self, path: &Path, address: Scalar, values: &[Scalar]) {
+        for &value in values {
+            if self.domain.may_be_address(value) && self.is_device(path, address) {
+                let functions = self.functions_in(path, value);
+                self.hand_over(&functions, Unfollowed::GivenToDevice);
+            }
+        }
     }
 
     #[inline]

@@ -17,7 +17,8 @@ impl<'m> FunctionLowering<'_, 'm> {
         let count = if is_single { None } else { Some(self.scalar(count)?) };
         // Only for an array is the stack saved. Beside one, `alloca` shows by bytes whose count is not kept for `sizeof`.
         let saves_stack = |step: Value<'_>| intrinsic_name(step).is_some_and(|name| name == "stacksave");
-        let is_kept = || value.operand(0).users().any(|user| user.opcode() == Some(LLVMOpcode::LLVMStore));
+        let is_store = |user: Value<'_>| user.opcode() == Some(LLVMOpcode::LLVMStore);
+        let is_kept = || !value.operand(0).is_constant() && value.operand(0).users().any(is_store);
         let is_array =
             !is_single && (size > 1 || align == 1 || is_kept()) && self.function.instructions().any(saves_stack);
         let address = self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align, is_array });

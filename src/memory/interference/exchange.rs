@@ -124,7 +124,9 @@ impl<D: Domain> MemoryDomain<D> {
         if let Some(handler) = sharing.running {
             self.touch(handler, span.region);
         }
-        if !self.shared().handlers.iter().any(|thread| thread.touched.contains(&span.region)) {
+        if self.shared().hides_writes
+            || !self.shared().handlers.iter().any(|thread| thread.touched.contains(&span.region))
+        {
             return;
         }
         let range = self.reach(at, span, length);

@@ -66,6 +66,7 @@ pub(super) struct Sharing {
     word: u64,
     /// The bytes that the access under way moves at once.
     granule: u64,
+    hides_writes: bool,
     handlers: Vec<Thread>,
     /// The handler that is being translated.
     running: Option<usize>,
@@ -104,12 +105,24 @@ impl<D: Domain> MemoryDomain<D> {
         let handlers: Vec<_> = maskable.map(|maskable| Thread { maskable, ..Thread::default() }).collect();
         let masks = self.declare(RegionInfo::new(Storage::Static, 4, FIRST_GATE + handlers.len() as u64));
         let (running, owners, shadows, log) = Default::default();
-        self.sharing = Some(Box::new(Sharing { masks, word, granule: word, handlers, running, owners, shadows, log }));
+        self.sharing = Some(Box::new(Sharing {
+            masks,
+            word,
+            granule: word,
+            hides_writes: false,
+            handlers,
+            running,
+            owners,
+            shadows,
+            log,
+        }));
     }
 
-    /// Says that the next access moves at most so many bytes at once.
-    pub fn set_granule(&mut self, bytes: u64) {
-        self.sharing.iter_mut().for_each(|sharing| sharing.granule = sharing.word.min(bytes));
+    /// Says that the next access moves at most so many bytes at once, and whether handlers are not to see it.
+    pub fn prepare_access(&mut self, granule: u64, is_hidden: bool) {
+        if let Some(sharing) = &mut self.sharing {
+            (sharing.granule, sharing.hides_writes) = (sharing.word.min(granule), is_hidden);
+        }
     }
 
     /// From now on PRIMASK keeps no handler out.
