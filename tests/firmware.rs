@@ -165,3 +165,65 @@ fn an_svd_file_narrows_the_map() {
     let expected = ["read-only-write in read_only", "invalid-pointer in missing"];
     assert_eq!(findings(&folder, &format!("--svd chip.svd a.c {CORTEX_M}")).0, expected);
 }
+
+/// Links `a.c` with a vector table in assembly whose HardFault entry is `fault`, and gives the findings.
+fn with_fault_handler(fault: &str, source: &str) -> Vec<String> {
+    let startup = format!(
+        ".syntax unified\n.thumb\n.section .vectors, \"a\"\n.global table\ntable: .word stack_top, reset, 0, fault
+        .text\n.thumb_func\nreset: bl main\n.thumb_func\nfault: {fault}\n"
+    );
+    let script = "MEMORY { flash : ORIGIN = 0x8000000, LENGTH = 4K  ram (w) : ORIGIN = 0x20000000, LENGTH = 4K }
+        stack_top = 0x20001000; SECTIONS { .text : { *(.vectors) *(.text*) } > flash .data : { *(.data*) } > ram }";
+    let folder =
+        Folder::with(&[("startup.s", startup.as_bytes()), ("a.c", source.as_bytes()), ("link.ld", script.as_bytes())]);
+    findings(&folder, "build -- arm-none-eabi-gcc -mcpu=cortex-m4 -nostdlib -T link.ld startup.s a.c").0
+}
+
+#[test]
+fn a_handler_in_assembly_is_incomplete_unless_it_only_spins() {
+    let source = "static volatile int divisor = 1; void report(void) {} int main(void) { return 8 / divisor; }";
+    assert_eq!(with_fault_handler("b .", source), [""; 0]);
+    assert_eq!(with_fault_handler("cpsid i; 1: wfi; b 1b", source), [""; 0]);
+    let found = with_fault_handler("mrs r0, msp; b report", source);
+    for expected in ["incomplete in report", "incomplete in main", "division-by-zero in main"] {
+        assert!(found.iter().any(|finding| finding == expected), "{found:?}");
+    }
+}
+
+#[test]
+fn only_the_images_own_table_may_be_written_to_vtor() {
+    let writing = |table: &str| {
+        let source = format!("extern char table[]; int main(void) {{ *(volatile unsigned *)0xe000ed08 = {table}; }}");
+        with_fault_handler("b .", &source)
+    };
+    assert_eq!(writing("0x8000000"), [""; 0]);
+    assert_eq!(writing("(unsigned)table"), [""; 0]);
+    assert_eq!(writing("0x8004000"), ["incomplete in main"]);
+}
+
+#[test]
+fn start_up_code_may_run_from_data_on_into_bss_and_no_further() {
+    let source = "extern unsigned data_start, bss_end; int set = 1, cleared; int main(void) { return set + cleared; }
+        void reset(void) { for (unsigned *word = &data_start; word BELOW &bss_end; word++) *word = 0; main(); }
+        __attribute__((section(\".vectors\"))) void *const table[] = {(void *)0x20001000, reset};";
+    let script = "MEMORY { flash : ORIGIN = 0x8000000, LENGTH = 4K  ram (w) : ORIGIN = 0x20000000, LENGTH = 4K }
+        SECTIONS { .text : { *(.vectors) *(.text*) } > flash .data : { data_start = .; *(.data*) } > ram
+        .bss : { *(.bss*) bss_end = .; } > ram }";
+    let folder = Folder::with(&[("a.c", source.as_bytes()), ("link.ld", script.as_bytes())]);
+    let up_to = |below| findings(&folder, &format!("--linker-script link.ld a.c {CORTEX_M} -DBELOW={below}")).0;
+    assert_eq!(up_to("<"), [""; 0]);
+    assert_eq!(up_to("<="), ["out-of-bounds in reset"]);
+}
+
+#[test]
+fn a_finding_behind_a_certain_fault_names_that_fault() {
+    let folder =
+        Folder::of("int input(void), table[4], *unset;\nint main(void) {\n*unset = 1;\nreturn table[input() & 7]; }");
+    let report = folder.json("a.c");
+    let checks = report["checks"].as_array().unwrap().iter();
+    let found: Vec<_> = checks
+        .filter(|check| check["status"] != "proved" && check["status"] != "unreachable")
+        .map(|check| format!("{} {} {}", check["line"], check["status"], check["behind"]["line"]))
+        .collect();
+    assert_eq!(found, ["3 \"error\" null", "4 \"warning\" 3"]);
+}

@@ -171,7 +171,7 @@ pub fn analyse_with(
         prover.run_without_solver(&mut translation);
         (0..strategy.levels).for_each(|level| prover.run_level(&mut translation, level));
         prover.shorten_witnesses();
-        if strategy.levels > 0 && prover.can_run_the_library {
+        if strategy.levels > 0 && strategy.only.is_none() && prover.can_run_the_library {
             prover.analysis.require_witnesses();
         }
         if options.budget.is_spent()
