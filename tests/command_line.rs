@@ -39,7 +39,7 @@ fn the_text_report_has_place_source_values_and_callers_with_errors_first() {
     let text = Folder::of(FAULTY).run("a.c --solver off").stdout;
     let expected = [
         "a.c:6:14: error: division by zero: the divisor is `get()` (0) [division-by-zero]",
-        "the code behind it went unchecked",
+        "no execution gets past this",
         "a.c:3:36: warning: index `index` (0..=15) into `table`, which has 8 elements [out-of-bounds]",
         "3 | static int get(int index) { return table[index]; }",
         "called from `main` at a.c:6:16",

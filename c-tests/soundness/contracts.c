@@ -10,7 +10,12 @@
 
 void send_words(const uint32_t *words, int count) __attribute__((access(read_only, 1, 2)));
 __attribute__((access(write_only, 2, 1))) void fetch(size_t size, void *to);
-void use(int *first, int *second) __attribute__((nonnull(2)));
+#define NONNULL(...) __attribute__((nonnull(__VA_ARGS__)))
+void use(int *first, int *second) NONNULL(2);
+void put(int *first __attribute__((nonnull)), int *second);
+#if 0
+void put(int *first, int *second) NONNULL(2);
+#endif
 
 static void standard(void) {
   char line[8], raw[2] = {1, 2}, zeros[8] = {0};
@@ -56,6 +61,8 @@ static void attributes(void) {
   case 2: fetch(9, words); break; // error: out-of-bounds
   case 3: fetch(1, "literal"); break; // error: read-only-write
   case 4: use(&number, NULL); break; // error: null-dereference
+  case 5: put(&number, NULL); break;
+  case 6: put(NULL, &number); break; // error: null-dereference
   }
 }
 

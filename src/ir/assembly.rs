@@ -34,6 +34,8 @@ pub enum Masking {
 const BRANCHES: &str = "b bl beq bne blx j jal call callq tail jmp rjmp rcall br";
 /// Instructions that go where a register or the stack says, or that trap to code which may.
 const INDIRECT: &str = "svc swi ecall mret sret reti eret rfe ijmp icall eijmp eicall jr jalr bx bxns blx blxns";
+/// Their addresses stand in brackets, so an operand that stands alone is the value.
+const STORES: &str = "str strh strb strd stl sw sh sb sd st sts std out outb outw outl csrw csrrw mcr";
 const HINTS: &str = "nop wfi wfe sev yield clrex dmb dsb isb bkpt";
 const DIRECTIVES: &str = ".syntax .align .balign .p2align .thumb .ltorg";
 
@@ -120,6 +122,13 @@ impl Assembly {
     /// Whether it may start code that it does not name, as a kernel's task switch does.
     pub fn switches_context(&self) -> bool {
         self.statements().any(|statement| statement.switches_context())
+    }
+
+    /// The inputs whose values it stores, which may be to a device register.
+    pub fn stored_inputs(&self) -> impl Iterator<Item = usize> + '_ {
+        let stores = self.statements().filter(|statement| is_among(STORES, &statement.mnemonic));
+        let operands = stores.flat_map(|statement| statement.operands).filter_map(operand_number);
+        operands.filter_map(|number| number.checked_sub(self.results.len() + self.written.len()))
     }
 
     /// Whether it only spins, as a default handler does.

@@ -25,6 +25,8 @@ pub struct Function {
     pub never_returns: bool,
     /// Whether an `interrupt` or `signal` attribute says that hardware calls it.
     pub is_handler: bool,
+    /// The one that the source asks for.
+    pub section: Option<String>,
     pub body: Option<Body>,
     /// In place of a body, if it is naked or is defined by assembly outside any function.
     pub assembly: Option<Box<Assembly>>,

@@ -42,13 +42,17 @@ pub struct VectorTables {
 pub enum Unfollowed {
     /// It is in the vector table, and has no C body.
     Vector,
-    /// It is in a vector table of a processor whose tables are not read.
+    /// It is put in a vector table, or is in one that is not read.
     InTable,
     NamedByAssembly,
     GivenToAssembly,
     GivenToDevice,
     /// Its address is stored where a task switch may find it.
     Stored,
+    /// Unknown code is given it, and it never returns.
+    Task,
+    /// Its section makes it a part of the start-up code.
+    InStartUp,
 }
 
 /// A function that serves several interrupts is two handlers, since it may interrupt itself.

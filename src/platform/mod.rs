@@ -57,3 +57,5 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     symbols::bind(program, &layout);
     Ok(())
 }
+
+pub use self::vectors::is_table;

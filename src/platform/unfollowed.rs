@@ -47,6 +47,12 @@ pub fn attach(program: &mut Program, description: &Description) {
     let globals = (0..).map(GlobalId).zip(&program.globals).filter(|(_, it)| is_named(&it.name, it.exported));
     pending.extend(functions.map(|it| Symbol::Function(it.0)).chain(globals.map(|it| Symbol::Global(it.0))));
     let (mut started, mut seen) = (BTreeMap::new(), BTreeSet::new());
+    // AVR's start-up code runs through `.init0` to `.init9`.
+    let is_step = |section: &str| section.strip_prefix(".init").is_some_and(|step| step.parse::<u8>().is_ok());
+    let steps = (0..).map(FunctionId).zip(&program.functions).filter(|it| it.1.section.as_deref().is_some_and(is_step));
+    started.extend(steps.map(|(id, _)| (id, Unfollowed::InStartUp)));
+    // An assembly file that names a variable may find a task there.
+    let switches_context = switches_context || program.globals.iter().any(|it| is_named(&it.name, it.exported));
     let tables = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_table(it.1) && !program.target.is_cortex_m());
     for symbol in tables.flat_map(|(id, _)| program.held_by(id)) {
         started.extend(if let Symbol::Function(id) = symbol { Some((id, Unfollowed::InTable)) } else { None });

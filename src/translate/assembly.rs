@@ -35,6 +35,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             let request = Request::read(inputs[input], self.size(size));
             self.access(&mut state.path, request, &mut |_, _, _| Some(Vec::new()))?;
         }
+        for input in assembly.stored_inputs().filter(|&input| assembly.read.iter().all(|read| read.0 != input)) {
+            inputs.get(input).into_iter().for_each(|input| self.give_to_device(&state.path, input.value));
+        }
         let reached = self.run_assembly(&mut state.path, assembly, inputs)?;
         let provenance = self.domain.unite(provenance, reached);
         for &(address, size) in &assembly.written {
@@ -69,6 +72,24 @@ impl<'p, D: Domain> Translator<'p, D> {
         Some(reached)
     }
 
+    /// Whether it leads to a naked function that changes PRIMASK.
+    fn branches_to_unmasking(&self, assembly: &Assembly) -> bool {
+        let (mut callees, mut next) = (assembly.called.clone(), 0);
+        while let Some(&callee) = callees.get(next) {
+            let Some(text) = &self.program[callee].assembly else {
+                next += 1;
+                continue;
+            };
+            if !text.maskings(&self.program.target).is_empty() {
+                return true;
+            }
+            let new: Vec<_> = text.called.iter().filter(|further| !callees.contains(further)).collect();
+            callees.extend(new);
+            next += 1;
+        }
+        false
+    }
+
     /// What it does to memory, other than through its operands there. Returns the addresses that it may have found.
     fn run_assembly(&mut self, path: &mut Path, assembly: &Assembly, mut inputs: Vec<Passed>) -> Option<Provenance> {
         if assembly.is_understood(&self.program.target) {
@@ -78,6 +99,7 @@ impl<'p, D: Domain> Translator<'p, D> {
                        clobber, what its inputs reach";
         self.ledger.assume("inline-assembly", "inline assembly", message);
         let mut given: Vec<_> = inputs.iter().flat_map(|input| self.functions_in(path, input.value)).collect();
+        inputs.iter().for_each(|input| self.note_possible_table(path, input.value, false));
         inputs.retain(|_| assembly.clobbers_memory);
         for &symbol in &assembly.named {
             let region = self.symbol_region(symbol);
@@ -85,6 +107,9 @@ impl<'p, D: Domain> Translator<'p, D> {
             given.extend(if let Symbol::Function(function) = symbol { Some(function) } else { None });
         }
         self.hand_over(&given, Unfollowed::GivenToAssembly);
+        if self.branches_to_unmasking(assembly) {
+            self.forget_mask(path);
+        }
         given.extend(&assembly.called);
         given.retain(|&function| self.program[function].body.is_some());
         if inputs.is_empty() && given.is_empty() && !assembly.clobbers_memory {

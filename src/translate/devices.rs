@@ -79,8 +79,14 @@ impl<D: Domain> Translator<'_, D> {
         if self.has_handlers_to_run() {
             self.write_gates(path, address, request.length, request.stored);
         }
+        let may_write_vtor = program.target.is_cortex_m() && self.may_write_vtor(path, address, request.length);
+        request
+            .stored
+            .into_iter()
+            .filter(|_| may_write_vtor)
+            .for_each(|table| self.note_possible_table(path, table, true));
         if let Some(tables) = &program.platform.tables
-            && self.may_write_vtor(path, address, request.length)
+            && may_write_vtor
             && !request.stored.is_some_and(|value| self.is_analysed_table(path, tables, value))
         {
             let what = "a vector table that may not be the one that was analysed (name its handlers with --interrupt)";

@@ -40,11 +40,9 @@ impl<D: Domain> Translator<'_, D> {
         results: &[Type],
     ) -> Option<Vec<Scalar>> {
         let function = &self.program[id];
-        if function.assembly.as_ref().is_none_or(|assembly| !assembly.is_understood(&self.program.target)) {
-            let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
-                           returns, and to leave that initialised";
-            self.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
-        }
+        let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
+                       returns, and to leave that initialised";
+        self.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
         let results = match &function.assembly {
             Some(assembly) => self.call_naked(path, assembly, arguments).map(|it| self.unknown_results(results, it)),
             None => self.call_unknown_code(path, arguments, results),
@@ -71,15 +69,16 @@ impl<D: Domain> Translator<'_, D> {
                 self.may_jump(path, token, |_, _| {})?;
             }
         }
-        let provenance =
-            if results.contains(&Type::Pointer) { self.domain.addresses_of(reached) } else { Provenance::NONE };
+        let provenance = if results.is_empty() { Provenance::NONE } else { self.domain.addresses_of(reached) };
         Some(self.unknown_results(results, provenance))
     }
 
-    /// A pointer among them may be one of these addresses.
+    /// One that is wide enough may be any of these addresses, as a handle or a bus address is.
     fn unknown_results(&mut self, types: &[Type], provenance: Provenance) -> Vec<Scalar> {
         let results = self.typed_results(Vec::new(), types);
-        for (result, _) in results.iter().zip(types).filter(|(_, ty)| **ty == Type::Pointer) {
+        let width = self.domain.pointer_width.min(32);
+        let has_room = |ty: &Type| matches!(*ty, Type::Pointer) || matches!(*ty, Type::Int(own) if own >= width);
+        for (result, _) in results.iter().zip(types).filter(|(_, ty)| has_room(ty)) {
             self.domain.add_provenance(result.bits, provenance);
         }
         results
@@ -180,6 +179,7 @@ impl<D: Domain> Translator<'_, D> {
 
     fn call_back(&mut self, path: &mut Path, callback: FunctionId) -> Option<Vec<Scalar>> {
         let signature = &self.program[callback].signature;
+        self.note_callback(callback);
         let arguments = self.unknown_arguments(&signature.parameters);
         let results = self.call_function(path, callback, &arguments, &signature.results)?;
         self.clobber_all(path, &results, &[])?;

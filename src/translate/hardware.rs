@@ -151,19 +151,8 @@ impl<D: Domain> Translator<'_, D> {
 
     /// Where the buffer may start that an address in a region stands for. Without a type, that is the region's start.
     fn start_of_buffer(&self, region: RegionId, offset: u64) -> u64 {
-        let declarations = &self.program.declarations;
-        let ty =
-            match self.origin(region) {
-                Some(Origin::Global(global)) => declarations.globals.get(&global).copied(),
-                Some(Origin::Allocation(site, _)) => self.program[site.function].body.as_ref().and_then(|body| {
-                    match body[site.block].instructions.get(site.instruction as usize)?.kind {
-                        InstructionKind::Alloca { to, .. } => body[to].c_type,
-                        _ => None,
-                    }
-                }),
-                _ => None,
-            };
-        ty.map_or(0, |ty| declarations.start_of_buffer(ty, offset, self.program.target.word_size()))
+        let word = self.program.target.word_size();
+        self.type_of(region).map_or(0, |ty| self.program.declarations.start_of_buffer(ty, offset, word))
     }
 
     /// An address that goes to a device, or into an object that a device has, lets it write there.
@@ -200,6 +189,21 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn is_within_reach_of_devices(&self, region: RegionId) -> bool {
         let has_handlers = !self.program.platform.accounted_for.is_empty();
         self.given_from(region).is_some() || (has_handlers && self.domain.is_exposed(region))
+    }
+
+    /// A volatile object that the program does not place itself may be a block of registers.
+    pub(super) fn after_volatile_store(&mut self, path: &Path, address: Scalar, value: Scalar) {
+        if !self.domain.may_be_address(value) {
+            return;
+        }
+        let targets = self.domain.targets(path.at, address.base);
+        let may_be_registers = |&region: &RegionId| match self.origin(region) {
+            Some(Origin::Global(id)) => self.program[id].initializer.is_none() || self.program[id].section.is_some(),
+            origin => matches!(origin, Some(Origin::Caller(_))),
+        };
+        if targets.iter().any(may_be_registers) {
+            self.give_to_device(path, value);
+        }
     }
 
     /// A pointer that is stored where a device or unknown code can find it has gone to them too.

@@ -274,14 +274,23 @@ impl<'p, D: Domain> Translator<'p, D> {
                     self.resize(path.at, value, 1, Signedness::Unsigned)
                 }
                 Masking::Unknown => {
-                    // It may unmask and mask again.
-                    let clear = self.domain.constant(32, 0);
-                    self.set_mask(path, None, clear);
-                    self.domain.unknown(1)
+                    self.forget_mask(path);
+                    continue;
                 }
             };
             let value = self.resize(path.at, value, 32, Signedness::Unsigned);
             self.set_mask(path, None, value);
+        }
+    }
+
+    /// For code that may unmask, and may mask again.
+    pub(super) fn forget_mask(&mut self, path: &mut Path) {
+        if self.has_handlers_to_run() {
+            let clear = self.domain.constant(32, 0);
+            self.set_mask(path, None, clear);
+            let either = self.domain.unknown(1);
+            let either = self.resize(path.at, either, 32, Signedness::Unsigned);
+            self.set_mask(path, None, either);
         }
     }
 

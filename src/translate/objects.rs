@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Translator;
 use super::state::{Context, Path};
 use crate::domains::Domain;
-use crate::ir::{BlockId, ConstantId, ConstantKind, FunctionId, GlobalId, Site, Symbol};
+use crate::ir::{BlockId, CTypeId, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Site, Symbol};
 use crate::laf::{Condition, Signedness, Term};
 use crate::memory::{Contents, Leaves, Memory, RegionId, RegionInfo, Scalar, Storage};
 use crate::values::Value;
@@ -38,6 +38,19 @@ impl<D: Domain> Translator<'_, D> {
     pub(super) fn origin(&self, region: RegionId) -> Option<Origin> {
         let reserved = region <= RegionId::DEAD;
         (!reserved).then(|| self.objects.origins[self.domain.info(region).origin as usize])
+    }
+
+    /// That of a variable, if debug info gives it.
+    pub(super) fn type_of(&self, region: RegionId) -> Option<CTypeId> {
+        match self.origin(region)? {
+            Origin::Global(global) => self.program.declarations.globals.get(&global).copied(),
+            Origin::Allocation(site, _) => {
+                let body = self.program[site.function].body.as_ref()?;
+                let instruction = &body[site.block].instructions.get(site.instruction as usize)?.kind;
+                if let &InstructionKind::Alloca { to, .. } = instruction { body[to].c_type } else { None }
+            }
+            _ => None,
+        }
     }
 
     /// The region for an origin. An allocation has one for each context, and others have one in all.

@@ -82,7 +82,10 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             InstructionKind::Store { value, address, access } => {
                 let (pointer, stored) = (self.used(frame, state, address)?, self.operand(frame, state, value));
-                self.note_stored_functions(&state.path, stored, self.program.type_of(frame.body, value));
+                self.note_stored_functions(&state.path, pointer, stored, self.program.type_of(frame.body, value));
+                if access.volatile {
+                    self.after_volatile_store(&state.path, pointer, stored);
+                }
                 return self.store(&mut state.path, pointer, Some(address), stored, access);
             }
             InstructionKind::Call(ref call) => {

@@ -55,13 +55,14 @@ fn link_time_optimisation_changes_nothing() {
 }
 
 #[test]
-fn assembly_overrides_a_weak_function_and_what_it_names_is_listed() {
+fn assembly_overrides_a_weak_function_and_a_function_that_it_names_is_incomplete() {
     let project = project();
     project.write("work.S", ASSEMBLY);
     project.write("callback.c", "void callback(void) {}");
     let run = project.build("$ARM main.c weak_bad.c work.S callback.c");
-    run.finds(&[]).assumes("external-code", "work.S").assumes("external-function", "work");
-    run.assumes("outside-reference", "callback");
+    run.finds(&["incomplete:callback.c"]).assumes("external-code", "work.S").assumes("external-function", "work");
+    project.write("callback.c", "int callback;");
+    project.build("$ARM main.c weak_bad.c work.S callback.c").finds(&[]).assumes("outside-reference", "callback");
 }
 
 #[test]
@@ -84,7 +85,8 @@ fn a_weak_alias_gives_way_and_its_target_stays() {
         int main(void) { return work(0) + other(1); }";
     project.write("aliases.c", aliases);
     project.build("$ARM aliases.c good.c").finds(&[]);
-    project.build("$ARM aliases.c").finds(&["aliases.c"]);
+    // The sum lies behind the division by zero.
+    project.build("$ARM aliases.c").finds(&["aliases.c", "signed-overflow:aliases.c"]);
 }
 
 #[test]

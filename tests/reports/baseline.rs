@@ -93,7 +93,7 @@ fn what_a_baseline_hides_is_counted_and_what_is_gone_is_told() {
     let run = folder.run("a.c --baseline old.json");
     assert_eq!(run.code, 0);
     assert_has(&run.stdout, &["0 errors, 0 warnings, 2 hidden (2 in the baseline)", "has 1 finding that this run"]);
-    assert_has(&run.stdout, &["went unchecked: a.c:5:6"]);
+    assert_has(&run.stdout, &["nothing is proved of the code behind them: a.c:5:6"]);
     assert_eq!(folder.json("a.c --baseline old.json")["summary"]["hidden"]["baseline"], 2);
 }
 

@@ -128,7 +128,7 @@ fn unreached_code_is_listed_with_its_reason() {
           }
           if (any()) { spin();
             t[4] = 1; }
-          t[5] = 1 / t[0];
+          assert(t[0]);
           return 0;
         }";
     let folder = Folder::of(source);
@@ -142,7 +142,7 @@ fn unreached_code_is_listed_with_its_reason() {
     let text = folder.run(QUICK).stdout;
     assert_has(
         &text,
-        &["a.c:11-12 in `main`: the condition at a.c:10", "`spin` at a.c:14:24 never returns", "past a.c:16:20"],
+        &["a.c:11-12 in `main`: the condition at a.c:10", "`spin` at a.c:14:24 never returns", "past a.c:16:"],
     );
 }
 

@@ -1,7 +1,7 @@
 //! Contracts from gcc's `nonnull` and `access` attributes.
 //!
 //! Clang leaves both out of the IR of a declaration, so they are read from the source: the files that debug info names,
-//! and the headers that those include in quotes. An attribute that a macro hides is not seen.
+//! and the headers that those include in quotes. A macro whose own text has such an attribute is expanded.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -18,17 +18,65 @@ pub fn attach(program: &mut Program) {
     if wanted.is_empty() {
         return;
     }
-    let int_size = u64::from(program.target.pointer_width.min(32) / 8);
-    for text in sources(program).iter().filter(|text| text.contains("nonnull") || text.contains("access")) {
-        let tokens = tokens(text);
+    let (pointer_size, sources) = (u64::from(program.target.pointer_width / 8), sources(program));
+    let definitions = sources.iter().flat_map(|text| text.lines()).filter(|line| has_attribute(line));
+    let macros: Macros = definitions.filter_map(Macro::parse).collect();
+    for text in sources.iter().filter(|text| has_attribute(text) || macros.keys().any(|name| text.contains(name))) {
+        let tokens = expanded(&tokens(text), &macros);
         for declaration in tokens.split(|token| [";", "{", "}"].contains(token)) {
             let is_name =
                 |&place: &usize| wanted.contains_key(declaration[place]) && group(declaration, place).is_some();
             let Some(place) = (0..declaration.len()).find(is_name) else { continue };
             let function = &mut program.functions[wanted[declaration[place]]];
-            function.contract = contract(function, declaration, place, int_size).or(function.contract.take());
+            function.contract = contract(function, declaration, place, pointer_size).or(function.contract.take());
         }
     }
+}
+
+fn has_attribute(text: &str) -> bool {
+    text.contains("nonnull") || text.contains("access")
+}
+
+struct Macro<'s> {
+    parameters: Option<Vec<&'s str>>,
+    body: Vec<&'s str>,
+}
+
+type Macros<'s> = BTreeMap<&'s str, Macro<'s>>;
+
+impl<'s> Macro<'s> {
+    fn parse(line: &'s str) -> Option<(&'s str, Macro<'s>)> {
+        let definition = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("define")?.trim_start();
+        let tokens = tokens(definition);
+        let name = *tokens.first().filter(|_| tokens.contains(&"__attribute__"))?;
+        if !definition[name.len()..].starts_with('(') {
+            return Some((name, Macro { parameters: None, body: tokens[1..].to_vec() }));
+        }
+        let named = |part: &&[&'s str]| part.first().copied().filter(|&first| first != ".").unwrap_or("__VA_ARGS__");
+        let parameters = Some(group(&tokens, 0)?.iter().map(named).collect());
+        Some((name, Macro { parameters, body: tokens[tokens.iter().position(|&token| token == ")")? + 1..].to_vec() }))
+    }
+}
+
+fn expanded<'s>(tokens: &[&'s str], macros: &Macros<'s>) -> Vec<&'s str> {
+    let (mut result, mut place) = (Vec::new(), 0);
+    while let Some(&token) = tokens.get(place) {
+        match (macros.get(token), macros.contains_key(token).then(|| group(tokens, place)).flatten()) {
+            (Some(Macro { parameters: Some(parameters), body }), Some(arguments)) => {
+                for word in body {
+                    // The last parameter takes all the arguments that are left.
+                    let end = |index: usize| if index + 1 == parameters.len() { arguments.len() } else { index + 1 };
+                    let given = parameters.iter().position(|it| it == word).and_then(|it| arguments.get(it..end(it)));
+                    result.extend(given.map_or(vec![*word], |given| given.join(&",")));
+                }
+                place += 1 + arguments.iter().map(|argument| argument.len() + 1).sum::<usize>();
+            }
+            (Some(Macro { parameters: None, body }), _) => result.extend(body),
+            _ => result.push(token),
+        }
+        place += 1;
+    }
+    result
 }
 
 fn sources(program: &Program) -> Vec<String> {
@@ -56,6 +104,7 @@ fn tokens(mut text: &str) -> Vec<&str> {
         let length = match first {
             '/' if text.starts_with("/*") => past("*/"),
             '/' if text.starts_with("//") => past("\n"),
+            '#' if text.starts_with("#if 0") => past("#e"),
             '#' => past("\n"),
             _ if first.is_whitespace() => first.len_utf8(),
             _ => {
@@ -86,23 +135,26 @@ fn group<'t, 's>(tokens: &'t [&'s str], place: usize) -> Option<Vec<&'t [&'s str
 }
 
 /// The size of what a parameter points to, or 1 if its words do not tell.
-fn element_size(parameter: &[&str], int_size: u64) -> u64 {
+fn element_size(parameter: &[&str], pointer_size: u64) -> u64 {
+    let int_size = pointer_size.min(4);
     let size = |word: &&str| match word.trim_start_matches('u') {
         "short" | "int16_t" => Some(2),
-        "float" | "long" | "int32_t" => Some(4),
+        "float" | "int32_t" => Some(4),
+        "long" => Some(pointer_size.max(4)),
+        "size_t" | "intptr_t" => Some(pointer_size),
         "int64_t" => Some(8),
         "char" => Some(1),
         _ => None,
     };
     let is_int = parameter.contains(&"int") || parameter.contains(&"unsigned");
     match parameter.iter().filter(|&&token| token == "*").count() {
-        2.. => int_size,
+        2.. => pointer_size,
         _ => parameter.iter().find_map(size).unwrap_or(if is_int { int_size } else { 1 }),
     }
 }
 
 /// `name` is the place of the function's name in the declaration. `None` if it has neither attribute.
-fn contract(function: &Function, declaration: &[&str], name: usize, int_size: u64) -> Option<Contract> {
+fn contract(function: &Function, declaration: &[&str], name: usize, pointer_size: u64) -> Option<Contract> {
     let (types, mut declared) = (&function.signature.parameters, group(declaration, name)?);
     declared.retain(|parameter| parameter != &["."; 3]);
     let mut parameters: Vec<_> = types.iter().map(|&ty| (ty == Type::Pointer).then_some(Pointee::UNKNOWN)).collect();
@@ -114,7 +166,11 @@ fn contract(function: &Function, declaration: &[&str], name: usize, int_size: u6
         (parameters.clone(), |part: &&[&str]| part.first()?.parse::<usize>().ok()?.checked_sub(1));
     for (place, token) in declaration.iter().enumerate() {
         let parts = group(declaration, place).unwrap_or_default();
-        let places: Vec<usize> = parts.iter().filter_map(place_of).collect();
+        let mut places: Vec<usize> = parts.iter().filter_map(place_of).collect();
+        // An attribute among the parameters is that of the one that it stands in.
+        places.extend(
+            declared.iter().position(|parameter| parameter.as_ptr_range().contains(&std::ptr::from_ref(token))),
+        );
         match (token.trim_matches('_'), &places[..]) {
             ("nonnull", _) => {
                 let named = parameters.iter_mut().enumerate().filter(|it| places.is_empty() || places.contains(&it.0));
@@ -123,7 +179,7 @@ fn contract(function: &Function, declaration: &[&str], name: usize, int_size: u6
             ("access", &[pointer, ref count @ ..]) => {
                 let mode = parts[0].first().map(|mode| mode.trim_matches('_'));
                 let pointee = parameters.get_mut(pointer)?.as_mut()?;
-                let unit = element_size(declared[pointer], int_size);
+                let unit = element_size(declared[pointer], pointer_size);
                 pointee.usage =
                     if matches!(mode, Some("write_only" | "read_write")) { Usage::Update } else { Usage::Follow };
                 pointee.extent = match count.first().filter(|&&by| matches!(types.get(by), Some(Type::Int(_)))) {

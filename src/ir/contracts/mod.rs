@@ -14,7 +14,7 @@
 //! | `*` | Any further arguments |
 //! | `>3` | The result is -1, or how many bytes were transferred, at most argument 3 |
 //!
-//! So `read` is `- w@3 - >3`. The word `!` says that the function's pointers cannot be described like this.
+//! So `read` is `- w@3 - >3`. A last word `!` says that the function does more with its pointers than can be described like this.
 
 mod attributes;
 mod standard;
@@ -30,6 +30,8 @@ pub struct Contract {
     pub counts_up_to: Option<usize>,
     /// Whether it takes pointers that are left unchecked.
     pub is_partial: bool,
+    /// Whether it comes from the table of standard functions.
+    pub is_standard: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +105,7 @@ impl Pointee {
 impl Contract {
     /// `None` if a word is not one of the table above.
     fn parse(text: &str, wchar_size: u64) -> Option<Contract> {
-        let mut contract = Contract::default();
+        let mut contract = Contract { is_standard: true, ..Contract::default() };
         for word in text.split(' ') {
             match word {
                 "-" => contract.parameters.push(None),

@@ -26,13 +26,36 @@ link symlink popen: s s
 chown: s - -
 setenv: s s -
 freopen: s? s .
-realpath: s o1?
+realpath: s o1024?
 mkstemp mkdtemp mktemp: o7
 tmpnam: o1?
 stat stat64 lstat lstat64 statvfs: s o16
 fstat fstat64 _fstat tcgetattr getrlimit getrusage: - o8
 tcsetattr: - - i8
 pipe: w8
+pipe2: w8 -
+confstr: - w@3? -
+readlinkat: - s w@4 - >4
+getgroups: - w@1*4?
+getloadavg: w@2*8 -
+regerror: - . w@4? -
+getpwuid_r getgrgid_r: - o4 w@4 - o4
+getpwnam_r getgrnam_r: s o4 w@4 - o4
+mq_timedreceive: - w@3 - w4? i8 >3
+mq_timedsend: - r@3 - - i8
+ppoll: o@2*8 - i8? i4?
+uname sysinfo times: o16
+readdir readdir64 closedir rewinddir pclose fegetenv feholdexcept: o1
+cfsetispeed cfsetospeed cfsetspeed pthread_attr_setstacksize pthread_mutexattr_settype mtx_init: o4 -
+cfmakeraw pthread_attr_init pthread_attr_destroy pthread_mutexattr_init pthread_mutexattr_destroy: o4
+mtx_lock mtx_trylock mtx_unlock mtx_destroy cnd_init cnd_signal cnd_broadcast cnd_destroy: o4
+cnd_wait: o4 o4
+thrd_create: o4 . .
+thrd_sleep: i8 o8?
+memcpy_P: w@3 r@3 -
+memcmp_P: r@3 r@3 -
+strlen_P: s
+strcmp_P: s s
 socketpair: - - - w8
 bind connect: - i@3 -
 accept getsockname getpeername: - w^3? o4?
@@ -78,23 +101,23 @@ pthread_cond_timedwait: o4 o4 i8
 sem_init: o4 - -
 sem_wait sem_trywait sem_post sem_destroy: o4
 sem_getvalue: o4 w4
-fgetpos: . o4
-fsetpos: . i4
+fgetpos: o1 o4
+fsetpos: o1 i4
 getline: o4 o4 .
 getdelim: o4 o4 - .
 fmemopen: o@2? - s
 setbuffer: . o@3? -
-memccpy: w@4 i@4 - -
+memccpy: o1 i1 - - !
 memrchr: r@3 - -
 memmem: r@2 - r@4 -
 memset_s: w@4 - - -
 swab: r@3 w@3 -
 strcasestr strverscmp: s s
 index rindex: s -
-strsep: o4 s
+strsep: o4 s !
 strxfrm: w@3? s -
-strlwr strupr basename dirname putenv: o1
-itoa utoa ltoa ultoa: - o2 -
+strlwr strupr basename dirname __xpg_basename putenv: o1 !
+itoa utoa ltoa ultoa: - o2 - !
 mblen: i1? -
 mbtowc: W1? i1? -
 wctomb: o1? -
@@ -103,7 +126,6 @@ wcstombs: w@3? S -
 mbrtowc: W1? i1? - o4?
 wcrtomb: o1? - o4?
 wcscmp wcscoll wcscasecmp wcsstr wcsspn wcscspn wcspbrk: S S
-wcsncmp wcsncasecmp: S S -
 wcschr wcsrchr: S -
 wcsdup: S
 wcsxfrm: W@3? S -
@@ -118,6 +140,8 @@ fputws: S .
 wprintf fwprintf swprintf vwprintf vfwprintf vswprintf wscanf fwscanf swscanf vwscanf vfwscanf vswscanf: !
 asprintf vasprintf syslog vsyslog warn warnx err errx wcstok mbsrtowcs wcsrtombs: !
 readv writev preadv pwritev sendmsg recvmsg ioctl fcntl execv execve execvp execl execle execlp: !
+wcsncmp wcsncasecmp wcpcpy wcpncpy c16rtomb c32rtomb mbrtoc16 mbrtoc32 gcvt dtostrf regcomp regexec glob: !
+strcpy_P strncpy_P strcat_P sprintf_P snprintf_P printf_P: !
 strcpy_s strncpy_s strcat_s strncat_s memcpy_s memmove_s sprintf_s snprintf_s qsort_r: !";
 
 fn entries() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -65,6 +65,9 @@ impl Machine<'_> {
         }
         let mut results =
             count.map_or_else(|| self.supply_results(Source::Call(callee), &call.results), |it| [it][..].into());
+        // A standard function cannot return just anything, but nearly each can return 0.
+        let is_standard = contract.is_some_and(|contract| contract.is_standard);
+        self.is_realistic &= !is_standard || count.is_some() || results.iter().all(|result| result.bits == 0);
         if let Some(assembly) = &function.assembly {
             self.is_realistic &= results.is_empty() && assembly.is_understood(&self.program.target);
             self.follow_mask(assembly, &mut results);

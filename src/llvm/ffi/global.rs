@@ -32,7 +32,7 @@ impl<'m> Value<'m> {
     }
 
     pub fn section(self) -> Option<String> {
-        let name = get!(self, LLVMIsAGlobalVariable => LLVMGetSection());
+        let name = get!(self, LLVMIsAGlobalVariable | LLVMIsAFunction => LLVMGetSection());
         // SAFETY: a section name is a C string that the context owns.
         let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) })?;
         (!name.is_empty()).then(|| name.to_string_lossy().into_owned())

@@ -28,6 +28,7 @@ impl ModuleLowering<'_> {
                             signature,
                             body,
                             is_handler: false,
+                            section: None,
                             assembly: None,
                             contract: None,
                             ..*target

@@ -7,7 +7,7 @@ use super::intrinsics::intrinsic_name;
 use super::types::{Part, unmodelled_type};
 use super::{Lowered, Scalars, lifetimes};
 use crate::ir::{Access, InstructionKind, Intrinsic, Operand, Type};
-use crate::llvm::ffi::{Ty, Value};
+use crate::llvm::ffi::{Kind, Ty, Value};
 
 impl<'m> FunctionLowering<'_, 'm> {
     pub fn alloca(&mut self, value: Value<'m>) -> Lowered<Scalars> {
@@ -18,7 +18,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         // Only for an array is the stack saved. Beside one, `alloca` shows by bytes whose count is not kept for `sizeof`.
         let saves_stack = |step: Value<'_>| intrinsic_name(step).is_some_and(|name| name == "stacksave");
         let is_store = |user: Value<'_>| user.opcode() == Some(LLVMOpcode::LLVMStore);
-        let is_kept = || !value.operand(0).is_constant() && value.operand(0).users().any(is_store);
+        let is_kept = || value.operand(0).kind() == Kind::Instruction && value.operand(0).users().any(is_store);
         let is_array =
             !is_single && (size > 1 || align == 1 || is_kept()) && self.function.instructions().any(saves_stack);
         let address = self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align, is_array });

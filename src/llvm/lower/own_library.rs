@@ -40,14 +40,21 @@ impl FunctionLowering<'_, '_> {
     /// `None` if the program does not define the function that an intrinsic stands for.
     pub fn call_own_definition(&mut self, intrinsic: Intrinsic, values: &[Operand], types: &[Type]) -> Option<Scalars> {
         let name = match (intrinsic, types) {
-            (Intrinsic::MemCopy { may_overlap: true, volatile: false, .. }, _) => "memmove".to_owned(),
-            (Intrinsic::MemCopy { volatile: false, .. }, _) => "memcpy".to_owned(),
-            (Intrinsic::MemSet { volatile: false, .. }, _) => "memset".to_owned(),
+            (Intrinsic::MemCopy { may_overlap: true, .. }, _) => "memmove".to_owned(),
+            (Intrinsic::MemCopy { .. }, _) => "memcpy".to_owned(),
+            (Intrinsic::MemSet { .. }, _) => "memset".to_owned(),
             (Intrinsic::Math(name), [Type::Float(32)]) => format!("{name}f"),
             (Intrinsic::Math(name), [Type::Float(64)]) => name.to_owned(),
             _ => return None,
         };
-        let definition = self.module.own_library.definition(&name, self.function)?;
+        let (library, mut values) = (&mut self.module.own_library, values.to_vec());
+        let definition = library.definition(&name, self.function).or_else(|| {
+            // Arm's run-time ABI has its own forms, in which `memset` takes the length before the byte.
+            if name == "memset" {
+                values.swap(1, 2);
+            }
+            ["", "4", "8"].iter().find_map(|align| library.definition(&format!("__aeabi_{name}{align}"), self.function))
+        })?;
         let signature = self.module.types.signature(definition.value_type());
         let fits = |(&value, &ty): (&Operand, &Type)| {
             self.type_of(value) == ty || matches!((self.type_of(value), ty), (Type::Int(_), Type::Int(_)))
@@ -69,6 +76,8 @@ impl FunctionLowering<'_, '_> {
             signature,
             returns_twice: false,
         })));
-        Some(scalars)
+        // The definition's accesses are not volatile, so the intrinsic follows it for their sake.
+        let is_volatile = matches!(intrinsic, Intrinsic::MemCopy { volatile: true, .. });
+        (!is_volatile).then_some(scalars)
     }
 }

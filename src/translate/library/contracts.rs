@@ -35,7 +35,7 @@ impl<D: Domain> Translator<'_, D> {
             |place: usize| contract.parameters.get(place).copied().flatten().is_some_and(|it| !it.is_followed());
         let others: Vec<Passed> =
             arguments.iter().enumerate().filter(|it| !is_described(it.0)).map(|it| *it.1).collect();
-        let values = match others.iter().any(|other| other.ty == Type::Pointer) {
+        let values = match others.iter().any(|other| other.ty == Type::Pointer) || self.retained.count() > 0 {
             true => self.call_external(path, id, &others, results)?,
             false => Vec::new(),
         };
