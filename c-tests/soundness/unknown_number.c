@@ -12,5 +12,4 @@ int main(void) {
   clock = baud = 1;
   DATA = 8 / baud;
   DATA = 8 / clock; // bug: division-by-zero
-  return 0;
 }

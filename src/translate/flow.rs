@@ -166,7 +166,12 @@ impl<'p, D: Domain> Translator<'p, D> {
             }
             Terminator::AnyOf(ref targets) => self.send_everywhere(state, targets, edges),
             Terminator::Return { ref values, defined } => {
-                let defined = defined || self.callers.len() == 1;
+                // What an entry returns counts as used, unless it is a freestanding `main` that has no `return`.
+                let has_no_return = |this: &Self| {
+                    this.program[frame.function].name == "main"
+                        && values.iter().all(|&it| this.expression(it).is_none())
+                };
+                let defined = defined || (self.callers.len() == 1 && !has_no_return(self));
                 let mut results = Vec::with_capacity(values.len());
                 for &value in values {
                     results.push(if defined {
