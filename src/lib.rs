@@ -34,6 +34,7 @@ mod report;
 mod solver;
 mod text;
 mod translate;
+mod tuning;
 mod values;
 
 pub use api::{Analyser, Check, Domain, Error, Operation, Operator, Report, Status};

@@ -10,11 +10,11 @@ use clap::{Args, ValueEnum};
 use super::output::Destination;
 use super::{Outcome, Refusal};
 use crate::domains::{
-    Domain, Effort, Evaluator, Limit, NonRelational, Product, Propagation, RELATIONAL, Relations, Rewriting, Syntactic,
-    walk,
+    Domain, Evaluator, Limit, NonRelational, Product, Propagation, RELATIONAL, Relations, Rewriting, Syntactic, walk,
 };
 use crate::laf::{self, Budget, Constant, Datum, Environment, MAX_SOURCE_BYTES, Program, Shape, Sort, Term, Var};
 use crate::report::printable;
+use crate::tuning::relations::Effort;
 
 #[derive(Args)]
 pub struct Options {

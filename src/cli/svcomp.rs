@@ -1,10 +1,9 @@
 //! `laf-llvm svcomp`: decides a reachability task of the Competition on Software Verification.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
+use std::{fs, thread};
 
 use clap::{Args, ValueEnum};
 use yaml_rust2::{Yaml, YamlLoader};
@@ -12,10 +11,10 @@ use yaml_rust2::{Yaml, YamlLoader};
 use super::limits::seconds;
 use super::output::Destination;
 use super::{Outcome, Refusal};
-use crate::llvm;
 use crate::prover::{self, Strategy};
 use crate::report::{Check, Kind, Report, Status};
-use crate::translate;
+use crate::tuning::proofs::SVCOMP_LEVELS;
+use crate::{llvm, translate};
 
 /// Tasks are often older than C99, whose `inline` would drop a body, and declare library functions as they please.
 const LENIENT: [&str; 11] = [
@@ -90,7 +89,7 @@ fn analyse(files: &[PathBuf], flags: &[String]) -> Result<Report, String> {
     options.checks.remove(&Kind::Uninitialized);
     let strategy = Strategy {
         relations: Strategy::STANDARD.relations,
-        levels: 7,
+        levels: SVCOMP_LEVELS,
         budget: u64::MAX / 8,
         only: Some(Kind::Assertion),
         stops_at_witness: true,

@@ -10,18 +10,22 @@ use std::time::Duration;
 use super::coarsening;
 use super::evidence::Evidence;
 use super::subject::Subject;
-use crate::domains::{Effort, Limit};
-use crate::prover::{self, Closeup, Strategy};
+use crate::domains::Limit;
+use crate::prover::{self, Strategy};
 use crate::report::{Kind, Status};
 use crate::translate::{Analysis, Options, Pace};
+use crate::tuning::Cost;
+use crate::tuning::relations::Effort;
+use crate::tuning::retranslations::Retranslation;
 
 const LIMITS: [Limit; 4] = [Limit(0), Limit(1), Limit(2), Limit::UNLIMITED];
 /// Most programs have real faults, on which a whole budget is spent, so the budgets are small.
 const RELATIONS: Effort = Effort { total: Effort::STANDARD.total / 6, ..Effort::STANDARD };
-const CLOSEUP: Closeup = Closeup { effort: Pace::SECOND / 10, relations: RELATIONS, ..Closeup::STANDARD };
+const FINER: Retranslation =
+    Retranslation { effort: Cost::millis(100).effort(), relations: RELATIONS, ..Retranslation::STANDARD };
 /// With no concrete runs of their own, so that the later stages get the real faults too, and a chance to prove one wrongly.
 pub const WITH_RELATIONS: Strategy =
-    Strategy { relations: &[RELATIONS], closeups: &[CLOSEUP], guesses: false, ..Strategy::QUICK };
+    Strategy { relations: &[RELATIONS], finer: &[FINER], guesses: false, ..Strategy::QUICK };
 pub const WITH_SOLVER: Strategy = Strategy { levels: 1, budget: 3_000_000, ..WITH_RELATIONS };
 const RUNS: u64 = 24;
 const STACK_SIZE: usize = 256 << 20;

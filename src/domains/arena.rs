@@ -7,10 +7,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::memo::Memo;
 use crate::laf::{Constant, Op, Sort, Term, Terms, Word};
+use crate::tuning::values::MEMO_MISS;
 use crate::values::{self, Value};
-
-/// An operation that no memo has counts as this many.
-const COMPUTED: u64 = 32;
 
 /// How much precision is given up for time. Every level is sound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,7 +134,7 @@ impl Arena {
 
     #[cold]
     fn compute_join(&mut self, left: ValueId, right: ValueId) -> ValueId {
-        self.operations += COMPUTED;
+        self.operations += MEMO_MISS;
         let joined = self.intern(self[left].join(&self[right]));
         self.joins.remember((left, right), joined)
     }
@@ -153,7 +151,7 @@ impl Arena {
 
     #[cold]
     fn compute_meet(&mut self, left: ValueId, right: ValueId) -> ValueId {
-        self.operations += COMPUTED;
+        self.operations += MEMO_MISS;
         let met = if self[right].includes(&self[left]) { left } else { self.intern(self[left].meet(&self[right])) };
         self.meets.remember((left, right), met)
     }
@@ -165,7 +163,7 @@ impl Arena {
     pub fn forward(&mut self, op: Op, left: ValueId, right: ValueId) -> ValueId {
         self.operations += 1;
         self.forwards.get((op, left, right)).unwrap_or_else(|| {
-            self.operations += COMPUTED;
+            self.operations += MEMO_MISS;
             let result = self.intern(values::forward(op, &self[left], &self[right]));
             self.forwards.remember((op, left, right), result)
         })
@@ -174,7 +172,7 @@ impl Arena {
     pub fn backward(&mut self, op: Op, result: ValueId, left: ValueId, right: ValueId) -> (ValueId, ValueId) {
         self.operations += 1;
         self.backwards.get((op, result, left, right)).unwrap_or_else(|| {
-            self.operations += 2 * COMPUTED;
+            self.operations += 2 * MEMO_MISS;
             let refined = values::backward(op, &self[result], &self[left], &self[right]);
             let refined = (self.intern(refined.0), self.intern(refined.1));
             self.backwards.remember((op, result, left, right), refined)

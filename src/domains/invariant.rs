@@ -8,25 +8,7 @@ use rustc_hash::FxHashMap;
 use super::thresholds::{Thresholds, feeds_itself};
 use super::{Arena, Body, Haste, Head, Member, MemberKey, Stability, ValueId};
 use crate::laf::{Condition, Sort, Term};
-
-/// How a member grows.
-struct Schedule {
-    /// How often by plain joins, if it is computed from itself and if it is not. The latter mostly follows others, and
-    /// settles when they do.
-    joins: (u8, u8),
-    /// How often it then moves to the nearest threshold, before it tries only the outermost ones.
-    thresholds: u8,
-    /// Whether past those it takes any value at once.
-    gives_up: bool,
-}
-
-const PATIENT: Schedule = Schedule { joins: (1, 4), thresholds: 4, gives_up: false };
-const BRISK: Schedule = Schedule { joins: (1, 2), thresholds: 1, gives_up: true };
-const ABRUPT: Schedule = Schedule { joins: (1, 1), thresholds: 0, gives_up: true };
-/// A thrifty analysis is brisk with a loop that has taken so many operations, and abrupt after so many rounds of it.
-const COSTLY: u64 = 100_000;
-const LATE: u32 = 3;
-const NARROWINGS: u8 = 2;
+use crate::tuning::widening::{ABRUPT, BRISK, COSTLY_LOOP, LATE_ROUND, NARROWINGS, PATIENT, Schedule};
 
 #[derive(Clone, Copy)]
 struct Bound {
@@ -117,7 +99,7 @@ impl Bounds {
                     let is_number = matches!(arena.terms.sort(state), Sort::Bits(_));
                     match schedule.gives_up
                         && is_number
-                        && (keep == 0 || (self.rounds > LATE && thresholds.lacks(state)))
+                        && (keep == 0 || (self.rounds > LATE_ROUND && thresholds.lacks(state)))
                     {
                         true => arena.top(arena.terms.sort(state)),
                         false => thresholds.widen(arena, state, bound.value, grown, keep),
@@ -134,9 +116,9 @@ impl Bounds {
 
     fn schedule(&self, arena: &Arena) -> Schedule {
         match arena.haste {
-            Haste::Thrifty if arena.operations - self.started < COSTLY => PATIENT,
+            Haste::Thrifty if arena.operations - self.started < COSTLY_LOOP => PATIENT,
             Haste::None => PATIENT,
-            Haste::Thrifty if self.rounds < LATE => BRISK,
+            Haste::Thrifty if self.rounds < LATE_ROUND => BRISK,
             Haste::Thrifty | Haste::Hurried => ABRUPT,
         }
     }

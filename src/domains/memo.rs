@@ -5,9 +5,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
-/// It starts small, so that a small program touches little memory.
-const FIRST_SIZE: usize = 1 << 8;
-const LARGEST_SIZE: usize = 1 << 18;
+use crate::tuning::values::{FIRST_MEMO_SIZE, LARGEST_MEMO_SIZE};
 
 pub struct Memo<K, V> {
     /// Their number is a power of two.
@@ -17,7 +15,7 @@ pub struct Memo<K, V> {
 
 impl<K: Copy, V: Copy> Default for Memo<K, V> {
     fn default() -> Self {
-        Memo { places: vec![None; FIRST_SIZE], stored: 0 }
+        Memo { places: vec![None; FIRST_MEMO_SIZE], stored: 0 }
     }
 }
 
@@ -34,7 +32,7 @@ impl<K: Copy + Eq + Hash, V: Copy> Memo<K, V> {
 
     pub fn remember(&mut self, key: K, result: V) -> V {
         self.stored += 1;
-        if self.stored > self.places.len() / 2 && self.places.len() < LARGEST_SIZE {
+        if self.stored > self.places.len() / 2 && self.places.len() < LARGEST_MEMO_SIZE {
             let larger = vec![None; 4 * self.places.len()];
             for (key, result) in std::mem::replace(&mut self.places, larger).into_iter().flatten() {
                 self.put(key, result);

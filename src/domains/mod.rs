@@ -27,7 +27,7 @@ pub use non_relational::NonRelational;
 pub use product::Product;
 pub use propagation::{Limit, NAME as PROPAGATION, Propagation};
 pub use refining::Refining;
-pub use relational::{Effort, NAME as RELATIONAL, Relations};
+pub use relational::{NAME as RELATIONAL, Relations};
 pub use rewriting::{NAME as REWRITING, Rewriting};
 pub use syntactic::Syntactic;
 #[cfg(test)]

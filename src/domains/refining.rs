@@ -6,12 +6,11 @@ use rustc_hash::FxHashMap;
 use super::{Arena, Body, Domain, Head, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, JoinId, Mark, Op, Term, Terms, Word};
 use crate::solver::{Encoding, Extent, Goal, Invariants, Logic, Query, Reply, Slice, Solver, encode};
+use crate::tuning::proofs::{REFINEMENT_LIMIT, REFINEMENT_SLICE};
 use crate::values::Value;
 
 const NAME: &str = "smt";
-const EXTENT: Extent = Extent { size: 300, loops: false, unrelated: false };
-/// The resources for one query.
-const LIMIT: u32 = 200_000;
+const EXTENT: Extent = Extent { size: REFINEMENT_SLICE, loops: false, unrelated: false };
 
 pub struct Refining<'s, D> {
     below: D,
@@ -54,7 +53,7 @@ impl<'s, D: Domain> Refining<'s, D> {
         let Some(solver) = self.solver.filter(|_| self.budget > 0) else { return false };
         let slice = Slice::new(&arena.terms, &[Goal { at, holds }], EXTENT);
         let script = encode(&mut Answers(arena, &mut self.below), &slice, Logic::FirstOrder, Encoding::BitVectors);
-        *self.known.entry(script.into_query(Logic::FirstOrder, LIMIT)).or_insert_with_key(|query| {
+        *self.known.entry(script.into_query(Logic::FirstOrder, REFINEMENT_LIMIT)).or_insert_with_key(|query| {
             let (reply, used) = solver.solve(&[query]).remove(0);
             self.budget = self.budget.saturating_sub(query.cost_to_send() + u64::from(used));
             reply == Reply::Proved

@@ -5,9 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Arena, Body, ValueId};
 use crate::laf::{Condition, Constant, FloatOp, Node, Op, Sort, Term, Terms, Word};
-
-/// How many terms one search may visit.
-const SEARCH: usize = 200;
+use crate::tuning::widening::THRESHOLD_SEARCH;
 
 /// For each state, the numbers that the body compares it with.
 pub struct Thresholds {
@@ -81,7 +79,7 @@ impl Thresholds {
 fn sources(terms: &Terms, term: Term, first_term: usize, is_state: impl Fn(Term) -> bool) -> Vec<(Term, i128)> {
     let mut found = Vec::new();
     let mut pending = vec![(term, 0i128)];
-    for _ in 0..SEARCH / 8 {
+    for _ in 0..THRESHOLD_SEARCH / 8 {
         let Some((term, offset)) = pending.pop() else { break };
         if is_state(term) {
             found.push((term, offset));
@@ -112,7 +110,7 @@ pub fn feeds_itself(terms: &Terms, state: Term, next: Term) -> bool {
         if term == state && computed {
             return true;
         }
-        if term <= state || seen.len() == SEARCH || !seen.insert((term, computed)) {
+        if term <= state || seen.len() == THRESHOLD_SEARCH || !seen.insert((term, computed)) {
             continue;
         }
         match terms.node(term) {

@@ -6,9 +6,7 @@ use crate::laf;
 use crate::report::printable;
 use crate::solver::{Encoding, Extent, Logic, Slice, encode};
 use crate::translate::{Analysis, Translation, location};
-
-/// A script has at most this many terms and conjuncts, the nearest to its check.
-const LARGEST_SLICE: usize = 20_000;
+use crate::tuning::solver::EMITTED_SLICE;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Form {
@@ -39,7 +37,7 @@ pub fn text(program: &Program, analysis: &Analysis, translation: &mut Translatio
         }
         Form::Smt2 | Form::Horn => {
             let scripts = goals.iter().map(|(&(site, kind), goals)| {
-                let extent = Extent { size: LARGEST_SLICE, loops: form == Form::Horn, unrelated: false };
+                let extent = Extent { size: EMITTED_SLICE, loops: form == Form::Horn, unrelated: false };
                 let slice = Slice::new(evaluator.terms(), goals, extent);
                 let (logic, script) = match form {
                     Form::Horn => {

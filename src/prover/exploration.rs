@@ -7,17 +7,15 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::Prover;
 use super::guesses::{Fatal, Inputs};
-use super::witnesses::{Run, STEPS};
-use super::{Prover, WORK_PER_UNIT};
+use super::witnesses::Run;
 use crate::ir::interpreter::{Ending, Request, Supplier};
 use crate::ir::{FunctionId, Site};
 use crate::report::Kind;
+use crate::tuning::WORK_PER_UNIT;
+use crate::tuning::witnesses::{LEVEL_STEPS, OVERSHOOT, RUN_STEPS};
 
-/// The steps of all the runs of level 0. Each level has four times those of the last.
-const ALL_STEPS: u64 = 400_000;
-/// How far past its check a run with an extreme value goes on.
-const OVERSHOOT: u64 = 100;
 /// From a width's all ones: that itself, zero, and the largest and the least signed number.
 const EXTREMES: [fn(u128) -> u128; 4] = [|ones| ones, |_| 0, |ones| ones >> 1, |ones| ones ^ (ones >> 1)];
 
@@ -64,12 +62,12 @@ impl Exploration {
         }
         if let Some(lead) = self.furthest.as_ref().filter(|_| self.balance > 0) {
             let taken = lead.taken.saturating_sub(1 << Rng::with_seed(self.runs).u32(..8));
-            return (Lead { taken, steps: STEPS << level, ..lead.clone() }, Manner::Careful);
+            return (Lead { taken, steps: RUN_STEPS << level, ..lead.clone() }, Manner::Careful);
         }
         let entry = entries[self.free_runs as usize % entries.len()];
         self.free_runs += 1;
         // Most runs are short, which also keeps witnesses short, but a few must get past a long start-up.
-        let steps = (STEPS << (2 * level)) >> (2 * (3 - self.free_runs.trailing_zeros().min(6) / 2));
+        let steps = (RUN_STEPS << (2 * level)) >> (2 * (3 - self.free_runs.trailing_zeros().min(6) / 2));
         (Lead { entry, inputs: Rc::new([]), taken: 0, steps }, Manner::Free)
     }
 
@@ -95,7 +93,7 @@ impl Exploration {
 
 impl Prover<'_> {
     pub(super) fn guess(&mut self, level: u32) {
-        let floor = self.allowance.saturating_sub((ALL_STEPS << (2 * level)) / WORK_PER_UNIT);
+        let floor = self.allowance.saturating_sub((LEVEL_STEPS << (2 * level)) / WORK_PER_UNIT);
         // Runs that ended without asking for any input, and so would only go the same way again.
         let mut fixed_runs = 0;
         while self.allowance > floor && self.available() > 0 {

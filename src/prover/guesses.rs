@@ -6,8 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::ir::interpreter::{Request, Source, Supplier};
 use crate::ir::{ConstantKind, Program, Site, Type};
-
-const DRAWS: u32 = 8;
+use crate::tuning::witnesses::DRAWS;
 
 /// For each run that ended in a fault, its last input. That value is avoided at that place, so that later runs get
 /// further, and is favoured elsewhere.

@@ -22,11 +22,17 @@ mod witnesses;
 use std::collections::BTreeMap;
 use std::thread;
 
+use crate::tuning::WORK_PER_UNIT;
+use crate::tuning::proofs::{
+    LARGE_PROGRAM, STAGE_SHARES, STANDARD_BUDGET, STANDARD_LEVELS, STANDARD_PATIENCE, THOROUGH_BUDGET, THOROUGH_LEVELS,
+};
+use crate::tuning::relations::Effort;
+use crate::tuning::retranslations::Retranslation;
+
 pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
-pub use self::retranslations::Closeup;
-use crate::domains::{Effort, Stack, stack};
+use crate::domains::{Stack, stack};
 use crate::ir::{FunctionId, Program, Site};
 use crate::report::{Kind, Status};
 use crate::solver::{Logic, Solver};
@@ -51,7 +57,8 @@ pub enum StartError {
 pub struct Strategy {
     /// The budgets of the relational domains, which are tried in turn.
     pub relations: &'static [Effort],
-    pub closeups: &'static [Closeup],
+    /// The finer retranslations, likewise.
+    pub finer: &'static [Retranslation],
     /// How each lower effort translates, and its budgets for relations.
     pub lower: &'static [(Pace, &'static [Effort])],
     pub levels: u32,
@@ -71,7 +78,7 @@ pub struct Strategy {
 impl Strategy {
     pub const QUICK: Strategy = Strategy {
         relations: &[],
-        closeups: &[],
+        finer: &[],
         lower: &[],
         levels: 0,
         budget: 0,
@@ -84,19 +91,19 @@ impl Strategy {
     };
     pub const STANDARD: Strategy = Strategy {
         relations: &[Effort::STANDARD],
-        closeups: &[Closeup::STANDARD],
+        finer: &[Retranslation::STANDARD],
         lower: &[(Pace::QUICK, &[])],
-        levels: 3,
-        budget: 8_000_000,
-        patience: 500_000,
+        levels: STANDARD_LEVELS,
+        budget: STANDARD_BUDGET,
+        patience: STANDARD_PATIENCE,
         ..Strategy::QUICK
     };
     pub const THOROUGH: Strategy = Strategy {
         relations: &[Effort::STANDARD, Effort::THOROUGH],
-        closeups: &[Closeup::STANDARD, Closeup::THOROUGH],
+        finer: &[Retranslation::STANDARD, Retranslation::THOROUGH],
         lower: &[(Pace::QUICK, &[]), (Pace::STANDARD, &[Effort::STANDARD])],
-        levels: 5,
-        budget: 400_000_000,
+        levels: THOROUGH_LEVELS,
+        budget: THOROUGH_BUDGET,
         ..Strategy::QUICK
     };
 }
@@ -215,10 +222,10 @@ pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysi
 impl Prover<'_> {
     /// Concrete runs go first where they are allowed, as they spare the rest the checks that do fail.
     fn run_without_solver(&mut self, translation: &mut Translation<Domains>) {
-        let Strategy { guesses, levels, relations, closeups, .. } = self.strategy;
+        let Strategy { guesses, levels, relations, finer, .. } = self.strategy;
         self.stage("concrete runs", guesses && levels > 0, |this| this.guess(0));
         relations.iter().for_each(|&effort| self.relate(translation, effort));
-        closeups.iter().for_each(|&closeup| self.look_closer(translation, closeup));
+        finer.iter().for_each(|&limits| self.retranslate_finer(translation, limits));
         self.repeat_lower_efforts(translation);
     }
 
@@ -234,7 +241,7 @@ impl Prover<'_> {
 
     /// No stage may leave the others with nothing.
     fn stage(&mut self, name: &'static str, is_wanted: bool, run: impl FnOnce(&mut Self)) {
-        self.allowance = self.budget / 3;
+        self.allowance = self.budget / STAGE_SHARES;
         self.patience = self.patience_of.get(name).copied().unwrap_or(self.strategy.patience);
         if is_wanted && !self.open.is_empty() && self.available() > 0 {
             self.options.budget.begin(name);
@@ -268,8 +275,3 @@ impl Prover<'_> {
         }
     }
 }
-
-/// The work of a translation from which on slices are mostly too large for the solver.
-const LARGE_PROGRAM: u64 = 1_000_000;
-/// So much work takes about as long as one of Z3's units.
-const WORK_PER_UNIT: u64 = 4;

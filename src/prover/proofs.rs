@@ -4,19 +4,15 @@ use super::{CheckId, Domains, Prover};
 use crate::domains::stack;
 use crate::solver::{Extent, Logic, Reply};
 use crate::translate::{self, Translation};
+use crate::tuning::WORK_PER_UNIT;
+use crate::tuning::proofs::{
+    FIRST_ORDER_LIMIT, HORN_LIMIT, INDUCTION_LIMIT, PROOF_SLICE, REFINED_CONDITIONS, REFINEMENT_TOTAL,
+};
 
 pub const SMT: &str = "smt";
 const INDUCTION: &str = "smt-induction";
 const HORN: &str = "horn";
 const REFINEMENT: &str = "smt-refinement";
-
-/// The limits of level 0. Each level has four times those of the last.
-const SLICE: usize = 1000;
-const FIRST_ORDER_LIMIT: u64 = 300_000;
-const INDUCTION_LIMIT: u64 = 1_500_000;
-const HORN_LIMIT: u64 = 300_000;
-/// The second analysis asks about every condition, so it is only for programs with so few.
-const REFINED_CONDITIONS: usize = 150;
 
 impl Prover<'_> {
     pub(super) fn open_checks(&self, is_wanted: impl Fn(&[Logic]) -> bool) -> Vec<CheckId> {
@@ -30,7 +26,8 @@ impl Prover<'_> {
             Logic::Horn => (HORN, HORN_LIMIT),
         };
         let loops = logic != Logic::FirstOrder;
-        let extent = Extent { size: SLICE << (2 * level), loops, unrelated: level > u32::from(logic == Logic::Horn) };
+        let extent =
+            Extent { size: PROOF_SLICE << (2 * level), loops, unrelated: level > u32::from(logic == Logic::Horn) };
         let mut slices = self.slices(translation, self.open_checks(|hopeless| !hopeless.contains(&logic)), extent);
         // With no loop there is nothing to add to the first-order formula.
         slices
@@ -45,10 +42,8 @@ impl Prover<'_> {
     }
 
     pub(super) fn refine(&mut self, first: &Translation<Domains>) {
-        let budget = self.available().min(self.strategy.budget / 3).min(20_000_000);
-        if first.evaluator.terms().conditions.count() > REFINED_CONDITIONS
-            || first.work / super::WORK_PER_UNIT > budget / 2
-        {
+        let budget = self.available().min(self.strategy.budget / 3).min(REFINEMENT_TOTAL);
+        if first.evaluator.terms().conditions.count() > REFINED_CONDITIONS || first.work / WORK_PER_UNIT > budget / 2 {
             return;
         }
         let mut refining = stack(self.options.propagation);

@@ -5,13 +5,7 @@ use crate::domains::Domain;
 use crate::laf::Node;
 use crate::solver::{Encoding, Extent, Invariants, Logic, Query, Reply, Slice, encode};
 use crate::translate::Translation;
-
-/// How many queries are asked at once. It does not follow the number of cores, or the budget would.
-const BATCH: usize = 4;
-/// Z3 does not count the time and memory that it takes to build a circuit.
-const GATE: u64 = 20;
-/// What it costs to slice, for each item.
-const ITEM: u64 = 4;
+use crate::tuning::solver::{CIRCUIT_GATE, QUERY_BATCH, QUERY_OVERHEAD, SLICED_ITEM};
 
 pub struct Answer {
     pub check: CheckId,
@@ -41,7 +35,7 @@ impl Prover<'_> {
         for check in checks {
             let Some(goals) = translation.goals.get(&check).filter(|_| self.available() > floor) else { continue };
             let slice = Slice::new(terms, goals, extent);
-            self.spend(ITEM * slice.size() as u64);
+            self.spend(SLICED_ITEM * slice.size() as u64);
             slices.push((check, slice));
         }
         let is_doubt = |slice: &Slice| slice.goals.iter().any(|goal| terms.node(goal.holds) == Some(Node::Unknown));
@@ -91,10 +85,11 @@ impl Prover<'_> {
     ) -> Vec<Prepared> {
         let mut batch = Vec::new();
         // Each query of the batch must be left with something to search with.
-        while batch.len() < BATCH && self.available() > (batch.len() as u64 + 2) * Query::OVERHEAD {
+        while batch.len() < QUERY_BATCH && self.available() > (batch.len() as u64 + 2) * QUERY_OVERHEAD {
             let Some((check, slice)) = pending.next() else { break };
-            let circuit = if encoding == Encoding::BitVectors { GATE * slice.gates(invariants.terms()) } else { 0 };
-            if circuit > (4 * limit).min(self.available() - (batch.len() as u64 + 2) * Query::OVERHEAD) {
+            let circuit =
+                if encoding == Encoding::BitVectors { CIRCUIT_GATE * slice.gates(invariants.terms()) } else { 0 };
+            if circuit > (4 * limit).min(self.available() - (batch.len() as u64 + 2) * QUERY_OVERHEAD) {
                 passed_over.push((check, slice));
                 continue;
             }
@@ -109,7 +104,7 @@ impl Prover<'_> {
 
     /// Shares what is available among the searches, and pays for them.
     fn solve(&mut self, mut batch: Vec<Prepared>, limit: u64) -> Vec<(Prepared, Reply)> {
-        let share = (self.available() / batch.len() as u64).max(Query::OVERHEAD);
+        let share = (self.available() / batch.len() as u64).max(QUERY_OVERHEAD);
         batch.iter_mut().for_each(|prepared| prepared.query.limit = limit.min(share).min(u32::MAX.into()) as u32);
         let replies = self.solver.solve(&batch.iter().map(|prepared| &prepared.query).collect::<Vec<_>>());
         let settle = |(prepared, (reply, used)): (Prepared, (Reply, u32))| {
@@ -122,7 +117,7 @@ impl Prover<'_> {
             );
             self.spend(used.into());
             // A proof or a quick answer is no reason to give up on the checks that follow.
-            if reply == Reply::Proved || (reply != Reply::Unknown && paid + u64::from(used) < 2 * Query::OVERHEAD) {
+            if reply == Reply::Proved || (reply != Reply::Unknown && paid + u64::from(used) < 2 * QUERY_OVERHEAD) {
                 self.patience = self.patience.saturating_add(paid + u64::from(used));
             }
             (prepared, reply)

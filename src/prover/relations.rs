@@ -1,12 +1,10 @@
 //! The stage of the relational domains, which needs no solver.
 
 use super::{CheckId, Domains, Prover};
-use crate::domains::{Effort, Limit, RELATIONAL, Relations};
+use crate::domains::{Limit, RELATIONAL, Relations};
 use crate::solver::Goal;
 use crate::translate::Translation;
-
-/// One check may take this part of what is left, unless fewer checks than that remain.
-const SHARES: usize = 4;
+use crate::tuning::relations::{CHECK_SHARES, Effort};
 
 impl Prover<'_> {
     /// The checks with the fewest goals come first. One goal that is not proved ends the work on its check.
@@ -22,7 +20,7 @@ impl Prover<'_> {
         let mut relations = Relations::new(&mut translation.evaluator, effort);
         for (index, &(check, goals)) in checks.iter().enumerate() {
             let started = relations.work();
-            relations.allow(effort.total.saturating_sub(started) / SHARES.min(checks.len() - index) as u64);
+            relations.allow(effort.total.saturating_sub(started) / CHECK_SHARES.min(checks.len() - index) as u64);
             let is_proved =
                 goals.iter().rev().all(|goal| !self.options.budget.is_spent() && relations.proves(goal.at, goal.holds));
             log::trace!("{check:?}: {} goals cost {}: {is_proved}", goals.len(), relations.work() - started);

@@ -1,47 +1,32 @@
 //! Translates the program again in other ways. Each is sound on its own, so a check holds if any of them settles it.
 
 use super::{Domains, Prover};
-use crate::domains::{Effort, stack};
+use crate::domains::stack;
 use crate::report::Kind;
 use crate::translate::{self, Detail, Options, Pace, Translation};
+use crate::tuning::relations::Effort;
+use crate::tuning::retranslations::Retranslation;
 
 const FINER: &str = "unrolling";
 const COARSER: &str = crate::domains::PROPAGATION;
 
-/// A translation with landmarks in memory and longer unrollings, which is given up past an effort.
-#[derive(Clone, Copy, Debug)]
-pub struct Closeup {
-    pub unrolling: u32,
-    pub effort: u64,
-    pub relations: Effort,
-}
-
-impl Closeup {
-    pub const STANDARD: Closeup = Closeup {
-        unrolling: 4,
-        effort: 2 * Pace::SECOND,
-        relations: Effort { total: Effort::STANDARD.total / 3, ..Effort::STANDARD },
-    };
-    pub const THOROUGH: Closeup = Closeup { unrolling: 7, effort: 60 * Pace::SECOND, relations: Effort::THOROUGH };
-}
-
 impl Prover<'_> {
     /// Longer unrollings may cost too much, or hide a relation, so landmarks are also tried without them.
-    pub(super) fn look_closer(&mut self, first: &Translation<Domains>, closeup: Closeup) {
-        if first.effort > closeup.effort / 2 {
+    pub(super) fn retranslate_finer(&mut self, first: &Translation<Domains>, limits: Retranslation) {
+        if first.effort > limits.effort / 2 {
             return;
         }
         let translate = |this: &mut Self, unrolling| {
-            let (pace, detail) = (Pace::exact_until(closeup.effort), Detail { landmarks: true, unrolling });
-            this.retranslate(Options { pace, detail, ..this.options.clone() }, &[closeup.relations], FINER)
+            let (pace, detail) = (Pace::exact_until(limits.effort), Detail { landmarks: true, unrolling });
+            this.retranslate(Options { pace, detail, ..this.options.clone() }, &[limits.relations], FINER)
         };
-        let is_unrolled = first.has_long_loops && translate(self, closeup.unrolling);
+        let is_unrolled = first.has_long_loops && translate(self, limits.unrolling);
         if !is_unrolled || self.open.keys().any(|&(_, kind)| kind == Kind::Uninitialized) {
             translate(self, 0);
         }
     }
 
-    /// Widening is not monotonic, so a hastier analysis can prove what a patient one does not.
+    /// Widening is not monotonic, so a lower effort can prove what a higher one does not.
     pub(super) fn repeat_lower_efforts(&mut self, first: &Translation<Domains>) {
         for &(pace, relations) in self.strategy.lower.iter().filter(|(pace, _)| pace.departs_by(first.effort)) {
             self.retranslate(Options { pace, ..self.options.clone() }, relations, COARSER);

@@ -7,19 +7,14 @@ use super::{CheckId, Prover};
 use crate::ir::Site;
 use crate::ir::interpreter::{Ending, Request};
 use crate::translate::Witness;
-
-/// So few inputs are left as they are.
-const SHORT: usize = 4;
-/// The work for one witness, and for all.
-const WORK: u64 = 1_000_000;
-const ALL_WORK: u64 = 4_000_000;
+use crate::tuning::witnesses::{ALL_SHORTENING_WORK, SHORT_WITNESS, SHORTENING_WORK};
 
 impl Prover<'_> {
     pub(super) fn shorten_witnesses(&mut self) {
         let witnesses =
             self.analysis.checks.iter().filter_map(|(&check, verdict)| Some((check, verdict.witness.clone()?)));
-        let long: Vec<_> = witnesses.filter(|(_, witness)| witness.shown().count() > SHORT).collect();
-        let work = WORK.min(ALL_WORK / long.len().max(1) as u64);
+        let long: Vec<_> = witnesses.filter(|(_, witness)| witness.shown().count() > SHORT_WITNESS).collect();
+        let work = SHORTENING_WORK.min(ALL_SHORTENING_WORK / long.len().max(1) as u64);
         for (check, witness) in long {
             self.options.budget.begin("shorter witnesses");
             let shorter = self.shorten(check, witness, work);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::proofs::SMT;
-use super::{CheckId, Domains, Prover, WORK_PER_UNIT};
+use super::{CheckId, Domains, Prover};
 use crate::domains::stack;
 use crate::ir::interpreter::{Request, Source};
 use crate::ir::{FunctionId, Site};
@@ -11,12 +11,9 @@ use crate::laf::Constant;
 use crate::memory::RegionId;
 use crate::solver::{Extent, Logic, Reply, Valuation};
 use crate::translate::{self, Bound, Options, Translation};
-
-/// The limits of level 0. Each level has four times those of the last.
-const ROUNDS: u32 = 2;
-const WORK: u64 = 500_000;
-const SLICE: usize = 10_000;
-const LIMIT: u64 = 500_000;
+use crate::tuning::WORK_PER_UNIT;
+use crate::tuning::proofs::{UNROLLED_ROUNDS, UNROLLING_LIMIT, UNROLLING_SLICE, UNROLLING_WORK};
+use crate::tuning::witnesses::RUN_STEPS;
 
 /// For each instruction that takes input, what it gives each time, and whether that is a null pointer.
 type Plan = BTreeMap<Site, VecDeque<(u128, bool)>>;
@@ -34,8 +31,8 @@ impl Prover<'_> {
 
     fn unroll_from(&mut self, entry: FunctionId, level: u32) {
         let bound = Bound {
-            rounds: ROUNDS << (2 * level),
-            work: (WORK << (2 * level)).min(self.available() * WORK_PER_UNIT / 3),
+            rounds: UNROLLED_ROUNDS << (2 * level),
+            work: (UNROLLING_WORK << (2 * level)).min(self.available() * WORK_PER_UNIT / 3),
         };
         let options = Options { record_values: false, ..self.options.clone() };
         let (analysis, mut translation) =
@@ -50,14 +47,17 @@ impl Prover<'_> {
         for &check in checks.iter().filter(|&&check| proves && analysis.settles(check)) {
             self.close(check, "unrolling");
         }
-        let slices =
-            self.slices(&translation, checks, Extent { size: SLICE << (2 * level), loops: false, unrelated: true });
-        for answer in self.ask(&mut translation.evaluator, slices, Logic::FirstOrder, LIMIT << (2 * level)) {
+        let slices = self.slices(
+            &translation,
+            checks,
+            Extent { size: UNROLLING_SLICE << (2 * level), loops: false, unrelated: true },
+        );
+        for answer in self.ask(&mut translation.evaluator, slices, Logic::FirstOrder, UNROLLING_LIMIT << (2 * level)) {
             match answer.reply {
                 Reply::Proved if proves => self.close(answer.check, SMT),
                 Reply::Refuted(model) if self.open.contains_key(&answer.check) => {
                     let mut plan = plan(&mut translation, &model);
-                    self.replay(entry, translation.work + super::witnesses::STEPS, &mut |request: Request| {
+                    self.replay(entry, translation.work + RUN_STEPS, &mut |request: Request| {
                         let is_planned = !matches!(request.source, Source::Environment | Source::Interrupt(_));
                         let planned = plan.get_mut(&request.site).filter(|_| is_planned).and_then(VecDeque::pop_front);
                         planned.map_or(

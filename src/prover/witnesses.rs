@@ -8,13 +8,7 @@ use super::Prover;
 use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
 use crate::ir::{FunctionId, InstructionKind, Program, Site, Type};
 use crate::translate::{Witness, is_external};
-
-/// The steps of one run of level 0.
-pub const STEPS: u64 = 100_000;
-/// How many steps after an input are soon.
-const SOON: u64 = 50;
-/// What starting a run costs, besides the bytes of the globals.
-const START: u64 = 300;
+use crate::tuning::witnesses::{RUN_START, STEPS_NEAR_INPUT};
 
 /// What all the runs of one program share.
 pub struct Setting {
@@ -29,7 +23,7 @@ impl Setting {
         let opaque = functions.filter(|(_, function)| !is_external(program, function)).map(|(id, _)| id).collect();
         let image: u64 = program.globals.iter().map(|global| global.size.unwrap_or(0).min(1 << 24) / 8 + 4).sum();
         let settings = Settings { steps: 0, mmio: program.platform.devices.clone(), opaque, has_unknown_volatiles };
-        Setting { settings, start: START + image + program.constants.len() as u64 }
+        Setting { settings, start: RUN_START + image + program.constants.len() as u64 }
     }
 }
 
@@ -68,7 +62,7 @@ impl Observer for Log<'_> {
     fn reach(&mut self, site: Site) {
         let inputs = self.given.borrow().len();
         if inputs > self.earlier {
-            self.soon_until = self.steps + SOON;
+            self.soon_until = self.steps + STEPS_NEAR_INPUT;
         }
         (self.instructions, self.earlier) = (self.instructions + 1, inputs);
         if self.steps <= self.soon_until && self.unvisited.remove(&site) {

@@ -11,9 +11,7 @@ use z3::SatResult;
 use z3::ast::{Bool, Int};
 
 use super::templates::{Case, FAILURE, LoopTemplate, constant_name};
-
-/// Every case bounds every form only while that makes at most this many bounds.
-const BOUNDS: usize = 400;
+use crate::tuning::solver::TEMPLATE_BOUNDS;
 
 /// What holds in one case of one loop.
 struct Region {
@@ -127,8 +125,11 @@ impl Loop<'_> {
             if case.least.is_none_or(|least| tested >= least.into())
                 && case.most.is_none_or(|most| tested <= most.into())
             {
-                let forms =
-                    if index == 0 || forms.len() * cases.len() <= BOUNDS { forms } else { &forms[..*plain_forms] };
+                let forms = if index == 0 || forms.len() * cases.len() <= TEMPLATE_BOUNDS {
+                    forms
+                } else {
+                    &forms[..*plain_forms]
+                };
                 region.get_or_insert_with(|| Region::at(point, forms)).include(point, forms);
             }
         }

@@ -10,9 +10,7 @@ use smallvec::SmallVec;
 
 use super::Goal;
 use crate::laf::{Arithmetic, Condition, Conjunct, JoinId, Node, Op, Sort, Term, Terms};
-
-/// The search for related conjuncts looks at this many items for each that the slice may have.
-const SEARCHED: usize = 8;
+use crate::tuning::solver::SEARCHED_PER_ITEM;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Item {
@@ -153,7 +151,7 @@ impl Slice {
             let Graph { items, is_whole, .. } = Graph::explore(terms, &goals, extent.size, extent.loops);
             return Slice { goals, base, kept: items, is_whole };
         }
-        let graph = Graph::explore(terms, &goals, extent.size.saturating_mul(SEARCHED), extent.loops);
+        let graph = Graph::explore(terms, &goals, extent.size.saturating_mul(SEARCHED_PER_ITEM), extent.loops);
         let kept = graph.related(goals.iter().map(|goal| Item::Term(goal.holds)), extent.size);
         Slice { is_whole: graph.is_whole && kept.len() >= graph.items.len(), goals, base, kept }
     }

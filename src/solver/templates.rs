@@ -12,13 +12,7 @@ use super::encode::{Encoding, failure, theory};
 use super::scope::Scope;
 use super::{Invariants, Slice};
 use crate::laf::{MuId, Node, Op, Sort, Term, Terms};
-
-const VARIABLES: usize = 14;
-/// With at most this many variables, the sum and the difference of each two are forms.
-const PAIRED_VARIABLES: usize = 8;
-const CASES: usize = 24;
-/// How many definitions deep a term is read as linear.
-const DEPTH: u8 = 8;
+use crate::tuning::solver::{PAIRED_VARIABLES, TEMPLATE_CASES, TEMPLATE_DEPTH, TEMPLATE_VARIABLES};
 
 /// A coefficient for each variable.
 pub type Form = Vec<i64>;
@@ -86,8 +80,8 @@ impl Linear {
 
     fn difference(terms: &Terms, left: Term, right: Term) -> Option<Linear> {
         let mut linear = Linear::default();
-        linear.add(terms, left, 1, DEPTH)?;
-        linear.add(terms, right, -1, DEPTH)?;
+        linear.add(terms, left, 1, TEMPLATE_DEPTH)?;
+        linear.add(terms, right, -1, TEMPLATE_DEPTH)?;
         linear.parts.retain(|_, factor| *factor != 0);
         // So that nothing later overflows.
         let is_small = linear.parts.values().chain([&linear.constant]).all(|number| number.unsigned_abs() < 1 << 62);
@@ -99,7 +93,7 @@ fn template(terms: &Terms, slice: &Slice, id: MuId) -> (Vec<Term>, LoopTemplate)
     let mu = terms.mu(id);
     let is_own = |term: &Term| matches!(terms.node(*term), Some(Node::State(owner, _)) if owner == id);
     let is_older = |term: &Term| term.index().is_some_and(|index| index < mu.before.terms);
-    let mut variables: IndexSet<Term> = slice.terms().filter(is_own).take(VARIABLES).collect();
+    let mut variables: IndexSet<Term> = slice.terms().filter(is_own).take(TEMPLATE_VARIABLES).collect();
     let states = variables.len();
 
     let comparisons = slice.terms().filter_map(|term| match terms.operation(term)? {
@@ -118,7 +112,7 @@ fn template(terms: &Terms, slice: &Slice, id: MuId) -> (Vec<Term>, LoopTemplate)
     let changes: Vec<Linear> = changes.filter_map(|term| Linear::difference(terms, term, Term::FALSE)).collect();
     let compared = comparisons.iter().filter(|(.., is_later)| *is_later).map(|(_, linear, _)| linear);
     for term in changes.iter().chain(compared).flat_map(|linear| linear.parts.keys()).filter(|term| is_older(term)) {
-        if variables.len() < VARIABLES {
+        if variables.len() < TEMPLATE_VARIABLES {
             variables.insert(*term);
         }
     }
@@ -128,7 +122,7 @@ fn template(terms: &Terms, slice: &Slice, id: MuId) -> (Vec<Term>, LoopTemplate)
     let mut forms: indexmap::IndexMap<Form, Vec<i64>> = (0..count).map(|index| (unit(index), Vec::new())).collect();
     let mut cases = IndexSet::from([Case { form: vec![0; count], least: None, most: None }]);
     let mut split = |form: &Form, ranges: &[(Option<i64>, Option<i64>)]| {
-        if cases.len() + ranges.len() <= CASES {
+        if cases.len() + ranges.len() <= TEMPLATE_CASES {
             cases.extend(ranges.iter().map(|&(least, most)| Case { form: form.clone(), least, most }));
         }
     };

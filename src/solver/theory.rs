@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use crate::laf::{Constant, Op, Sort};
+use crate::tuning::solver::LISTED_BASES;
 use crate::values::Value;
 
 #[derive(Clone)]
@@ -75,7 +76,7 @@ pub trait Theory {
                 least.into_iter().chain(most.map(|most| format!("(<= {name} {most})"))).collect()
             }
             (Sort::Base, _) => {
-                let bases = within.as_bases().filter(|bases| (1..=MANY_BASES).contains(&bases.len()));
+                let bases = within.as_bases().filter(|bases| (1..=LISTED_BASES).contains(&bases.len()));
                 bases
                     .map(|bases| any(bases.iter().map(|&base| is(&Constant::Base(base))).collect()))
                     .into_iter()
@@ -108,7 +109,6 @@ pub trait Theory {
 }
 
 const BASE_WIDTH: u8 = 32;
-const MANY_BASES: usize = 32;
 
 pub fn numeral(integer: &BigInt) -> String {
     if integer.is_negative() { format!("(- {})", -integer) } else { integer.to_string() }

@@ -10,9 +10,8 @@ use z3::{Config, Params, SatResult, StatisticsValue};
 
 use super::induction;
 use super::templates::LoopTemplate;
+use crate::tuning::solver::{INDUCTION_STEP, QUERY_OVERHEAD, SCRIPT_BYTE};
 
-/// What a step of the search for invariants costs besides what Z3 counts.
-const STEP: u32 = 2000;
 /// In megabytes. Past it Z3 gives up, or ends the process.
 const MEMORY: u64 = 1024;
 /// The variable by which a worker is given less.
@@ -36,11 +35,8 @@ pub struct Query {
 }
 
 impl Query {
-    /// What any query costs besides the search, in the units of its limit.
-    pub const OVERHEAD: u64 = 30_000;
-
     pub fn cost_to_send(&self) -> u64 {
-        Query::OVERHEAD + 2 * self.script.len() as u64
+        QUERY_OVERHEAD + SCRIPT_BYTE * self.script.len() as u64
     }
 
     /// Some parts of Z3 count no resources, so a query is also given up after several times what its limit should take.
@@ -88,7 +84,7 @@ fn answer(query: &Query) -> (Reply, u32) {
             solver.set_params(&parameters);
             let result = solver.check();
             used = match solver.get_statistics().value("rlimit count") {
-                Some(StatisticsValue::UInt(count)) => count.saturating_add(steps * STEP),
+                Some(StatisticsValue::UInt(count)) => count.saturating_add(steps * INDUCTION_STEP),
                 _ => query.limit,
             };
             steps += 1;

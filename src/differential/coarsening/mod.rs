@@ -42,7 +42,7 @@ pub fn run(subject: &Arc<Subject>, evidence: &Evidence, name: impl Hash, with_so
         let options = Options { pace, record_values: true, ..Options::default() };
         let strategy = match pace {
             Pace { summarised: 0, .. } if with_solver => trial::WITH_SOLVER,
-            // It loses many pointers, which a closer look then finds.
+            // It loses many pointers, which a finer retranslation then finds.
             _ if pace.separate != NEVER => Strategy { relations: &[], ..trial::WITH_RELATIONS },
             _ => Strategy::QUICK,
         };

@@ -5,16 +5,11 @@
 
 use std::collections::BinaryHeap;
 
-use super::forward::UNSEEN_DEPTH;
 use super::store::Fact;
 use super::{Contradiction, Propagation};
 use crate::domains::{Arena, Haste, ValueId};
 use crate::laf::{Condition, Conjunct, Node, Op, Sort, Term};
-
-/// How deep case splits may nest.
-const SPLITS: u8 = 2;
-/// How many conjuncts of an arm are looked at when it turns out to hold.
-const CONJUNCTS: usize = 24;
+use crate::tuning::propagation::{ARM_CONJUNCTS, BACKWARD_SPLITS, UNSEEN_DEPTH};
 
 /// The refined terms whose definitions are still to be visited, each with its distance from the assumption.
 type Worklist = BinaryHeap<(Term, u32)>;
@@ -153,7 +148,7 @@ impl Propagation {
         cases: [&[(Term, ValueId)]; 2],
         distance: u32,
     ) -> Result<(), Contradiction> {
-        if self.splits >= if arena.haste == Haste::None { SPLITS } else { 1 } {
+        if self.splits >= if arena.haste == Haste::None { BACKWARD_SPLITS } else { 1 } {
             return Ok(());
         }
         self.splits += 1;
@@ -183,11 +178,15 @@ impl Propagation {
         let mut conjuncts = smallvec::SmallVec::<[Condition; 8]>::new();
         while arm != ancestor {
             conjuncts.push(arm);
-            arm = if conjuncts.len() == CONJUNCTS && arm != guard { guard } else { arena.terms.conditions.parent(arm) };
+            arm = if conjuncts.len() == ARM_CONJUNCTS && arm != guard {
+                guard
+            } else {
+                arena.terms.conditions.parent(arm)
+            };
         }
         for conjunct in conjuncts.into_iter().rev() {
             // A condition's own assumption comes first among its facts, and evaluations fill the rest.
-            for index in 0..self.store.facts(conjunct).len().min(8 * CONJUNCTS) {
+            for index in 0..self.store.facts(conjunct).len().min(8 * ARM_CONJUNCTS) {
                 let fact = self.store.facts(conjunct)[index];
                 if fact.learned && self.spend() {
                     let depth = if arena.haste == Haste::None { self.depth } else { 0 };

@@ -7,13 +7,7 @@ use smallvec::SmallVec;
 use super::{Contradiction, Propagation};
 use crate::domains::{Arena, ValueId};
 use crate::laf::{Conjunct, JoinId, Node, Term};
-
-/// How deep the splits nest. A proof gives up at its first open case, so it can afford more than a value.
-pub const PROOF_LEVELS: u8 = 8;
-pub const VALUE_LEVELS: u8 = 3;
-/// How many of the latest conjuncts are looked at again, and how many terms are searched for a join to split on.
-const RECENT: usize = 12;
-const CONE: usize = 40;
+use crate::tuning::propagation::{RECENT_CONJUNCTS, SPLIT_CANDIDATES};
 
 impl Propagation {
     /// Whether supposing the literal leads to a contradiction in every case. The cases are chosen to bear on `goal`.
@@ -60,8 +54,8 @@ impl Propagation {
         arena.meet(whole, joined)
     }
 
-    fn recent_conjuncts(&self, arena: &Arena) -> SmallVec<[Conjunct; RECENT]> {
-        self.store.path().take(RECENT).map(|condition| arena.terms.conditions.conjunct(condition)).collect()
+    fn recent_conjuncts(&self, arena: &Arena) -> SmallVec<[Conjunct; RECENT_CONJUNCTS]> {
+        self.store.path().take(RECENT_CONJUNCTS).map(|condition| arena.terms.conditions.conjunct(condition)).collect()
     }
 
     /// The arm that has been learned to be taken, with all that it implies.
@@ -72,7 +66,7 @@ impl Propagation {
     /// The nearest undecided choice that feeds `term`. It does not look into an arm that may not be taken.
     fn open_choice(&mut self, arena: &Arena, term: Term) -> Option<Term> {
         let mut pending = VecDeque::from([term]);
-        for _ in 0..CONE {
+        for _ in 0..SPLIT_CANDIDATES {
             match arena.terms.node(pending.pop_front()?) {
                 Some(Node::Op(op, left, right)) => {
                     let operands = [left, right].into_iter().take(if op.is_unary() { 1 } else { 2 });
@@ -91,7 +85,7 @@ impl Propagation {
     /// An undecided choice among the latest disjunctions that hold, or in the cone of the latest tests.
     fn open_choice_on_path(&mut self, arena: &Arena) -> Option<Term> {
         let mut pending = VecDeque::from_iter(self.recent_conjuncts(arena));
-        for _ in 0..CONE {
+        for _ in 0..SPLIT_CANDIDATES {
             match pending.pop_front()? {
                 Conjunct::Either(id) => {
                     let join = arena.terms.join(id);

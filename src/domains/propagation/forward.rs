@@ -4,12 +4,7 @@ use super::Propagation;
 use super::store::Fact;
 use crate::domains::{Arena, ValueId};
 use crate::laf::{Join, JoinId, Node, Term};
-
-/// How many definitions deep an ordinary use looks, and how deep a search does.
-pub const SHALLOW: u8 = 3;
-pub const DEEP: u8 = 8;
-/// How much further it follows terms that were only evaluated under other conditions.
-pub const UNSEEN_DEPTH: u8 = 24;
+use crate::tuning::propagation::UNSEEN_DEPTH;
 
 impl Propagation {
     pub(super) fn current(&mut self, arena: &mut Arena, term: Term) -> ValueId {

@@ -17,12 +17,9 @@ use self::store::{Fact, Store};
 use super::invariant::Bounds;
 use super::{Arena, Body, Domain, Haste, Head, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, JoinId, Mark, Node, Op, Term};
+use crate::tuning::propagation::{ASSUME_FUEL, PROOF_LEVELS, SEARCH_DEPTH, SEARCH_FUEL, SHALLOW_DEPTH, VALUE_LEVELS};
 
 pub const NAME: &str = "constraint-propagation";
-
-/// The steps that one assumption, and one search by cases, may take.
-const ASSUME_FUEL: u32 = 400;
-const SEARCH_FUEL: u32 = 4000;
 
 /// How far an assumption travels: 1 reaches the condition itself, 2 its operands, and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +61,7 @@ pub struct Propagation {
 
 impl Propagation {
     pub fn new(limit: Limit) -> Propagation {
-        Propagation { store: Store::default(), limit, fuel: 0, depth: forward::SHALLOW, splits: 0 }
+        Propagation { store: Store::default(), limit, fuel: 0, depth: SHALLOW_DEPTH, splits: 0 }
     }
 
     /// Moves to a condition to do some work there.
@@ -99,7 +96,7 @@ impl Domain for Propagation {
     }
 
     fn assume(&mut self, arena: &mut Arena, condition: Condition) -> bool {
-        self.start(arena, condition, ASSUME_FUEL, forward::SHALLOW);
+        self.start(arena, condition, ASSUME_FUEL, SHALLOW_DEPTH);
         let outcome = match arena.terms.conditions.conjunct(condition) {
             Conjunct::Literal(boolean, value) => self.learn(arena, &[(boolean, ValueId::from_bool(value))], 1),
             Conjunct::Also(other) => self.conjoin(arena, condition, other),
@@ -147,7 +144,7 @@ impl Domain for Propagation {
     }
 
     fn restrict(&mut self, arena: &mut Arena, at: Condition, term: Term, within: ValueId) {
-        self.start(arena, at, ASSUME_FUEL, forward::SHALLOW);
+        self.start(arena, at, ASSUME_FUEL, SHALLOW_DEPTH);
         // A contradiction means that `at` cannot hold, and then any facts are true of it.
         let _ = self.learn(arena, &[(term, within)], 0);
     }
@@ -156,7 +153,7 @@ impl Domain for Propagation {
         if term.is_constant() {
             return arena.of_constant(term);
         }
-        self.start(arena, at, ASSUME_FUEL, forward::SHALLOW);
+        self.start(arena, at, ASSUME_FUEL, SHALLOW_DEPTH);
         self.current(arena, term)
     }
 
@@ -164,8 +161,8 @@ impl Domain for Propagation {
         if arena.haste > Haste::None {
             return self.value(arena, at, term);
         }
-        self.start(arena, at, SEARCH_FUEL / 4, forward::DEEP);
-        let value = self.value_by_cases(arena, term, cases::VALUE_LEVELS);
+        self.start(arena, at, SEARCH_FUEL / 4, SEARCH_DEPTH);
+        let value = self.value_by_cases(arena, term, VALUE_LEVELS);
         let _ = self.learn(arena, &[(term, value)], 0);
         value
     }
@@ -174,8 +171,8 @@ impl Domain for Propagation {
         if matches!(self.value(arena, at, goal), ValueId::TRUE | ValueId::EMPTY) {
             return Some(NAME);
         }
-        self.start(arena, at, SEARCH_FUEL, forward::DEEP);
-        self.refutes(arena, goal, (goal, false), cases::PROOF_LEVELS).then_some(NAME)
+        self.start(arena, at, SEARCH_FUEL, SEARCH_DEPTH);
+        self.refutes(arena, goal, (goal, false), PROOF_LEVELS).then_some(NAME)
     }
 
     fn checkpoint(&self) -> usize {

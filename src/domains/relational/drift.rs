@@ -7,9 +7,7 @@ use super::Relations;
 use super::window::Window;
 use crate::domains::Domain;
 use crate::laf::{Condition, Node, Op, Signedness, Term};
-
-/// How many definitions of a chain are followed.
-const CHAIN: u32 = 600;
+use crate::tuning::relations::DRIFT_CHAIN;
 
 /// The term is congruent to `origin` plus a number within `distance`.
 #[derive(Clone, Copy)]
@@ -20,7 +18,7 @@ pub struct Drift {
 
 impl<D: Domain> Relations<'_, D> {
     pub(super) fn drift(&mut self, at: Condition, term: Term) -> Drift {
-        self.follow(at, term, CHAIN)
+        self.follow(at, term, DRIFT_CHAIN)
     }
 
     fn follow(&mut self, at: Condition, term: Term, left: u32) -> Drift {

@@ -4,9 +4,7 @@
 //! overflow, is dropped.
 
 use super::linear::{Linear, Variable};
-
-/// More rows than this are not kept.
-const ROWS: usize = 72;
+use crate::tuning::relations::ROWS;
 
 /// The least and the greatest value, where there is one.
 pub type Interval = [Option<i128>; 2];

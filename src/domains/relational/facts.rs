@@ -8,9 +8,7 @@ use super::window::WIDEST;
 use crate::domains::Domain;
 use crate::laf::Signedness::{self, Signed, Unsigned};
 use crate::laf::{Arithmetic, Conjunct, JoinId, Node, Op, Term, Word};
-
-/// How many connectives deep a test is read.
-const CONNECTIVES: u8 = 8;
+use crate::tuning::relations::CONNECTIVES;
 
 impl<D: Domain> Relations<'_, D> {
     /// Narrows the case, and tells the evaluator too, which knows of bits and floats.

@@ -16,15 +16,7 @@ use super::traditional::{Image, Standard, Traditional};
 use super::window::WIDEST;
 use crate::domains::Domain;
 use crate::laf::{MuId, Node, Op, Term};
-
-/// How many passes a fixpoint may take.
-const PASSES: u32 = 16;
-/// How many states one request is for, how many invariants one case draws on, and how deep requests nest.
-const SEEDS: usize = 3;
-pub const DRAWN: usize = 5;
-const NESTING: usize = 4;
-/// How many packs one loop may have.
-const PACKS: usize = 24;
+use crate::tuning::relations::{DRAWN_INVARIANTS, FIXPOINT_PASSES, LOOP_PACKS, REQUEST_NESTING, REQUEST_STATES};
 
 /// How the rounds of a loop are told apart. Each part has an element of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,7 +72,7 @@ impl<D: Domain> Relations<'_, D> {
             let unserved = states.clone().filter(|(state, _)| !case.served.contains(state));
             let Some((first, mu)) = unserved.min_by_key(|&(_, mu)| Reverse(mu)) else { break };
             let others = states.filter(|&(state, owner)| owner == mu && state != first).map(|(state, _)| state);
-            let seeds: Vec<Term> = std::iter::once(first).chain(others).take(SEEDS).collect();
+            let seeds: Vec<Term> = std::iter::once(first).chain(others).take(REQUEST_STATES).collect();
             case.served.extend(&seeds);
             let context = self.context(case, mu);
             let is_first = !case.invariants.iter().any(|drawn| drawn.mu == mu);
@@ -122,13 +114,13 @@ impl<D: Domain> Relations<'_, D> {
         // A loop is otherwise summed up before the one around it, which needs that for its own rounds.
         let is_outer = self.under_way.iter().any(|&open| self.encloses(mu, open));
         self.has_nesting |= is_outer;
-        if (is_outer && !is_nested) || self.under_way.len() >= NESTING {
+        if (is_outer && !is_nested) || self.under_way.len() >= REQUEST_NESTING {
             return None;
         }
         // A hypothesis speaks of one round, and so only to the loops within that round. Those are the newer ones.
         let is_visible = |scope: &Scope| scope.hypothesis.as_ref().is_none_or(|it| is_nested && it.mu < mu);
         let hidden = self.scopes.split_off(self.scopes.iter().take_while(|scope| is_visible(scope)).count());
-        let request = (seeds.to_vec(), context.iter().copied().take(SEEDS).collect(), way);
+        let request = (seeds.to_vec(), context.iter().copied().take(REQUEST_STATES).collect(), way);
         let found = self.scope().requests.get(&request).cloned().unwrap_or_else(|| {
             let found = self.pack(mu, seeds, context, way).and_then(|pack| self.invariant_over(mu, pack, way));
             self.scope().requests.insert(request, found.clone());
@@ -150,7 +142,7 @@ impl<D: Domain> Relations<'_, D> {
         };
         let known = self.scope().invariants.entry(mu).or_default();
         match known.iter().find(covers) {
-            None if known.len() < PACKS => Some(self.compute(mu, pack, way)),
+            None if known.len() < LOOP_PACKS => Some(self.compute(mu, pack, way)),
             found => found.cloned(),
         }
     }
@@ -188,7 +180,7 @@ impl<D: Domain> Relations<'_, D> {
             Partitioning::ByRound => 2,
         };
         let mut elements: Vec<Option<T>> = vec![None; count];
-        for _ in 0..PASSES {
+        for _ in 0..FIXPOINT_PASSES {
             let (before, stated) = (elements.clone(), constraints_of_all(&elements));
             if !self.pass(mu, (pack, way), &stated, &mut elements)? {
                 // A part has no ranges of its own in the other domains, so what widening lost of those must be regained.
@@ -255,7 +247,8 @@ impl<D: Domain> Relations<'_, D> {
             _ => (term, reading),
         };
         let afters: Vec<_> = pack.terms.iter().map(after).collect();
-        let mut case = Case::new(at, if of.1 == Partitioning::Nested { of.1 } else { Partitioning::Whole }, DRAWN);
+        let mut case =
+            Case::new(at, if of.1 == Partitioning::Nested { of.1 } else { Partitioning::Whole }, DRAWN_INVARIANTS);
         let mut read = || {
             let mut counter = Linear::constant(0);
             let mut before = None;

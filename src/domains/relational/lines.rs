@@ -9,10 +9,7 @@ use super::Relations;
 use super::case::Case;
 use crate::domains::Domain;
 use crate::laf::{Node, Signedness, Term};
-
-/// How deep a tree is followed, and with how many other `nondet`s one is compared.
-const DEPTH: u32 = 400;
-const OTHERS: usize = 4;
+use crate::tuning::relations::{LINE_DEPTH, LINE_PARTNERS};
 
 /// The signed values of two terms are `point` plus a multiple, not always whole, of `direction`.
 #[derive(Clone, Copy)]
@@ -42,8 +39,8 @@ impl<D: Domain> Relations<'_, D> {
         };
         let others =
             case.nondets.iter().map(|nondet| nondet.0).filter(|&it| it != term && join_of(it) == join_of(term));
-        for other in others.take(OTHERS).collect::<Vec<_>>() {
-            if let Some(Line { point, direction }) = self.line([term, other], DEPTH) {
+        for other in others.take(LINE_PARTNERS).collect::<Vec<_>>() {
+            if let Some(Line { point, direction }) = self.line([term, other], LINE_DEPTH) {
                 let [x, y] = [term, other].map(|term| self.number(case, term, Signedness::Signed));
                 case.shape.equate(x?.offset(-point[0])?.combined(direction[1], -direction[0], &y?.offset(-point[1])?));
             }

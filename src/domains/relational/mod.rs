@@ -30,41 +30,23 @@ use rustc_hash::FxHashMap;
 
 use self::case::{Case, Fact};
 use self::drift::Drift;
-use self::lifting::{DRAWN, Partitioning, Scope};
+use self::lifting::{Partitioning, Scope};
 use self::linear::Linear;
 use self::lines::Line;
 use super::{Domain, Evaluator};
 use crate::laf::{Condition, MuId, Node, Term};
+use crate::tuning::relations::{DRAWN_INVARIANTS, Effort};
 
 pub const NAME: &str = "relational";
-
-/// Work is counted in operations on rows, of which about ten million take a second.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort {
-    pub total: u64,
-    /// For one attempt at a goal, and for one fixpoint.
-    pub goal: u64,
-    pub invariant: u64,
-    /// How deep splits nest.
-    pub splits: u32,
-    /// How many states a pack has.
-    pub states: usize,
-}
-
-impl Effort {
-    pub const STANDARD: Effort = Effort { total: 6_000_000, goal: 100_000, invariant: 400_000, splits: 12, states: 5 };
-    pub const THOROUGH: Effort =
-        Effort { total: 400_000_000, goal: 2_000_000, invariant: 20_000_000, splits: 20, states: 8 };
-}
 
 /// How invariants are found, and on how many a case draws.
 const ARGUMENTS: [(Partitioning, usize); 6] = [
     (Partitioning::Whole, 0),
     (Partitioning::Whole, 1),
-    (Partitioning::Whole, DRAWN),
-    (Partitioning::ByState, DRAWN),
-    (Partitioning::ByRound, DRAWN),
-    (Partitioning::Nested, DRAWN),
+    (Partitioning::Whole, DRAWN_INVARIANTS),
+    (Partitioning::ByState, DRAWN_INVARIANTS),
+    (Partitioning::ByRound, DRAWN_INVARIANTS),
+    (Partitioning::Nested, DRAWN_INVARIANTS),
 ];
 
 /// Proves goals about a finished term. The invariants that it finds serve later goals too.

@@ -14,12 +14,7 @@ use super::window::{WIDEST, Window, best_reading};
 use crate::domains::Domain;
 use crate::laf::Signedness::{self, Signed, Unsigned};
 use crate::laf::{Constant, Node, Op, Sort, Term};
-
-/// How many definitions deep a term is read, and how many variables a case may have before operations stay closed.
-const DEPTH: u8 = 12;
-const VARIABLES: usize = 48;
-/// Up to this width the number of wraps is a variable, as in `x & 3`.
-const NARROW: u8 = 16;
+use crate::tuning::relations::{NARROW_WIDTH, TERM_DEPTH, TERM_VARIABLES};
 
 /// The multiples of 2 to the `width` in a range, as the range of their factors.
 pub fn turns([least, most]: Interval, width: u8) -> Interval {
@@ -71,7 +66,7 @@ impl<D: Domain> Relations<'_, D> {
             Some(Constant::Base(region)) => return Some(Linear::constant(region.into())),
             None => {}
         }
-        let node = terms.node(term).filter(|_| self.depth < DEPTH && case.shape.variables() < VARIABLES);
+        let node = terms.node(term).filter(|_| self.depth < TERM_DEPTH && case.shape.variables() < TERM_VARIABLES);
         self.depth += 1;
         let opened = match node {
             Some(Node::Op(op, left, right)) => self.operation(case, (op, left, right), hint),
@@ -173,7 +168,7 @@ impl<D: Domain> Relations<'_, D> {
             Some(Node::Op(op, left, right)) => drop(self.compare_with_operands(case, term, (op, left, right))),
             _ => {}
         }
-        if self.depth <= DEPTH + 1 {
+        if self.depth <= TERM_DEPTH + 1 {
             self.tie_to_origin(case, term, reading, &number);
         }
         Some(number)
@@ -259,7 +254,7 @@ pub fn congruent_to_zero(case: &mut Case, form: Linear, width: u8) {
             case.shape.equate(first.checked_mul(-(1 << width)).and_then(|multiple| form.offset(multiple)));
         }
         factors => {
-            if width <= NARROW {
+            if width <= NARROW_WIDTH {
                 let factor = case.shape.fresh(factors);
                 case.shape.equate(form.combined(1, -(1 << width), &factor));
             }

@@ -15,15 +15,7 @@ use super::window::{WIDEST, Window, best_reading};
 use crate::domains::Domain;
 use crate::domains::thresholds::feeds_itself;
 use crate::laf::{Condition, Conjunct, MuId, Node, Op, Signedness, Sort, Term, Terms};
-
-/// How many terms and tests of a body are looked at.
-const CONE: usize = 160;
-const TESTS: usize = 120;
-const LIMITS: usize = 4;
-/// How many states join a pack only because the path to the goal has tested them.
-const CONTEXT: usize = 2;
-/// The most values of a state on which an invariant is partitioned.
-const FEW: i128 = 16;
+use crate::tuning::relations::{BODY_TERMS, BODY_TESTS, CONTEXT_STATES, PACK_LIMITS, PARTITIONS};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 
@@ -63,7 +55,7 @@ impl Body {
         body.add_tests(terms, *again, mu.entry);
         body.tests.reverse();
         let mut pending = VecDeque::from_iter(states.iter().copied());
-        while let Some(term) = pending.pop_front().filter(|_| body.inputs.len() < CONE) {
+        while let Some(term) = pending.pop_front().filter(|_| body.inputs.len() < BODY_TERMS) {
             if !body.inputs.insert(term) || term.index().is_none_or(|index| index < mu.before.terms) {
                 continue;
             }
@@ -87,7 +79,7 @@ impl Body {
         }
         // A test on a selected value is also one on what selected it.
         let mut pending = VecDeque::from_iter(body.tests.iter().copied());
-        for _ in 0..2 * CONE {
+        for _ in 0..2 * BODY_TERMS {
             let Some(term) = pending.pop_front() else { break };
             match terms.node(term).filter(|_| term.index() >= Some(mu.before.terms)) {
                 Some(Node::Nondet(join, arms)) => {
@@ -103,9 +95,9 @@ impl Body {
 
     fn add_tests(&mut self, terms: &Terms, from: Condition, ancestor: Condition) {
         let mut pending = VecDeque::from([(from, ancestor)]);
-        for _ in 0..TESTS / 8 {
+        for _ in 0..BODY_TESTS / 8 {
             let Some((from, ancestor)) = pending.pop_front() else { return };
-            for conjunct in conjuncts(terms, from, ancestor).take(TESTS.saturating_sub(self.tests.len())) {
+            for conjunct in conjuncts(terms, from, ancestor).take(BODY_TESTS.saturating_sub(self.tests.len())) {
                 match conjunct {
                     Conjunct::Literal(boolean, _) => drop(self.tests.insert(boolean)),
                     Conjunct::Also(other) => pending.push_back((other, terms.conditions.fork([other, ancestor]).0)),
@@ -122,7 +114,7 @@ impl Body {
 /// What a test compares, seen through joins and inner loops: the states of one loop, and what that loop captures.
 fn compared(terms: &Terms, id: MuId, test: Term) -> Set<Term> {
     let (mut seen, mut found, mut next) = (Set::from_iter([test]), Set::default(), 0);
-    while let Some(&term) = seen.get_index(next).filter(|_| next < CONE / 4) {
+    while let Some(&term) = seen.get_index(next).filter(|_| next < BODY_TERMS / 4) {
         next += 1;
         match (terms.node(term), terms.operation(term)) {
             _ if member(terms, id, term).is_some() => drop(found.insert(term)),
@@ -131,7 +123,7 @@ fn compared(terms: &Terms, id: MuId, test: Term) -> Set<Term> {
             (Some(Node::Nondet(_, arms)), _) => seen.extend(arms),
             (Some(Node::State(inner, member)), _) => drop(seen.insert(terms.mu(inner).inits[member as usize])),
             // A counter that is tested for equality stops at that constant.
-            (_, Some((Op::Eq, left, right))) if terms.as_word(right).is_some_and(|word| word.signed() > FEW) => {
+            (_, Some((Op::Eq, left, right))) if terms.as_word(right).is_some_and(|word| word.signed() > PARTITIONS) => {
                 seen.insert(left);
                 found.insert(right);
             }
@@ -143,7 +135,7 @@ fn compared(terms: &Terms, id: MuId, test: Term) -> Set<Term> {
 
 /// Adds a term, and those of its width that it is a sum or a copy of.
 fn add_summands(terms: &Terms, term: Term, found: &mut Set<Term>) {
-    if found.len() < CONE && found.insert(term) {
+    if found.len() < BODY_TERMS && found.insert(term) {
         match terms.node(term) {
             Some(Node::Op(Op::Add | Op::Sub | Op::Mul, left, right) | Node::Nondet(_, [left, right])) => {
                 [left, right].into_iter().for_each(|part| add_summands(terms, part, found));
@@ -207,7 +199,7 @@ impl<D: Domain> Relations<'_, D> {
         };
         let mut states = Set::from_iter(seeds.iter().copied());
         states.extend(beside(&states).into_iter().filter(is_state));
-        states.extend(context.iter().filter(|term| !seeds.contains(term)).take(CONTEXT));
+        states.extend(context.iter().filter(|term| !seeds.contains(term)).take(CONTEXT_STATES));
         states.extend(body.inputs.iter().copied().filter(is_state));
         states.extend(tests.iter().flatten().copied().filter(is_state));
         states.truncate(self.effort.states);
@@ -222,7 +214,7 @@ impl<D: Domain> Relations<'_, D> {
         };
         let mut limits: Vec<Term> = Set::from_iter(limits.filter(is_limit)).into_iter().collect();
         limits.sort_by_key(|limit| limit.is_constant());
-        limits.truncate(LIMITS);
+        limits.truncate(PACK_LIMITS);
         Some(self.with_readings(id, &body, (states, limits), keys))
     }
 
@@ -231,7 +223,7 @@ impl<D: Domain> Relations<'_, D> {
         let terms = self.evaluator.terms();
         let entry = terms.mu(id).entry;
         let window = Window::of(self.evaluator.value(entry, state), Signedness::Unsigned)?;
-        let count = window.count().filter(|&count| count > 1 && count <= FEW)?;
+        let count = window.count().filter(|&count| count > 1 && count <= PARTITIONS)?;
         // An uninitialised mask is what is asked about, never what decides it.
         let is_mask = count == 2 && window.stride >= 255;
         let values = (0..count).map(|index| Some(window.ends[0]? + index * window.stride));

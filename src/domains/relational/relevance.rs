@@ -6,17 +6,10 @@ use super::Relations;
 use super::case::Case;
 use crate::domains::Domain;
 use crate::laf::{Condition, Conjunct, JoinId, Node, Op, Term, Terms};
-
-/// How many conjuncts are looked at on the way to a goal, and on the way to an arm of a join.
-const PATH: usize = 160;
-const ARM: usize = 32;
-const LATEST: usize = 3;
-const POOL: usize = 400;
-const WATCHED: usize = 48;
-/// How many terms are visited for the leaves of one.
-const CONE: usize = 32;
-/// A case with so many variables reads no more conjuncts.
-const VARIABLES: usize = 32;
+use crate::tuning::relations::{
+    ARM_CONJUNCTS, CONJUNCT_VARIABLES, LATEST_CONJUNCTS, PATH_CONJUNCTS, SUPPORT_TERMS, WAITING_CONJUNCTS,
+    WATCHED_TERMS,
+};
 
 /// The conjuncts from a condition up to an ancestor of it, the latest first.
 pub fn conjuncts(terms: &Terms, from: Condition, ancestor: Condition) -> impl Iterator<Item = Conjunct> {
@@ -38,7 +31,7 @@ impl<D: Domain> Relations<'_, D> {
             return known.clone();
         }
         let (mut found, mut next) = (vec![term], 0);
-        while next < found.len().min(CONE) {
+        while next < found.len().min(SUPPORT_TERMS) {
             for operand in operands(self.evaluator.terms(), found[next]).into_iter().flatten() {
                 found.extend((!operand.is_constant() && !found.contains(&operand)).then_some(operand));
             }
@@ -56,12 +49,13 @@ impl<D: Domain> Relations<'_, D> {
     /// Notes that a condition holds. `guard` is its first step from the ancestor, which counts however long the path is.
     pub(super) fn add_path(&mut self, case: &mut Case, to: Condition, ancestor: Condition, guard: Option<Condition>) {
         let terms = self.evaluator.terms();
-        let mut found: Vec<_> = conjuncts(terms, to, ancestor).take(if guard.is_some() { ARM } else { PATH }).collect();
-        found.extend(guard.filter(|_| found.len() == ARM).map(|guard| terms.conditions.conjunct(guard)));
+        let mut found: Vec<_> =
+            conjuncts(terms, to, ancestor).take(if guard.is_some() { ARM_CONJUNCTS } else { PATH_CONJUNCTS }).collect();
+        found.extend(guard.filter(|_| found.len() == ARM_CONJUNCTS).map(|guard| terms.conditions.conjunct(guard)));
         self.work += found.len() as u64;
         for conjunct in found {
             match conjunct {
-                _ if case.pool.len() >= POOL => return,
+                _ if case.pool.len() >= WAITING_CONJUNCTS => return,
                 Conjunct::True => {}
                 Conjunct::Either(join) => watch(case, join),
                 Conjunct::Also(_) => case.pool.push(conjunct),
@@ -79,12 +73,12 @@ impl<D: Domain> Relations<'_, D> {
         while let Some(part) = pending.pop() {
             if let Some(Node::Nondet(join, arms)) = self.evaluator.terms().node(part) {
                 match case.arms.get(&join) {
-                    Some(&side) if followed.len() < WATCHED && !followed.contains(&part) => {
+                    Some(&side) if followed.len() < WATCHED_TERMS && !followed.contains(&part) => {
                         followed.push(part);
                         self.work += 1;
                         pending.extend(self.support(arms[side]).iter().rev());
                     }
-                    None if case.watched.len() < WATCHED && !case.tested.contains(&part) => {
+                    None if case.watched.len() < WATCHED_TERMS && !case.tested.contains(&part) => {
                         case.tested.push(part);
                         watch(case, join);
                     }
@@ -124,7 +118,7 @@ impl<D: Domain> Relations<'_, D> {
         case.pool = others;
         for &conjunct in &relevant {
             match conjunct {
-                _ if case.shape.variables() >= VARIABLES => return false,
+                _ if case.shape.variables() >= CONJUNCT_VARIABLES => return false,
                 Conjunct::Literal(boolean, value) => self.read_literal(case, boolean, value),
                 Conjunct::Also(other) => {
                     let (ancestor, [guard, _]) = self.evaluator.terms().conditions.fork([other, case.at]);
@@ -139,7 +133,9 @@ impl<D: Domain> Relations<'_, D> {
     /// For a goal that is only that its path cannot be taken: the latest tests are then what is in question.
     pub(super) fn read_latest(&mut self, case: &mut Case) {
         let is_literal = |conjunct: &Conjunct| matches!(conjunct, Conjunct::Literal(..));
-        for conjunct in case.pool.extract_if(..case.pool.len().min(LATEST), |it| is_literal(it)).collect::<Vec<_>>() {
+        for conjunct in
+            case.pool.extract_if(..case.pool.len().min(LATEST_CONJUNCTS), |it| is_literal(it)).collect::<Vec<_>>()
+        {
             if let Conjunct::Literal(boolean, value) = conjunct {
                 self.read_literal(case, boolean, value);
             }
@@ -159,7 +155,7 @@ impl<D: Domain> Relations<'_, D> {
 }
 
 fn watch(case: &mut Case, join: JoinId) {
-    if case.watched.len() < WATCHED && !case.watched.contains(&join) {
+    if case.watched.len() < WATCHED_TERMS && !case.watched.contains(&join) {
         case.watched.push(join);
     }
 }

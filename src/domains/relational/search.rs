@@ -8,11 +8,7 @@ use super::linear::Linear;
 use super::numbers::turns;
 use crate::domains::Domain;
 use crate::laf::JoinId;
-
-/// How often a case takes in what has become relevant before it is split.
-const WAVES: u32 = 6;
-/// A sum that may wrap in more ways than this is not split on.
-const TURNS: i128 = 3;
+use crate::tuning::relations::{WAVES, WRAP_CASES};
 
 /// What to do with a case in which a claim may be false and no split is left. Returns whether to go on.
 pub type Leaf<'a, T> = dyn FnMut(&mut T, &mut Case) -> bool + 'a;
@@ -99,7 +95,7 @@ impl<D: Domain> Relations<'_, D> {
         let each = |facts: &mut dyn Iterator<Item = Fact>| Left::Alternatives(facts.map(|fact| vec![fact]).collect());
         match disjunction {
             Disjunction::Multiple(form, width) => match turns(case.shape.range(form, &mut self.work), *width) {
-                [Some(first), Some(last)] if last.saturating_sub(first) < TURNS => {
+                [Some(first), Some(last)] if last.saturating_sub(first) < WRAP_CASES => {
                     each(&mut (first..=last).map(|turn| {
                         Fact::Zero(turn.checked_mul(-(1 << width)).and_then(|multiple| form.offset(multiple)))
                     }))

@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 
+use super::Relations;
 use super::linear::Linear;
 use super::polyhedron::Polyhedron;
-use super::{Effort, Relations};
 use crate::domains::tests::seeds;
 use crate::domains::{Evaluator, Syntactic};
 use crate::laf::{Arithmetic, Condition, Op, Signedness, Sort, Word};
+use crate::tuning::relations::Effort;
 
 const SIDE: i128 = 4;
 

@@ -4,9 +4,7 @@
 use super::Rewriter;
 use crate::domains::Domain;
 use crate::laf::{Op, Term, Word};
-
-/// A mask with more runs of equal bits than this stays a mask.
-const RUNS: u32 = 5;
+use crate::tuning::rewriting::MASK_RUNS;
 
 impl<D: Domain> Rewriter<'_, D> {
     pub(super) fn extract(&mut self, term: Term, low: u8, width: u8) -> Term {
@@ -174,7 +172,7 @@ impl<D: Domain> Rewriter<'_, D> {
     /// The bits of `ones` where the mask is set, and those of `zeros` elsewhere.
     fn interleave(&mut self, mask: u128, ones: Term, zeros: Term) -> Option<Term> {
         let width = self.width(ones);
-        if ((mask ^ mask >> 1) & Word::mask(width - 1)).count_ones() >= RUNS {
+        if ((mask ^ mask >> 1) & Word::mask(width - 1)).count_ones() >= MASK_RUNS {
             return None;
         }
         let (mut low, mut result) = (0, None);

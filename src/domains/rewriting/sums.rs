@@ -9,9 +9,7 @@ use smallvec::SmallVec;
 use super::Rewriter;
 use crate::domains::Domain;
 use crate::laf::{Constant, Op, Sort, Term, Word};
-
-/// How many operations are opened when one side of a sum is read.
-const OPENED: u8 = 6;
+use crate::tuning::rewriting::SUM_OPERATIONS;
 
 /// `constant + Σ coefficient × term`. Coefficients of bit-vectors wrap; reading integers gives up past 128 bits.
 pub(super) struct Linear {
@@ -54,8 +52,8 @@ impl<D: Domain> Rewriter<'_, D> {
     /// `left + sign × right`.
     pub(super) fn linear(&self, left: Term, sign: i128, right: Term) -> Option<Linear> {
         let mut sum = Linear { sort: self.arena.terms.sort(left), parts: SmallVec::new(), constant: 0, merged: false };
-        self.read(left, 1, &mut sum, &mut { OPENED })?;
-        self.read(right, sign, &mut sum, &mut { OPENED })?;
+        self.read(left, 1, &mut sum, &mut { SUM_OPERATIONS })?;
+        self.read(right, sign, &mut sum, &mut { SUM_OPERATIONS })?;
         sum.parts.retain(|part| part.1 != 0);
         sum.parts.sort_unstable();
         Some(sum)

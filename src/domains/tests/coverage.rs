@@ -3,9 +3,11 @@
 use fastrand::Rng;
 
 use super::{OnFailure, on_every_domain, seeds};
-use crate::domains::{Binding, Domain, Effort, Evaluator, Relations, walk};
-use crate::laf::{Budget, Condition, Constant, Datum, Environment, Op, Program, collecting, random_program};
-use crate::laf::{Term, Word};
+use crate::domains::{Binding, Domain, Evaluator, Relations, walk};
+use crate::laf::{
+    Budget, Condition, Constant, Datum, Environment, Op, Program, Term, Word, collecting, random_program,
+};
+use crate::tuning::relations::Effort;
 
 /// How many environments of a program are questioned in depth.
 const PROBES: usize = 4;

@@ -2,9 +2,7 @@
 
 use super::{Bits, arithmetic, bitwise, compare, join_all, layout};
 use crate::laf::{Op, Word};
-
-/// Up to this many combinations of arguments, running the operator on each is cheap and as precise as can be.
-const ENUMERATION_LIMIT: u128 = 4;
+use crate::tuning::values::ENUMERATION_LIMIT;
 
 pub fn forward(op: Op, left: &Bits, right: &Bits) -> Option<Bits> {
     if let (Some(left), Some(right)) = (left.as_word(), right.as_word()) {

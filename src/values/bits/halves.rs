@@ -3,9 +3,7 @@
 use super::modular::low_bits;
 use super::{Bits, Known, Run, sign_bit};
 use crate::laf::Word;
-
-/// A stride and scattered known bits can push a bound along in turns for very long. Stopping early is sound.
-const REDUCTION_ROUNDS: usize = 12;
+use crate::tuning::values::REDUCTION_ROUNDS;
 
 /// A union of progressions under construction, one run for each sign.
 #[derive(Clone, Copy)]

@@ -28,9 +28,11 @@ pub(super) use run::Run;
 pub(super) use shave::shave_arguments;
 pub(super) use widen::coarser_stride;
 
-use crate::laf::Word;
 use known::Known;
 use modular::gcd;
+
+use crate::laf::Word;
+use crate::tuning::values::MEMBER_TRIES;
 
 /// A non-empty set of words of one width. Booleans have width 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -173,8 +175,7 @@ impl Bits {
     }
 
     pub(super) fn any_member(&self) -> Option<Word> {
-        const TRIES: usize = 64;
-        let mut candidates = self.runs().flat_map(|run| run.members().take(TRIES).chain([run.max]));
+        let mut candidates = self.runs().flat_map(|run| run.members().take(MEMBER_TRIES).chain([run.max]));
         candidates.find(|&bits| self.known.admits(bits)).map(|bits| Word::new(self.width, bits))
     }
 

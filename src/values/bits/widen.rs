@@ -6,11 +6,10 @@
 use super::halves::reduce;
 use super::modular::gcd;
 use super::{Bits, Known, Run, sign_bit};
+use crate::tuning::values::{COMMON_ALIGNMENT, SMALL_STRIDE};
 
 /// What to keep of a stride that had to shrink. A large one could otherwise halve once for every bit.
 pub fn coarser_stride(stride: u128) -> u128 {
-    const SMALL_STRIDE: u128 = 24;
-    const COMMON_ALIGNMENT: u128 = 8;
     if stride <= SMALL_STRIDE { stride } else { gcd(stride, COMMON_ALIGNMENT) }
 }
 

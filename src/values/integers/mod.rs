@@ -12,14 +12,13 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
 
+use crate::tuning::values::INTEGER_BITS;
+
 pub(super) use transfer::{backward, forward};
 
 use super::bits::coarser_stride;
 use crate::laf::Constant;
 use bound::Bound;
-
-/// Longer numbers are given up, or repeated squaring would fill the memory.
-const MAX_BITS: u64 = 4096;
 
 /// A non-empty set of integers.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +77,7 @@ impl Integers {
 
     /// Forgets the parts that have grown too long.
     fn shortened(self) -> Option<Integers> {
-        let is_long = |number: &BigInt| number.bits() > MAX_BITS;
+        let is_long = |number: &BigInt| number.bits() > INTEGER_BITS;
         let min = if self.min.finite().is_some_and(is_long) { Bound::MinusInfinity } else { self.min };
         let max = if self.max.finite().is_some_and(is_long) { Bound::PlusInfinity } else { self.max };
         let modulus = if is_long(&self.modulus) || is_long(&self.residue) { BigInt::one() } else { self.modulus };

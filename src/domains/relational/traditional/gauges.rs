@@ -2,9 +2,7 @@
 
 use super::{Dimensions, Image, Traditional};
 use crate::domains::relational::linear::{Linear, Variable};
-
-/// How often a slope may grow before it is given up.
-const GROWTHS: u8 = 3;
+use crate::tuning::relations::SLOPE_GROWTHS;
 
 /// Says that `sign × (state - init) <= slope × counter`.
 #[derive(Clone)]
@@ -58,7 +56,7 @@ impl Traditional for Gauges {
         self.gauges.retain_mut(|gauge| {
             let old = before.gauges.iter().find(|old| (old.state, old.sign) == (gauge.state, gauge.sign));
             gauge.growths += u8::from(old.is_some_and(|old| old.slope.is_some() && old.slope != gauge.slope));
-            gauge.growths <= GROWTHS
+            gauge.growths <= SLOPE_GROWTHS
         });
     }
 

@@ -4,14 +4,7 @@
 
 use super::{Dimensions, Image, Traditional};
 use crate::domains::relational::linear::Linear;
-
-/// How often a bound may grow before it is given up.
-const GROWTHS: u8 = 4;
-/// A relation with more slack than this says little that the ranges do not, and only clutters.
-const SLACK: i128 = 1 << 20;
-
-/// A larger stride is not taken for the size of an element.
-const ELEMENT: i128 = 1 << 12;
+use crate::tuning::relations::{BOUND_GROWTHS, LARGEST_ELEMENT, SLACK};
 
 #[derive(Clone)]
 struct Edge {
@@ -35,7 +28,7 @@ impl Traditional for Octagon {
             for other in (0..index).chain(fixed) {
                 forms.extend(own.minus(&Linear::variable(other)));
                 let [stride, others] = [index, other].map(|dimension| dimensions.strides[dimension]);
-                if stride != others && stride.max(others) <= ELEMENT && !dimensions.constants.contains(&other) {
+                if stride != others && stride.max(others) <= LARGEST_ELEMENT && !dimensions.constants.contains(&other) {
                     forms.extend(own.combined(others, -stride, &Linear::variable(other)));
                 }
             }
@@ -68,9 +61,9 @@ impl Traditional for Octagon {
             edge.growths += 1;
             if edge.growths > 1 && edge.most <= Some(1) {
                 edge.most = edge.most.max(Some(-1));
-                return edge.growths <= GROWTHS;
+                return edge.growths <= BOUND_GROWTHS;
             }
-            edge.growths == 1 || (old <= Some(0) && edge.growths <= GROWTHS)
+            edge.growths == 1 || (old <= Some(0) && edge.growths <= BOUND_GROWTHS)
         });
     }
 

@@ -4,8 +4,9 @@ use fastrand::Rng;
 
 use super::{Analysis, Imperative, State, Visits, case, visits};
 use crate::domains::tests::{OnFailure, full, seeds};
-use crate::domains::{Domain, Effort, Evaluator, Relations};
+use crate::domains::{Domain, Evaluator, Relations};
 use crate::laf::{Constant, Op, Sort, Term};
+use crate::tuning::relations::Effort;
 
 const EFFORT: Effort = Effort { total: 200_000, goal: 20_000, invariant: 60_000, ..Effort::STANDARD };
 
