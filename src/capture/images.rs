@@ -7,7 +7,7 @@ use std::process::Command;
 
 use super::cache::{Cache, digest_file};
 use super::compile::Compiler;
-use super::journal::{Image, Journal, Origin, Part};
+use super::journal::{Image, Journal, Part, PartKind};
 use super::recorder::Recorder;
 use super::{Artifacts, CaptureError, Subject, database, paths, trace};
 
@@ -30,7 +30,7 @@ pub fn from_build(build: &Build<'_>) -> Result<Vec<Subject>, CaptureError> {
     let place = Journal::place(&cache, &build_folder(build.command));
     let mut journal = Journal::load(&place);
     for (recipe, object) in build.database.map(database::read).transpose()?.unwrap_or_default() {
-        journal.add_object(object, vec![Part::new(Origin::Compiled(recipe))]);
+        journal.add_object(object, vec![Part::new(PartKind::Compiled(recipe))]);
     }
     let linked = run(build.command, &mut journal, &place)?;
 
@@ -88,7 +88,7 @@ fn run(words: &[String], journal: &mut Journal, place: &Path) -> Result<BTreeSet
 
 /// A makefile that tests the compiler deletes both source and image. Make itself deletes only an intermediate image.
 fn has_lasting_source(image: &Image) -> bool {
-    image.parts.as_ref().map_or(true, |parts| parts.iter().any(|part| part.origin.file().is_file()))
+    image.parts.as_ref().map_or(true, |parts| parts.iter().any(|part| part.kind.file().is_file()))
 }
 
 fn chosen<'j>(journal: &'j Journal, wanted: &[PathBuf]) -> Result<Vec<(&'j PathBuf, &'j Image)>, CaptureError> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::cache::Cache;
 use super::compile::Compiler;
 use super::driver::{Language, Recipe};
-use super::journal::{Origin, Part};
+use super::journal::{Part, PartKind};
 use super::link::{self, Member, Resolution};
 use super::{CaptureError, Subject, database, paths};
 use crate::llvm::{self, Binding, Unit};
@@ -68,7 +68,7 @@ fn add_database(subject: &mut Subject, path: &Path, clang_flags: &[String]) -> R
     if !recipes.iter().any(|recipe| matches!(recipe.language, Language::C | Language::PreprocessedC)) {
         return Err(CaptureError::in_file(path, "lists no C file; check the build that wrote it"));
     }
-    let part = |recipe| Part { overridden: from_assembly.clone(), ..Part::new(Origin::Compiled(recipe)) };
+    let part = |recipe| Part { overridden: from_assembly.clone(), ..Part::new(PartKind::Compiled(recipe)) };
     let parts: Vec<_> = recipes.into_iter().map(part).collect();
     subject.add(&parts, &[], &Compiler::new(&Cache::open()?, clang_flags))?;
     subject.remarks.notes.push(format!(

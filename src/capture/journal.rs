@@ -16,7 +16,8 @@ const FORMAT: &str = "1";
 /// The code that one source, or one object of unknown origin, puts in a link.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Part {
-    pub origin: Origin,
+    #[serde(rename = "origin")]
+    pub kind: PartKind,
     /// The symbols whose definition here lost to another.
     pub overridden: Vec<String>,
     /// Undefined symbols, and the names that they stand for.
@@ -38,7 +39,7 @@ pub struct Part {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Origin {
+pub enum PartKind {
     Compiled(Recipe),
     /// An object, or an archive, that was not seen being built.
     Unseen(PathBuf),
@@ -46,9 +47,9 @@ pub enum Origin {
 }
 
 impl Part {
-    pub fn new(origin: Origin) -> Self {
+    pub fn new(kind: PartKind) -> Self {
         Self {
-            origin,
+            kind,
             overridden: Vec::new(),
             redirected: Vec::new(),
             displaced: Vec::new(),
@@ -129,10 +130,10 @@ impl Journal {
 }
 
 fn sources(parts: &[Part]) -> Vec<&Path> {
-    parts.iter().map(|part| part.origin.file()).collect()
+    parts.iter().map(|part| part.kind.file()).collect()
 }
 
-impl Origin {
+impl PartKind {
     pub fn is_c(&self) -> bool {
         matches!(self, Self::Compiled(Recipe { language: Language::C | Language::PreprocessedC, .. }))
     }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::cache::digest_file;
 use super::driver::{Compilation, Language, Recipe, Stage};
 use super::invocation::{Invocation, Tool, parent_of};
-use super::journal::{Image, Journal, Origin, Part};
+use super::journal::{Image, Journal, Part, PartKind};
 use super::link::{self, LinkCommand};
 use super::trace::{Pid, Watcher};
 
@@ -74,7 +74,7 @@ impl<'j> Recorder<'j> {
     fn parts_from(&self, recipe: &Recipe) -> Vec<Part> {
         let digest = recipe.digest.as_ref().filter(|_| recipe.language == Language::Assembly);
         let earlier = digest.and_then(|digest| self.journal.parts_of(&recipe.source, digest));
-        earlier.unwrap_or_else(|| vec![Part::new(Origin::Compiled(recipe.clone()))])
+        earlier.unwrap_or_else(|| vec![Part::new(PartKind::Compiled(recipe.clone()))])
     }
 
     fn finish_link(&mut self, command: LinkCommand, fresh: &[(PathBuf, Recipe)]) {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::compile::Compiler;
 use super::driver::{Language, Recipe};
-use super::journal::{Origin, Part};
+use super::journal::{Part, PartKind};
 use super::{CaptureError, paths};
 use crate::llvm::{self, Unit};
 use crate::report::Assumption;
@@ -59,19 +59,19 @@ impl Remarks {
     /// Returns the recipe if the part can be compiled, and otherwise says why not.
     fn screen<'p>(&mut self, part: &'p Part, external: &[PathBuf]) -> Option<&'p Recipe> {
         const AS_EXTERNAL: &str = "its functions count as having no body";
-        let file = part.origin.file();
+        let file = part.kind.file();
         let mut leave = |why| self.assume("external-code", file, &format!("{why}; {AS_EXTERNAL}"));
-        match &part.origin {
+        match &part.kind {
             _ if external.iter().any(|path| file.starts_with(path)) => leave("left out by --external"),
-            Origin::SharedLibrary(_) => leave("a shared library"),
-            Origin::Compiled(recipe) => match recipe.language {
+            PartKind::SharedLibrary(_) => leave("a shared library"),
+            PartKind::Compiled(recipe) => match recipe.language {
                 Language::C | Language::PreprocessedC => return Some(recipe),
                 Language::Assembly => leave("assembly"),
                 Language::Other => {
                     self.gap(file, "this file is not C and was not analysed; accept that with `build --external`")
                 }
             },
-            Origin::Unseen(_) => self.gap(
+            PartKind::Unseen(_) => self.gap(
                 file,
                 "this file is linked, but laf-llvm did not see it being compiled, so it was not analysed; \
                  clean the build and run again, or name a file that has no source after --external",

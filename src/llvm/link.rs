@@ -12,7 +12,7 @@ use super::ffi::{self, ModuleView, Value};
 use super::{input, optimization};
 
 /// The function attribute that carries the number of an input through the linker.
-const ORIGIN_ATTRIBUTE: &str = "laf-llvm-input";
+const INPUT_ATTRIBUTE: &str = "laf-llvm-input";
 
 /// One module to link, and what a real linker decided about its symbols.
 pub struct Unit {
@@ -34,23 +34,23 @@ impl Unit {
 }
 
 /// What is known of an input only before it is linked.
-pub struct Origin {
+pub struct InputFacts {
     pub path: PathBuf,
     pub optimized: bool,
     /// Whether it defines functions, none of them with debug info.
     pub lacks_debug_info: bool,
 }
 
-impl Origin {
-    pub fn of<'a>(function: Value<'_>, origins: &'a [Self]) -> &'a Self {
-        let number = function.text_attribute(ORIGIN_ATTRIBUTE).and_then(|text| text.parse().ok());
-        origins.get(number.unwrap_or(0)).unwrap_or(&origins[0])
+impl InputFacts {
+    pub fn of<'a>(function: Value<'_>, input_facts: &'a [Self]) -> &'a Self {
+        let number = function.text_attribute(INPUT_ATTRIBUTE).and_then(|text| text.parse().ok());
+        input_facts.get(number.unwrap_or(0)).unwrap_or(&input_facts[0])
     }
 
     fn record(module: ModuleView<'_>, path: &Path, number: usize) -> Self {
         let number = number.to_string();
         for function in module.functions().filter(|function| !function.is_reserved()) {
-            function.set_text_attribute(ORIGIN_ATTRIBUTE, &number);
+            function.set_text_attribute(INPUT_ATTRIBUTE, &number);
         }
         let mut definitions = module.functions().filter(|function| !function.is_declaration()).peekable();
         let lacks_debug_info =
@@ -59,7 +59,7 @@ impl Origin {
     }
 }
 
-pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<Origin>), LoadError> {
+pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<InputFacts>), LoadError> {
     let names: Vec<PathBuf> = units.iter().map(|unit| unit.name.clone()).collect();
     let mut linker = Linker::default();
     for (unit, path) in units.into_iter().zip(&names) {
@@ -74,13 +74,13 @@ pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<
     let mut linked = linker.linked.ok_or(LoadError::NoInput)?;
     ffi::settle_inline_definitions(&mut linked);
     ffi::prepare_debug_records(&mut linked);
-    Ok((linked, linker.origins))
+    Ok((linked, linker.input_facts))
 }
 
 #[derive(Default)]
 struct Linker<'c, 'p> {
     linked: Option<Module<'c>>,
-    origins: Vec<Origin>,
+    input_facts: Vec<InputFacts>,
     machines: Vec<(Machine, &'p Path)>,
     /// Who defines each symbol that may be defined only once.
     definers: FxHashMap<String, &'p Path>,
@@ -91,8 +91,8 @@ impl<'c, 'p> Linker<'c, 'p> {
         let view = ModuleView::new(&mut module);
         self.check_machine(Machine::of(view), path)?;
         self.check_definitions(view, path)?;
-        self.origins.push(Origin::record(view, path, self.origins.len()));
-        ffi::set_inline_definitions_apart(&mut module, self.origins.len());
+        self.input_facts.push(InputFacts::record(view, path, self.input_facts.len()));
+        ffi::set_inline_definitions_apart(&mut module, self.input_facts.len());
         match &self.linked {
             Some(linked) => linked.link_in_module(module).map_err(|message| Problem::Unlinkable(message.to_string())),
             None => {

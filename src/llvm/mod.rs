@@ -25,8 +25,8 @@ use crate::ir::Program;
 /// Links units into one program.
 pub fn link(units: Vec<Unit>) -> Result<Program, LoadError> {
     let context = Context::create();
-    let (mut module, origins) = link::read_all(&context, units)?;
-    let mut program = lower::program(ffi::ModuleView::new(&mut module), &origins);
+    let (mut module, input_facts) = link::read_all(&context, units)?;
+    let mut program = lower::program(ffi::ModuleView::new(&mut module), &input_facts);
     crate::ir::contracts::attach(&mut program);
     Ok(program)
 }

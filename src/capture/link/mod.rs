@@ -21,7 +21,7 @@ use self::renaming::Renaming;
 use self::script::Script;
 use super::CaptureError;
 use super::cache::digest;
-use super::journal::{Origin, Part};
+use super::journal::{Part, PartKind};
 use super::paths::{self, file_name};
 use crate::llvm;
 
@@ -54,20 +54,20 @@ pub fn follow(
     let [in_image, local_to_image] = files::defined_in(&command.output);
     resolution.account_for(&in_image);
 
-    let origins = |member: &Member| match parts_of(&member.path(), &digest(&member.contents)) {
+    let parts_in = |member: &Member| match parts_of(&member.path(), &digest(&member.contents)) {
         Some(parts) => parts,
         None if is_from_toolchain(&member.file) || member.is_embedded_data() => Vec::new(),
-        None if member.is_shared => vec![Part::new(Origin::SharedLibrary(member.file.clone()))],
-        None => vec![Part::new(Origin::Unseen(member.file.clone()))],
+        None if member.is_shared => vec![Part::new(PartKind::SharedLibrary(member.file.clone()))],
+        None => vec![Part::new(PartKind::Unseen(member.file.clone()))],
     };
     let taken: Vec<_> =
-        resolution.finish().into_iter().map(|(member, lost)| (origins(&member), member, lost)).collect();
+        resolution.finish().into_iter().map(|(member, lost)| (parts_in(&member), member, lost)).collect();
     let is_kept = |member: &Member| {
         in_image.is_empty() || member.definitions().any(|name| in_image.contains(name) || local_to_image.contains(name))
     };
     let members: Vec<_> = taken.iter().map(|(parts, member, _)| (&parts[..], member)).collect();
     let renaming = Renaming::new(command, &assignments, &members, is_kept);
-    let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.origin.is_c()));
+    let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.kind.is_c()));
     // The toolchain's own libraries have no parts.
     let named_by_assembly: BTreeSet<String> = outside
         .clone()

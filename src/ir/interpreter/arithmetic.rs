@@ -4,7 +4,7 @@ use super::ending::{Step, require};
 use super::floats;
 use super::integers::{overflowing, shift, sign_bit};
 use super::machine::Machine;
-use super::scalar::{Origin, Scalar};
+use super::scalar::{Provenance, Scalar};
 use crate::ir::{BinaryOp, Cast, Claims};
 use crate::report::Kind;
 
@@ -25,12 +25,12 @@ impl Machine<'_> {
             BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(op, left, right.unsigned()?, claims),
             BinaryOp::SDiv | BinaryOp::SRem | BinaryOp::UDiv | BinaryOp::URem => (divide(op, left, right)?, 0),
         };
-        let origin = match (op, left.origin) {
+        let provenance = match (op, left.provenance) {
             // The distance between two places in one object does not depend on where it is.
-            (BinaryOp::Sub, Origin::Object(_)) if left.origin == right.origin => Origin::Number,
-            _ => left.origin.merge(right.origin),
+            (BinaryOp::Sub, Provenance::Object(_)) if left.provenance == right.provenance => Provenance::Number,
+            _ => left.provenance.merge(right.provenance),
         };
-        Ok(Scalar::new(left.width, bits, unset, origin))
+        Ok(Scalar::new(left.width, bits, unset, provenance))
     }
 
     fn shift(&mut self, op: BinaryOp, value: Scalar, amount: u128, claims: Claims) -> Step<Scalar> {
@@ -41,7 +41,7 @@ impl Machine<'_> {
         if claims.no_signed_wrap && in_range && value.unset == 0 {
             self.claim(shift(BinaryOp::AShr, width, bits, amount) == value.bits, Kind::SignedOverflow)?;
         }
-        Ok(Scalar::new(width, bits, shift(op, width, value.unset, amount), value.origin))
+        Ok(Scalar::new(width, bits, shift(op, width, value.unset, amount), value.provenance))
     }
 
     pub fn cast(&mut self, cast: Cast, from: Scalar, width: u8) -> Step<Scalar> {

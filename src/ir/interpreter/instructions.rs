@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::ending::{Step, require, unsupported};
 use super::machine::{Machine, Scalars};
-use super::scalar::{Origin, Scalar};
+use super::scalar::{Provenance, Scalar};
 use super::{Source, floats, integers};
 use crate::ir::{Index, InstructionKind};
 use crate::report::Kind;
@@ -70,11 +70,11 @@ impl Machine<'_> {
             return value;
         }
         let chosen = self.supply(Source::Unspecified, value.width).bits & value.unset;
-        Scalar::new(value.width, value.bits | chosen, 0, value.origin)
+        Scalar::new(value.width, value.bits | chosen, 0, value.provenance)
     }
 
     fn offset(&self, base: Scalar, bytes: i64, indices: &[Index]) -> Step<Scalar> {
-        let (mut address, mut origin) = (base.unsigned()?.wrapping_add(bytes as u128), base.origin);
+        let (mut address, mut provenance) = (base.unsigned()?.wrapping_add(bytes as u128), base.provenance);
         for index in indices {
             let value = self.value(index.value);
             let position = integers::sign_extend(base.width, value.signed()? as u128);
@@ -84,10 +84,10 @@ impl Machine<'_> {
             }
             address = address.wrapping_add((position as u128).wrapping_mul(index.scale.into()));
             // `(char *)0 + address` is how some code turns an integer back into a pointer.
-            if origin == Origin::Number && index.scale == 1 {
-                origin = value.origin;
+            if provenance == Provenance::Number && index.scale == 1 {
+                provenance = value.provenance;
             }
         }
-        Ok(Scalar::new(base.width, address, 0, origin))
+        Ok(Scalar::new(base.width, address, 0, provenance))
     }
 }

@@ -6,7 +6,7 @@ use super::ending::{Step, require, unsupported};
 use super::integers::{order, overflowing, saturating, sign_bit, window};
 use super::machine::{Machine, Scalars};
 use super::memory::{Byte, Storage};
-use super::scalar::{Origin, Scalar};
+use super::scalar::{Provenance, Scalar};
 use super::{Source, floats, library};
 use crate::ir::{FloatBinaryOp, Intrinsic, Register};
 use crate::report::Kind;
@@ -47,7 +47,7 @@ impl Machine<'_> {
             Intrinsic::WithOverflow { op, signed } => {
                 let (left, right) = (arguments[0], arguments[1]);
                 let (bits, wrapped) = overflowing(op, signed, left.width, left.unsigned()?, right.unsigned()?);
-                let value = Scalar::new(left.width, bits, 0, left.origin.merge(right.origin));
+                let value = Scalar::new(left.width, bits, 0, left.provenance.merge(right.provenance));
                 return Ok(smallvec![value, Scalar::boolean(wrapped)]);
             }
             Intrinsic::Min { signed } | Intrinsic::Max { signed } => {
@@ -57,8 +57,10 @@ impl Machine<'_> {
             }
             _ => {
                 let width = self.width_of(results[0]);
-                let origin = arguments.iter().fold(Origin::Number, |origin, argument| origin.merge(argument.origin));
-                return Ok(smallvec![Scalar::new(width, self.compute(intrinsic, arguments, width)?, 0, origin)]);
+                let provenance = arguments
+                    .iter()
+                    .fold(Provenance::Number, |provenance, argument| provenance.merge(argument.provenance));
+                return Ok(smallvec![Scalar::new(width, self.compute(intrinsic, arguments, width)?, 0, provenance)]);
             }
         }
         Ok(Scalars::new())

@@ -7,7 +7,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::ending::{Step, require, unsupported};
 use super::integers::mask;
-use super::scalar::{ObjectId, Origin, Scalar};
+use super::scalar::{ObjectId, Provenance, Scalar};
 use crate::ir::{BlockId, FunctionId, Target};
 use crate::report::Kind;
 
@@ -18,13 +18,13 @@ const CAPACITY: u64 = 1 << 25;
 pub struct Byte {
     pub bits: u8,
     pub unset: u8,
-    pub origin: Origin,
+    pub provenance: Provenance,
     /// Whether a device or unknown code may have changed it since it was written.
     pub is_stale: bool,
 }
 
 impl Byte {
-    pub const UNINITIALIZED: Byte = Byte { bits: 0, unset: 0xFF, origin: Origin::Number, is_stale: false };
+    pub const UNINITIALIZED: Byte = Byte { bits: 0, unset: 0xFF, provenance: Provenance::Number, is_stale: false };
 
     pub fn known(bits: u8) -> Byte {
         Byte { bits, unset: 0, ..Byte::UNINITIALIZED }
@@ -32,7 +32,7 @@ impl Byte {
 
     /// The low byte.
     pub fn of(value: Scalar) -> Byte {
-        Byte { bits: value.bits as u8, unset: value.unset as u8, origin: value.origin, is_stale: false }
+        Byte { bits: value.bits as u8, unset: value.unset as u8, provenance: value.provenance, is_stale: false }
     }
 }
 
@@ -95,16 +95,16 @@ impl<'r> Memory<'r> {
         let has_thumb_bit = matches!(storage, Storage::Function(_)) && self.target.is_thumb();
         let address = start.next_multiple_of(align) | align | u64::from(has_thumb_bit);
         self.allocated += size;
-        let origin = Origin::Object(ObjectId(self.objects.len() as u32));
+        let provenance = Provenance::Object(ObjectId(self.objects.len() as u32));
         self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::UNINITIALIZED; size as usize] });
-        Some(Scalar::new(self.target.pointer_width, address.into(), 0, origin))
+        Some(Scalar::new(self.target.pointer_width, address.into(), 0, provenance))
     }
 
     /// A pointer to a new object of zeros where the linker put it.
     pub fn place(&mut self, storage: Storage, address: u64, size: u64) -> Scalar {
-        let origin = Origin::Object(ObjectId(self.objects.len() as u32));
+        let provenance = Provenance::Object(ObjectId(self.objects.len() as u32));
         self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::known(0); size as usize] });
-        Scalar::new(self.target.pointer_width, address.into(), 0, origin)
+        Scalar::new(self.target.pointer_width, address.into(), 0, provenance)
     }
 
     fn reserve(&mut self, span: u64, from_top: bool) -> Option<u64> {
@@ -136,10 +136,10 @@ impl<'r> Memory<'r> {
             let offset = (pointer.bits as u64).wrapping_sub(object.address);
             object.alive && offset <= object.bytes.len() as u64
         };
-        match pointer.origin {
-            Origin::Number => None,
-            Origin::Object(id) => Some(id),
-            Origin::Mixed => self.objects.iter().rposition(holds).map(|index| ObjectId(index as u32)),
+        match pointer.provenance {
+            Provenance::Number => None,
+            Provenance::Object(id) => Some(id),
+            Provenance::Mixed => self.objects.iter().rposition(holds).map(|index| ObjectId(index as u32)),
         }
     }
 
@@ -211,12 +211,12 @@ pub fn encode(target: &Target, value: Scalar, bytes: &mut [Byte]) {
 }
 
 pub fn decode(target: &Target, width: u8, bytes: &[Byte]) -> Scalar {
-    let (mut bits, mut unset, mut origin) = (0, 0, Origin::Number);
+    let (mut bits, mut unset, mut provenance) = (0, 0, Provenance::Number);
     for (index, byte) in bytes.iter().enumerate() {
         let shift = significance(target, index, bytes.len());
         bits |= u128::from(byte.bits) << shift;
         unset |= u128::from(byte.unset) << shift;
-        origin = origin.merge(byte.origin);
+        provenance = provenance.merge(byte.provenance);
     }
-    Scalar::new(width, bits, unset, origin)
+    Scalar::new(width, bits, unset, provenance)
 }

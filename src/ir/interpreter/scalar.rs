@@ -7,9 +7,9 @@ use crate::report::Kind;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ObjectId(pub u32);
 
-/// Provenance. Integers and single bytes have it too, so that it survives being taken apart.
+/// The object that a value was computed from. Integers and bytes have it too, so it survives being taken apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum Provenance {
     /// A plain number, which gives access to no object.
     Number,
     Object(ObjectId),
@@ -17,12 +17,12 @@ pub enum Origin {
     Mixed,
 }
 
-impl Origin {
-    pub fn merge(self, other: Origin) -> Origin {
+impl Provenance {
+    pub fn merge(self, other: Provenance) -> Provenance {
         match (self, other) {
-            (Origin::Number, only) | (only, Origin::Number) => only,
+            (Provenance::Number, only) | (only, Provenance::Number) => only,
             _ if self == other => self,
-            _ => Origin::Mixed,
+            _ => Provenance::Mixed,
         }
     }
 }
@@ -34,16 +34,16 @@ pub struct Scalar {
     pub bits: u128,
     /// The uninitialised bits.
     pub unset: u128,
-    pub(super) origin: Origin,
+    pub(super) provenance: Provenance,
 }
 
 impl Scalar {
-    pub(super) fn new(width: u8, bits: u128, unset: u128, origin: Origin) -> Scalar {
-        Scalar { width, bits: bits & !unset & mask(width), unset: unset & mask(width), origin }
+    pub(super) fn new(width: u8, bits: u128, unset: u128, provenance: Provenance) -> Scalar {
+        Scalar { width, bits: bits & !unset & mask(width), unset: unset & mask(width), provenance }
     }
 
     pub(super) fn number(width: u8, bits: u128) -> Scalar {
-        Scalar::new(width, bits, 0, Origin::Number)
+        Scalar::new(width, bits, 0, Provenance::Number)
     }
 
     pub(super) fn boolean(value: bool) -> Scalar {
@@ -51,7 +51,7 @@ impl Scalar {
     }
 
     pub(super) fn uninitialized(width: u8) -> Scalar {
-        Scalar::new(width, 0, u128::MAX, Origin::Number)
+        Scalar::new(width, 0, u128::MAX, Provenance::Number)
     }
 
     /// Uses the value, which must then be initialised.
@@ -75,16 +75,16 @@ impl Scalar {
 
     /// Truncates, or extends with zeros.
     pub(super) fn resized(self, width: u8) -> Scalar {
-        Scalar::new(width, self.bits, self.unset, self.origin)
+        Scalar::new(width, self.bits, self.unset, self.provenance)
     }
 
     pub(super) fn sign_extended(self, width: u8) -> Scalar {
         let extend = |bits| sign_extend(self.width, bits) as u128;
-        Scalar::new(width, extend(self.bits), extend(self.unset), self.origin)
+        Scalar::new(width, extend(self.bits), extend(self.unset), self.provenance)
     }
 
     /// The pointer `bytes` further on, wrapping around.
     pub(super) fn advanced(self, bytes: u64) -> Scalar {
-        Scalar::new(self.width, self.bits.wrapping_add(bytes.into()), self.unset, self.origin)
+        Scalar::new(self.width, self.bits.wrapping_add(bytes.into()), self.unset, self.provenance)
     }
 }

@@ -7,7 +7,7 @@ use super::calls::Passed;
 use super::ending::{Step, Stop, require, unsupported};
 use super::machine::{Machine, Scalars};
 use super::memory::{Byte, Direction, Storage};
-use super::scalar::Origin;
+use super::scalar::Provenance;
 use super::{Scalar, Source};
 use crate::ir::contracts::{Contract, Extent, Pointee, Usage};
 use crate::ir::{Assembly, Call, FunctionId, Passing};
@@ -24,7 +24,7 @@ impl Machine<'_> {
             self.is_realistic &= !matches!(object.storage, Storage::Function(_));
             for byte in &mut object.bytes {
                 byte.is_stale |= object.storage != Storage::ReadOnly;
-                if let Origin::Object(next) = byte.origin
+                if let Provenance::Object(next) = byte.provenance
                     && seen.insert(next.0)
                 {
                     pending.push(next);

@@ -43,7 +43,7 @@ use self::subscripts::Subscripts;
 use self::types::Types;
 use super::clang::NAKED_STAND_IN;
 use super::ffi::{BasicBlock, Kind, Layout, ModuleView, Place, Value};
-use super::link::Origin;
+use super::link::InputFacts;
 use crate::ir::{
     Assembly, BlockId, ConstantKind, ConstantPool, Declarations, Function, FunctionId, Global, GlobalId, Operand,
     Program, Symbol, Target,
@@ -79,7 +79,7 @@ struct ModuleLowering<'m> {
     absolute_tables: FxHashMap<Value<'m>, GlobalId>,
 }
 
-pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
+pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
     let variables: Vec<Value<'_>> = view.variables().filter(|variable| !variable.is_reserved()).collect();
     let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
     let mut module = ModuleLowering::new(view, &variables, &functions);
@@ -90,7 +90,7 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
         (0..).map(GlobalId).zip(variables).filter_map(|(id, variable)| Some((id, view.variable_type(variable)?)));
     module.declarations.globals = typed.map(|(id, ty)| (id, module.c_types.id(ty))).collect();
     let (mut functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
-        functions.iter().map(|&function| module.function(function, Origin::of(function, origins))).unzip();
+        functions.iter().map(|&function| module.function(function, InputFacts::of(function, input_facts))).unzip();
     module.add_aliases(&mut functions);
     let (constructors, destructors) = (module.constructors(), module.destructors());
 
@@ -109,7 +109,7 @@ pub fn program(view: ModuleView<'_>, origins: &[Origin]) -> Program {
         declarations: Declarations { types: module.c_types.finish(), ..module.declarations },
         constructors,
         destructors,
-        has_debug_info: origins.iter().all(|origin| !origin.lacks_debug_info),
+        has_debug_info: input_facts.iter().all(|facts| !facts.lacks_debug_info),
         assembly: module.assembly,
         platform: Default::default(),
     }
@@ -145,12 +145,12 @@ impl<'m> ModuleLowering<'m> {
     }
 
     /// Also returns the final id of each block of the draft.
-    fn function(&mut self, function: Value<'m>, origin: &Origin) -> (Function, Vec<BlockId>) {
+    fn function(&mut self, function: Value<'m>, facts: &InputFacts) -> (Function, Vec<BlockId>) {
         let position = match function.function_location() {
             Some(location) => self.sources.position(location),
-            None => self.sources.whole_input(&origin.path),
+            None => self.sources.whole_input(&facts.path),
         };
-        let mut body = has_body(function).then(|| FunctionLowering::draft(self, function, position, origin.optimized));
+        let mut body = has_body(function).then(|| FunctionLowering::draft(self, function, position, facts.optimized));
         let final_ids = body.as_mut().map(|body| body.finish(&self.target, &mut self.constants));
         self.note_result_sign(function);
         let lowered = Function {
