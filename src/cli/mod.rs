@@ -1,6 +1,7 @@
 //! The command line.
 
 mod analyse;
+mod bug;
 mod build;
 mod eval;
 mod explain;
@@ -43,7 +44,8 @@ enum Outcome {
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    after_help = "Exit code: 0 if every check is proved or unreachable, 1 if there is a finding, 2 if nothing was analysed."
+    after_help = "Exit code: 0 if every check is proved or unreachable, 1 if there is a finding, 2 if nothing was analysed, \
+                  101 on a bug in laf-llvm."
 )]
 struct Arguments {
     #[command(flatten)]
@@ -78,16 +80,16 @@ enum Command {
 
 /// Runs `laf-llvm` with the arguments of this process, and returns its exit code.
 ///
-/// It installs a logger and handlers for fatal signals, so it is meant to be all that a `main` does.
+/// It installs a logger, a panic hook and handlers for fatal signals, so it is meant to be all that a `main` does.
 pub fn run() -> ExitCode {
-    match run_command() {
+    bug::reporting_panics(|| match run_command() {
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(refusal) => {
             // With no standard error there is nowhere left to complain.
             let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
             ExitCode::from(REFUSED)
         }
-    }
+    })
 }
 
 fn run_command() -> Result<Outcome, Refusal> {

@@ -13,7 +13,7 @@ use super::subject::Subject;
 use crate::domains::Limit;
 use crate::prover::{self, Strategy};
 use crate::report::{Kind, Status};
-use crate::translate::{Analysis, Options, Pace};
+use crate::translate::{Analysis, Options};
 use crate::tuning::Cost;
 use crate::tuning::relations::Effort;
 use crate::tuning::retranslations::Retranslation;

@@ -6,6 +6,7 @@
 mod assembly;
 pub mod contracts;
 mod declarations;
+pub mod focus;
 mod function;
 mod instruction;
 pub mod interpreter;

@@ -22,6 +22,7 @@ mod witnesses;
 use std::collections::BTreeMap;
 use std::thread;
 
+use crate::ir::focus;
 use crate::tuning::WORK_PER_UNIT;
 use crate::tuning::proofs::{
     LARGE_PROGRAM, STAGE_SHARES, STANDARD_BUDGET, STANDARD_LEVELS, STANDARD_PATIENCE, THOROUGH_BUDGET, THOROUGH_LEVELS,
@@ -129,7 +130,11 @@ struct Prover<'p> {
     can_run_the_library: bool,
 }
 
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, StartError> {
+fn on_large_stack<T: Send>(program: &Program, work: impl FnOnce() -> T + Send) -> Result<T, StartError> {
+    let work = || {
+        let _guard = focus::Guard(program);
+        work()
+    };
     thread::scope(|scope| {
         let worker =
             thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).map_err(StartError::NoStack)?;
@@ -149,7 +154,7 @@ pub fn analyse_with(
 ) -> Result<Analysis, StartError> {
     let entries = translate::entries(program, options)?;
     options.budget.begin("analysis");
-    on_large_stack(|| {
+    on_large_stack(program, || {
         let (options, analysis, mut translation) = translate_first(program, options, &entries);
         let options = &options;
         let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
@@ -200,6 +205,7 @@ fn translate_first(
     entries: &[FunctionId],
 ) -> (Options, Analysis, Translation<Domains>) {
     let (analysis, translation) = translate::translate(program, options, entries, stack(options.propagation), None);
+    focus::clear();
     if !analysis.has_misplaced_trust {
         return (options.clone(), analysis, translation);
     }
@@ -212,7 +218,7 @@ pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysi
     let entries = translate::entries(program, options)?;
     let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
     options.budget.begin("analysis");
-    on_large_stack(|| {
+    on_large_stack(program, || {
         let (_, analysis, mut translation) = translate_first(program, options, &entries);
         let text = emit::text(program, &analysis, &mut translation, form);
         (analysis, text)
@@ -247,6 +253,7 @@ impl Prover<'_> {
             self.options.budget.begin(name);
             let before = self.budget;
             run(self);
+            focus::clear();
             self.patience_of.insert(name, self.patience);
             log::debug!("{name} cost {}, and leave {} checks open", before - self.budget, self.open.len());
         }

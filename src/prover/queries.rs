@@ -2,6 +2,7 @@
 
 use super::{CheckId, Prover};
 use crate::domains::Domain;
+use crate::ir::focus;
 use crate::laf::Node;
 use crate::solver::{Encoding, Extent, Invariants, Logic, Query, Reply, Slice, encode};
 use crate::translate::Translation;
@@ -34,6 +35,7 @@ impl Prover<'_> {
         let (terms, floor, mut slices) = (translation.evaluator.terms(), self.available() / 2, Vec::new());
         for check in checks {
             let Some(goals) = translation.goals.get(&check).filter(|_| self.available() > floor) else { continue };
+            focus::set(check.0);
             let slice = Slice::new(terms, goals, extent);
             self.spend(SLICED_ITEM * slice.size() as u64);
             slices.push((check, slice));
@@ -87,6 +89,7 @@ impl Prover<'_> {
         // Each query of the batch must be left with something to search with.
         while batch.len() < QUERY_BATCH && self.available() > (batch.len() as u64 + 2) * QUERY_OVERHEAD {
             let Some((check, slice)) = pending.next() else { break };
+            focus::set(check.0);
             let circuit =
                 if encoding == Encoding::BitVectors { CIRCUIT_GATE * slice.gates(invariants.terms()) } else { 0 };
             if circuit > (4 * limit).min(self.available() - (batch.len() as u64 + 2) * QUERY_OVERHEAD) {

@@ -2,6 +2,7 @@
 
 use super::{CheckId, Domains, Prover};
 use crate::domains::{Limit, RELATIONAL, Relations};
+use crate::ir::focus;
 use crate::solver::Goal;
 use crate::translate::Translation;
 use crate::tuning::relations::{CHECK_SHARES, Effort};
@@ -19,6 +20,7 @@ impl Prover<'_> {
         checks.sort_by_key(|(_, goals)| goals.len());
         let mut relations = Relations::new(&mut translation.evaluator, effort);
         for (index, &(check, goals)) in checks.iter().enumerate() {
+            focus::set(check.0);
             let started = relations.work();
             relations.allow(effort.total.saturating_sub(started) / CHECK_SHARES.min(checks.len() - index) as u64);
             let is_proved =
@@ -28,6 +30,7 @@ impl Prover<'_> {
                 self.close(check, RELATIONAL);
             }
         }
+        focus::clear();
         log::debug!("relations cost {}, and leave {} checks open", relations.work(), self.open.len());
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Prover;
 use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
-use crate::ir::{FunctionId, InstructionKind, Program, Site, Type};
+use crate::ir::{FunctionId, InstructionKind, Program, Site, Type, focus};
 use crate::translate::{Witness, is_external};
 use crate::tuning::witnesses::{RUN_START, STEPS_NEAR_INPUT};
 
@@ -60,6 +60,7 @@ struct Log<'a> {
 
 impl Observer for Log<'_> {
     fn reach(&mut self, site: Site) {
+        focus::set(site);
         let inputs = self.given.borrow().len();
         if inputs > self.earlier {
             self.soon_until = self.steps + STEPS_NEAR_INPUT;

@@ -38,7 +38,6 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub const SECOND: u64 = SECOND;
     pub const STANDARD: Pace = Pace {
         thrifty: u64::MAX,
         summarised: 10 * SECOND,

@@ -110,6 +110,7 @@ impl<D: Domain> Translator<'_, D> {
     #[inline]
     pub(super) fn move_to(&mut self, site: Site) {
         self.site = site;
+        crate::ir::focus::set(site);
         self.mark(site, Maker::Instruction);
     }
 
