@@ -7,7 +7,7 @@ TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cv
 TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22 chromium
 TEST_PACKAGES += dpkg-dev groff-base
 
-.PHONY: bench build deb demo fuzz install test test-install setup setup-build
+.PHONY: bench build check deb demo fuzz install test test-install setup setup-build
 
 build: setup-build
 	$(CARGO) build --release
@@ -28,6 +28,15 @@ demo: build
 	cd examples/firmware && $(ANALYSER) build --image faulty.elf -- make -s faulty.elf; test $$? -eq 1
 	@$(MAKE) -s -C examples/firmware clean
 
+# The quick part of .ci/run. It leaves out the differential tests, and all that needs more than the build packages.
+check: setup-build
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets -- -D warnings
+	$(CARGO) test --lib --test command_line --test eval --test header --test layers --test panics \
+	  -- --skip differential:: --skip csmith
+	$(CARGO) test --test cases -- c-tests/core --skip ::clang-14 --skip ::clang-19
+	$(CARGO) test --test cases -- llvm-tests
+
 test: setup
 	$(CARGO) test
 
@@ -46,7 +55,7 @@ fuzz: setup
 	  $(CARGO) test --lib the_analysis_allows_for_every_run -- --nocapture
 
 setup:
-	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(MORE_PACKAGES)
 
 setup-build:
 	@scripts/install-packages $(BUILD_PACKAGES)
