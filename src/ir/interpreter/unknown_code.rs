@@ -109,8 +109,8 @@ impl Machine<'_> {
             Usage::Read => {
                 require(self.read_bytes((pointer, 1), length)?.iter().all(|byte| byte.unset == 0), Kind::Uninitialized)?
             }
-            Usage::Inspect | Usage::Follow => drop(self.memory.locate(pointer, length, 1, Direction::Read)?),
-            Usage::Write | Usage::Update => drop(self.memory.locate(pointer, length, 1, Direction::Write)?),
+            Usage::Inspect | Usage::Follow => _ = self.memory.locate(pointer, length, 1, Direction::Read)?,
+            Usage::Write | Usage::Update => _ = self.memory.locate(pointer, length, 1, Direction::Write)?,
         }
         Ok(length)
     }
