@@ -59,11 +59,11 @@ pub const LINE_PARTNERS: usize = 4;
 pub const PATH_CONJUNCTS: usize = 160;
 /// The same on the way to an arm of a join. It is less, since every split pays it.
 pub const ARM_CONJUNCTS: usize = 32;
-/// So many of the latest conjuncts are read even if they share nothing with the goal, as they may rule the case out.
+/// How many conjuncts are read for a goal that a path cannot be taken. The latest tests are the ones in question.
 pub const LATEST_CONJUNCTS: usize = 3;
 /// How many conjuncts may wait to become relevant. Each wave goes through them all.
 pub const WAITING_CONJUNCTS: usize = 400;
-/// How many joins and tests a case keeps in view, in case one of them gets decided. Each wave tries them all.
+/// How many joins a case keeps in view as candidates for a split, and how many decided ones a term is followed through.
 pub const WATCHED_TERMS: usize = 48;
 /// How many terms are visited for the leaves of one. With more, everything would seem relevant.
 pub const SUPPORT_TERMS: usize = 32;

@@ -22,7 +22,8 @@ pub const ABRUPT: Schedule = Schedule { joins: (1, 1), thresholds: 0, gives_up: 
 
 /// In the thrifty stage, a loop that has taken this long goes on by [`BRISK`]. Cheap loops lose nothing.
 pub const COSTLY_LOOP: u64 = Cost::millis(2).effort();
-/// From this round on, such a loop goes on by [`ABRUPT`], as what still grows then seldom settles.
+/// From this round on, such a loop goes on by [`ABRUPT`]. Past it, both schedules also give up a member that has no
+/// thresholds, as what still grows then seldom settles.
 pub const LATE_ROUND: u32 = 3;
 /// How often a stable invariant is narrowed. The first rounds gain nearly all that there is to gain.
 pub const NARROWINGS: u8 = 2;
