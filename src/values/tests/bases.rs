@@ -14,7 +14,7 @@ fn every_operation_is_sound_on_all_small_sets() {
     for (a, b) in samples.iter().flat_map(|a| samples.iter().map(move |b| (a, b))) {
         check_pair(a, b);
         let executions = Executions::of(Op::Eq, a, b);
-        assert_eq!(executions.check_forward(), super::hull(executions.runs.iter().map(|run| &run.2)));
+        assert_eq!(executions.check_forward(), super::join_of(executions.runs.iter().map(|run| &run.2)));
         every_value(1).iter().for_each(|wanted| executions.check_backward(&wanted.value));
     }
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::samples::{all_words, constant, number, random_value, with_members};
-use super::{Executions, Sample, hull, pick};
+use super::{Executions, Sample, join_of, pick};
 use crate::laf::Signedness::{Signed, Unsigned};
 use crate::laf::{Constant, FloatOp, Op, Rounding, Sort, Word};
 use crate::values::{FloatRange, Value, backward, float_range, forward, fused_multiply_add};
@@ -20,12 +20,12 @@ fn encode(width: u8, value: f64) -> Word {
 }
 
 fn edge_float(rng: &mut Rng, width: u8) -> u128 {
-    let landmarks =
+    let edges =
         [0.0, 0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 128.0, 256.0, 65504.0, 2147483648.0, 1e-7, 1e38, INFINITY, INFINITY];
     let near = match rng.u8(..5) {
         0 => rng.u128(..),
         1 => encode(width, rng.f64() * 300.0).unsigned(),
-        _ => encode(width, *pick(rng, &landmarks)).unsigned(),
+        _ => encode(width, *pick(rng, &edges)).unsigned(),
     };
     let offset: i128 = *pick(rng, &[-1, 0, 0, 0, 1]);
     (near.wrapping_add(offset as u128) ^ u128::from(rng.bool()) << (width - 1)) & Word::mask(width)
@@ -36,7 +36,7 @@ fn random_floats(rng: &mut Rng, width: u8) -> Sample {
     let mut value = seeds.iter().fold(Value::Empty, |all, &seed| all.join(&Value::word(Word::new(width, seed))));
     if seeds.len() > 1 && rng.u8(..4) != 0 {
         let neighbours: Vec<_> = seeds.iter().map(|seed| constant(width, seed ^ 1)).collect();
-        value = value.join(&hull(&neighbours));
+        value = value.join(&join_of(&neighbours));
     }
     seeds.extend((0..8).map(|_| edge_float(rng, width)));
     with_members(rng, value, seeds)
@@ -89,7 +89,7 @@ fn unary_operators_are_sound_on_every_half() {
     for op in unary_operators(&[1, 8, 32]).into_iter().map(Op::Float) {
         // An odd length makes the stretches straddle the boundaries between classes.
         for stretch in halves.chunks(251) {
-            let value = hull(stretch);
+            let value = join_of(stretch);
             let image = forward(op, &value, &value);
             assert!(stretch.iter().all(|half| image.contains(&op.apply(half, half).unwrap())), "{op:?} of {value}");
         }

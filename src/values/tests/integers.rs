@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::lattice::check_pair;
-use super::{Executions, Sample, hull};
+use super::{Executions, Sample, join_of};
 use crate::laf::{Constant, Op, Sort, Word};
 use crate::values::{Value, backward, forward};
 
@@ -62,7 +62,7 @@ fn backward_inverts_arithmetic_with_a_constant() {
     let top = Value::top(Sort::Int);
     let argument = |op, result: &[i64], constant| {
         let result: Vec<_> = result.iter().map(|&number| Constant::Int(number.into())).collect();
-        backward(op, &hull(&result), &top, &integer(constant)).0.to_string()
+        backward(op, &join_of(&result), &top, &integer(constant)).0.to_string()
     };
     assert_eq!(argument(Op::Mul, &[1, 2, 13], -4), "[-3, -1]");
     assert_eq!(argument(Op::SDiv, &[0], 4), "[-3, 3]");

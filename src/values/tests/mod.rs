@@ -31,7 +31,7 @@ impl Sample {
     }
 }
 
-fn hull<'a>(members: impl IntoIterator<Item = &'a Constant>) -> Value {
+fn join_of<'a>(members: impl IntoIterator<Item = &'a Constant>) -> Value {
     members.into_iter().fold(Value::Empty, |all, member| all.join(&Value::constant(member)))
 }
 
@@ -70,7 +70,7 @@ impl<'a> Executions<'a> {
             && right.as_constant().is_some()
             && !runs.iter().any(|run| self.gives_nan(&run.2))
         {
-            assert_eq!(image, hull(runs.iter().map(|run| &run.2)), "{op:?} of {left} and {right} is not exact");
+            assert_eq!(image, join_of(runs.iter().map(|run| &run.2)), "{op:?} of {left} and {right} is not exact");
         }
         image
     }
@@ -96,7 +96,7 @@ impl<'a> Executions<'a> {
         let image = self.check_forward();
         if !self.runs.is_empty() {
             let count = rng.usize(1..=3);
-            self.check_backward(&hull((0..count).map(|_| &pick(rng, &self.runs).2)));
+            self.check_backward(&join_of((0..count).map(|_| &pick(rng, &self.runs).2)));
         }
         image
     }

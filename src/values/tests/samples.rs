@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Sample, hull, pick};
+use super::{Sample, join_of, pick};
 use crate::laf::{Constant, Op, Sort, Word};
 use crate::values::{Value, forward};
 
@@ -18,14 +18,14 @@ pub fn all_words(width: u8) -> impl Iterator<Item = Constant> {
     (0..=Word::mask(width)).map(move |bits| constant(width, bits))
 }
 
-/// Each value that is the hull of some set of words, with all its members.
+/// Each value that is the join of some set of words, with all its members.
 pub fn every_value(width: u8) -> Vec<Sample> {
     let words: Vec<_> = all_words(width).collect();
     let mut samples: Vec<Sample> = Vec::new();
     for subset in 1..1u32 << words.len() {
         let chosen: Vec<_> =
             words.iter().enumerate().filter(|(i, _)| subset >> i & 1 == 1).map(|(_, word)| word).collect();
-        let value = hull(chosen.iter().copied());
+        let value = join_of(chosen.iter().copied());
         assert!(chosen.iter().all(|word| value.contains(word)));
         if samples.iter().all(|sample| sample.value != value) {
             samples.push(Sample::new(value, words.clone()));
