@@ -12,13 +12,13 @@ use crate::values::{self, Value};
 
 /// How much precision is given up for time. Every level is sound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Haste {
+pub enum Coarsening {
     #[default]
     None,
     /// Searches are short, and a loop widens early.
-    Thrifty,
+    Moderate,
     /// Nothing is searched for, and a loop widens at once and never narrows.
-    Hurried,
+    Maximal,
 }
 
 /// An interned abstract value. Rounds of a loop and calls of a function meet the same few again and again, so most
@@ -43,7 +43,7 @@ impl ValueId {
 
 pub struct Arena {
     pub terms: Terms,
-    pub haste: Haste,
+    pub coarsening: Coarsening,
     /// How often values have been combined: a measure of time.
     pub operations: u64,
     values: IndexSet<Value, FxBuildHasher>,
@@ -61,7 +61,7 @@ impl Default for Arena {
     fn default() -> Arena {
         let mut arena = Arena {
             terms: Terms::default(),
-            haste: Haste::None,
+            coarsening: Coarsening::None,
             operations: 0,
             values: IndexSet::default(),
             singletons: Vec::new(),

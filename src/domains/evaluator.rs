@@ -1,4 +1,20 @@
-//! The constructs of LAF, as the translations call them.
+//! The constructs of LAF, as the translations call them, and the roll-back that lets them try a round of a loop again.
+//!
+//! Invariant: terms, conditions and facts are only appended, and each names only older ones. So a checkpoint is a few
+//! lengths, and cutting back to it leaves nothing that dangles. The caller must drop each `Term` and `Condition` made
+//! since, as their numbers are used again. Constants, `ValueId`s and a [`Fixpoint`] survive.
+//!
+//! ```text
+//! i = 0; while (i < 10) i++;       checkpoint
+//!
+//! enter_mu   i is t1, in 0..=0     the body makes t2 = t1 + 1     leave_mu: the invariant grows; roll back
+//! ...                              each round numbers its terms t1 and t2 again
+//! enter_mu   i is t1, in 0..=10    t2 is in 1..=10                leave_mu: stable, so this round's terms stay
+//! ```
+//!
+//! Source: the paper's "Abstract evaluation", which evaluates the body of a finished `mu` until it is stable. Here the
+//! body is made while it is evaluated, and a wider invariant may make other terms, so an unstable round is undone as a
+//! solver undoes its trail.
 
 use rustc_hash::FxHashMap;
 
@@ -173,12 +189,14 @@ impl<D: Domain> Evaluator<D> {
     }
 
     pub fn checkpoint(&self) -> Checkpoint<D> {
-        Checkpoint { mark: self.terms().mark(), domain: self.domain.checkpoint() }
+        let Evaluator { arena, domain } = self;
+        Checkpoint { mark: arena.terms.mark(), domain: domain.checkpoint() }
     }
 
     pub fn roll_back(&mut self, to: &Checkpoint<D>) {
-        self.domain.roll_back(&self.arena, to.mark, to.domain);
-        self.arena.terms.roll_back(to.mark);
+        let Evaluator { arena, domain } = self;
+        domain.roll_back(arena, to.mark, to.domain);
+        arena.terms.roll_back(to.mark);
     }
 
     /// See [`Domain::restrict`].
@@ -216,7 +234,7 @@ impl<D: Domain> Evaluator<D> {
     pub fn prove(&mut self, at: Condition, goal: Term) -> Option<&'static str> {
         match goal.as_bool() {
             Some(true) => Some(super::rewriting::NAME),
-            // It holds where nothing gets, as any Boolean does.
+            // False holds only if `at` cannot, and just then can a Boolean that nothing constrains be proved.
             Some(false) => {
                 let anything = self.unknown(Sort::BOOL);
                 self.domain.prove(&mut self.arena, at, anything)

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::thresholds::{Thresholds, feeds_itself};
-use super::{Arena, Body, Haste, Head, Member, MemberKey, Stability, ValueId};
+use super::{Arena, Body, Coarsening, Head, Member, MemberKey, Stability, ValueId};
 use crate::laf::{Condition, Sort, Term};
 use crate::tuning::widening::{ABRUPT, BRISK, COSTLY_LOOP, LATE_ROUND, NARROWINGS, PATIENT, Schedule};
 
@@ -108,18 +108,21 @@ impl Bounds {
             };
             bound.growths = bound.growths.saturating_add(1);
         }
-        if stability == Stability::Stable && arena.haste < Haste::Hurried && self.narrow(arena, body.members, &nexts) {
+        if stability == Stability::Stable
+            && arena.coarsening < Coarsening::Maximal
+            && self.narrow(arena, body.members, &nexts)
+        {
             return Stability::Narrowed;
         }
         stability
     }
 
     fn schedule(&self, arena: &Arena) -> Schedule {
-        match arena.haste {
-            Haste::Thrifty if arena.operations - self.started < COSTLY_LOOP => PATIENT,
-            Haste::None => PATIENT,
-            Haste::Thrifty if self.rounds < LATE_ROUND => BRISK,
-            Haste::Thrifty | Haste::Hurried => ABRUPT,
+        match arena.coarsening {
+            Coarsening::Moderate if arena.operations - self.started < COSTLY_LOOP => PATIENT,
+            Coarsening::None => PATIENT,
+            Coarsening::Moderate if self.rounds < LATE_ROUND => BRISK,
+            Coarsening::Moderate | Coarsening::Maximal => ABRUPT,
         }
     }
 

@@ -21,7 +21,7 @@ pub mod tests;
 mod thresholds;
 mod walk;
 
-pub use arena::{Arena, Haste, ValueId};
+pub use arena::{Arena, Coarsening, ValueId};
 pub use evaluator::{Checkpoint, Evaluator, Fixpoint, Round};
 pub use non_relational::NonRelational;
 pub use product::Product;

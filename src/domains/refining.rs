@@ -17,7 +17,7 @@ pub struct Refining<'s, D> {
     solver: Option<&'s Solver>,
     /// The resources that are left.
     budget: u64,
-    /// Rounds of a loop ask the same again.
+    /// The answers so far, since each round of a loop repeats the queries of the one before.
     known: FxHashMap<Query, bool>,
 }
 

@@ -1,9 +1,25 @@
 //! The paper's two translations to SMT-LIB.
 //!
-//! The first-order one leaves the states of a loop free within their invariant. The Horn one gives each loop a predicate
-//! over what it captures and its states. Unlike the paper's, such a predicate does not ask that the loop be entered. It
-//! therefore holds of some state for any captured values, and may be a premise even where only one arm of a join has the
-//! loop.
+//! The first-order one leaves the states of a loop free within their invariant. The Horn one gives each loop a
+//! predicate over its states and what it *captures*: the older terms and conditions that it uses.
+//!
+//! Invariant: in any solution of the clauses, a loop's predicate holds of the captured values and the states at the
+//! start of each round of each execution. So if there is a solution, no execution fails a goal.
+//!
+//! ```text
+//! for (i = 0, j = 0; i < n; i++) j++;
+//! assert(i == j);
+//!
+//! loop(n, 0, 0)                                       on entry
+//! loop(n, i, j) ∧ i < n          ⇒ loop(n, i+1, j+1)  one round
+//! loop(n, i, j) ∧ i ≥ n ∧ i ≠ j  ⇒ false              the goal
+//! ```
+//!
+//! Z3 solves these with `i = j` for `loop`, a relation that no range of `i` or `j` gives.
+//!
+//! Source: the paper's appendix "Translation to SMT and Horn". Unlike the paper's, a predicate does not ask that the
+//! loop be entered. It therefore holds of some state for any captured values, and may be a premise even where only one
+//! arm of a join has the loop.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;

@@ -100,7 +100,7 @@ impl Number {
         if width == 1 {
             return Expression::plain(format!("(= {} 1)", self.read(1, Signedness::Unsigned).text), Sort::BOOL);
         }
-        // Or repeated products would make the bounds grow without end.
+        // Without this limit, repeated products would make the bounds grow without end.
         let is_wild = self.range.iter().any(|end| end.bits() > 4 * u64::from(width));
         let Number { text, range } = if is_wild { self.read(width, Signedness::Signed) } else { self };
         Expression { text, sort: Sort::Bits(width), range: Some(range) }

@@ -31,7 +31,7 @@ impl Worker {
         log::debug!("started a solver process");
         let (mut input, output) = process.stdin.take().zip(process.stdout.take()).expect("both are piped");
         let ((queries, unsent), (received, replies)) = (mpsc::channel::<String>(), mpsc::channel());
-        // On threads of their own, since a worker that hangs blocks a write as well as a read.
+        // The pipes are served by threads of their own, since a worker that hangs blocks a write as well as a read.
         thread::spawn(move || unsent.into_iter().try_for_each(|line| writeln!(input, "{line}")));
         thread::spawn(move || {
             BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| received.send(line))

@@ -83,7 +83,7 @@ impl Linear {
         linear.add(terms, left, 1, TEMPLATE_DEPTH)?;
         linear.add(terms, right, -1, TEMPLATE_DEPTH)?;
         linear.parts.retain(|_, factor| *factor != 0);
-        // So that nothing later overflows.
+        // Large numbers are left out, so that later sums and products cannot overflow.
         let is_small = linear.parts.values().chain([&linear.constant]).all(|number| number.unsigned_abs() < 1 << 62);
         is_small.then_some(linear)
     }

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use super::store::Fact;
 use super::{Contradiction, Propagation};
-use crate::domains::{Arena, Haste, ValueId};
+use crate::domains::{Arena, Coarsening, ValueId};
 use crate::laf::{Condition, Conjunct, Node, Op, Sort, Term};
 use crate::tuning::propagation::{ARM_CONJUNCTS, BACKWARD_SPLITS, UNSEEN_DEPTH};
 
@@ -148,7 +148,7 @@ impl Propagation {
         cases: [&[(Term, ValueId)]; 2],
         distance: u32,
     ) -> Result<(), Contradiction> {
-        if self.splits >= if arena.haste == Haste::None { BACKWARD_SPLITS } else { 1 } {
+        if self.splits >= if arena.coarsening == Coarsening::None { BACKWARD_SPLITS } else { 1 } {
             return Ok(());
         }
         self.splits += 1;
@@ -189,7 +189,7 @@ impl Propagation {
             for index in 0..self.store.facts(conjunct).len().min(8 * ARM_CONJUNCTS) {
                 let fact = self.store.facts(conjunct)[index];
                 if fact.learned && self.spend() {
-                    let depth = if arena.haste == Haste::None { self.depth } else { 0 };
+                    let depth = if arena.coarsening == Coarsening::None { self.depth } else { 0 };
                     let current = self.refresh(arena, fact.term, depth, UNSEEN_DEPTH);
                     self.narrow(arena, fact.term, current, fact.value)?;
                 }

@@ -1,9 +1,24 @@
-//! The paper's constraint propagation domain.
+//! Constraint propagation: what a test says of one term is passed on to the terms that it was computed from.
+//!
+//! Invariant: each fact is kept on a condition, and bounds its term in every execution in which that condition holds
+//! and the term is not ⊥. A term's value at a condition is the meet of its facts there and at the ancestors.
+//!
+//! ```text
+//! if (c) x = 1; else x = 20;     x = nondet(1, 20), in 1..=20
+//! y = x + 2;                     y in 3..=22
+//! if (y < 10)                    a new condition, with the facts:
+//!     ...                          y in 3..=9      from the test
+//!                                  x = 1           backward through the sum, which rules out the second arm
+//!                                  c is true       which the first arm had learned
+//! ```
 //!
 //! Conditions form a tree, so there is no binding for a conjunction such as c1 ∧ c2 until someone asks for it. An
 //! `assume` propagates backward (`backward`); terms are evaluated again when they are used (`forward`); and a check
 //! that is about to fail gets a search by cases (`cases`). Each of them stops when its fuel runs out, which is always
 //! sound.
+//!
+//! Source: the paper's "A constraint propagation abstract domain". It keeps a map from conditions for each term;
+//! `store` keeps the same facts by condition.
 
 mod backward;
 mod cases;
@@ -15,7 +30,7 @@ use std::str::FromStr;
 
 use self::store::{Fact, Store};
 use super::invariant::Bounds;
-use super::{Arena, Body, Domain, Haste, Head, Stability, ValueId};
+use super::{Arena, Body, Coarsening, Domain, Head, Stability, ValueId};
 use crate::laf::{Condition, Conjunct, JoinId, Mark, Node, Op, Term};
 use crate::tuning::propagation::{ASSUME_FUEL, PROOF_LEVELS, SEARCH_DEPTH, SEARCH_FUEL, SHALLOW_DEPTH, VALUE_LEVELS};
 
@@ -67,10 +82,10 @@ impl Propagation {
     /// Moves to a condition to do some work there.
     fn start(&mut self, arena: &mut Arena, at: Condition, fuel: u32, depth: u8) {
         self.store.move_to(arena, at);
-        (self.fuel, self.depth) = match arena.haste {
-            Haste::None => (fuel, depth),
-            Haste::Thrifty => (fuel / 4, depth.saturating_sub(1)),
-            Haste::Hurried => (fuel / 16, 1),
+        (self.fuel, self.depth) = match arena.coarsening {
+            Coarsening::None => (fuel, depth),
+            Coarsening::Moderate => (fuel / 4, depth.saturating_sub(1)),
+            Coarsening::Maximal => (fuel / 16, 1),
         };
     }
 
@@ -107,7 +122,7 @@ impl Domain for Propagation {
 
     fn nondet(&mut self, arena: &mut Arena, id: JoinId, members: &[Term]) {
         let join = *arena.terms.join(id);
-        // The store usually stands at the second arm.
+        // The second arm was usually translated last, so asking it first saves a move of the store.
         let [second, first] = [1, 0].map(|side| {
             for &member in members {
                 if let Some(Node::Nondet(_, arms)) = arena.terms.node(member) {
@@ -158,7 +173,7 @@ impl Domain for Propagation {
     }
 
     fn sharpen(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
-        if arena.haste > Haste::None {
+        if arena.coarsening > Coarsening::None {
             return self.value(arena, at, term);
         }
         self.start(arena, at, SEARCH_FUEL / 4, SEARCH_DEPTH);

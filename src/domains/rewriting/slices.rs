@@ -79,7 +79,7 @@ impl<D: Domain> Rewriter<'_, D> {
             }
             _ => return None,
         };
-        // Not through the rules: they could take the piece apart again.
+        // The result goes straight to the domain below, since the rules could take it apart again.
         let (width, whole_width) = (high_width + low_width, self.width(whole));
         let extension = matches!(self.operation(whole), Some((Op::SExt { .. }, ..)));
         Some(match width == whole_width || extension {
@@ -94,7 +94,7 @@ impl<D: Domain> Rewriter<'_, D> {
             return Some(term);
         }
         match self.operation(term)? {
-            // Exact, both.
+            // Both rules are exact.
             (Op::SExt { .. }, inner, _) => Some(self.unary(Op::SExt { width }, inner)),
             (Op::Concat, top, rest) if top.is_constant() => {
                 let top = self.unary(Op::SExt { width: width - self.width(rest) }, top);
