@@ -24,6 +24,7 @@ mod cli;
 #[cfg(test)]
 mod differential;
 mod domains;
+mod interference;
 mod ir;
 mod laf;
 mod llvm;

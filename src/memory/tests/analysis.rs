@@ -6,7 +6,7 @@ use super::model::{ALIGNMENT, Origin, Skip, initial};
 use super::program::{Amount, Label, Place, Program, Source, Statement, Test};
 use crate::domains::{Domain, Stability};
 use crate::laf::{Condition, Op, Term, Word};
-use crate::memory::{LoopTuple, Memory, MemoryDomain, RegionId, RegionInfo, Scalar, Span, Storage};
+use crate::memory::{LoopTuple, Memory, MemoryDomain, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
 use crate::values::Value;
 
 /// No loop here needs nearly as many rounds.
@@ -88,7 +88,7 @@ impl<'a, D: Domain> Analysis<'a, D> {
     fn amount(&mut self, state: &State, amount: Amount) -> Term {
         let below = &mut self.domain.below;
         if amount.count == 1 {
-            return below.word(self.domain.pointer_width, amount.first.into());
+            return self.domain.offset_constant(amount.first);
         }
         let steps = [(Op::URem, amount.count), (Op::Mul, amount.stride), (Op::Add, amount.first)];
         let index = state.registers[amount.index].bits;
@@ -280,4 +280,17 @@ impl<'a, D: Domain> Analysis<'a, D> {
         }
         panic!("a loop is not stable after {ROUNDS} rounds");
     }
+}
+
+/// These programs have no handlers, so nothing needs to learn of a write.
+impl<D: Domain> Writes<D> for MemoryDomain<D> {
+    fn memory_domain(&mut self) -> &mut MemoryDomain<D> {
+        self
+    }
+
+    fn after_store(&mut self, _: Condition, _: &mut Memory, _: Span, _: Scalar) {}
+
+    fn after_write(&mut self, _: Condition, _: &mut Memory, _: Span, _: Term) {}
+
+    fn after_allocation(&mut self, _: Condition, _: &Memory, _: RegionId) {}
 }

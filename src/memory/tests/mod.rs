@@ -43,7 +43,7 @@ impl<D: Domain> Analysis<'_, D> {
         // A pointer may become a plain number only if a stray access is then allowed to reach its object.
         let pointee = datum.object.map(|object| &objects[object]);
         let pointee = pointee.filter(|object| object.alive && object.offset_of(number, 0).is_some());
-        let exposed = |object| self.domain.exposed.iter().any(|&region| self.may_name(region, object));
+        let exposed = |object| self.domain.exposed().iter().any(|&region| self.may_name(region, object));
         claim.targets.iter().any(|&region| match region {
             RegionId::NULL => number == 0 && has(&claim.bits, 0),
             RegionId::NUMBER => has(&claim.bits, number) && pointee.is_none_or(exposed),
