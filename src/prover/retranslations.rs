@@ -11,13 +11,13 @@ const FINER: &str = "unrolling";
 const COARSER: &str = crate::domains::PROPAGATION;
 
 impl Prover<'_> {
-    /// Longer unrollings may cost too much, or hide a relation, so landmarks are also tried without them.
+    /// Longer unrollings may cost too much, or hide a relation, so symbolic bounds are also tried without them.
     pub(super) fn retranslate_finer(&mut self, first: &Translation<Domains>, limits: Retranslation) {
         if first.effort > limits.effort / 2 {
             return;
         }
         let translate = |this: &mut Self, unrolling| {
-            let (pace, detail) = (Pace::exact_until(limits.effort), Detail { landmarks: true, unrolling });
+            let (pace, detail) = (Pace::exact_until(limits.effort), Detail { symbolic_bounds: true, unrolling });
             this.retranslate(Options { pace, detail, ..this.options.clone() }, &[limits.relations], FINER)
         };
         let is_unrolled = first.has_long_loops && translate(self, limits.unrolling);

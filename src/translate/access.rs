@@ -8,7 +8,7 @@ use super::trail::Maker;
 use crate::domains::Domain;
 use crate::ir::{Access, Operand};
 use crate::laf::{Op, Signedness, Term};
-use crate::memory::{Leaves, RegionId, Scalar, Span, Storage};
+use crate::memory::{Leaves, RegionId, Scalar, Span, Storage, Writes};
 use crate::report::Kind;
 
 /// The checks of every access, and those of a write.
@@ -175,7 +175,8 @@ impl<D: Domain> Translator<'_, D> {
             if in_device {
                 this.pass(Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer]));
             } else {
-                let null = this.domain.below.op_constant(path.at, Op::Ult, address, this.domain.margin().into());
+                let margin = this.domain.margin();
+                let null = this.domain.below.op_constant(path.at, Op::Ult, address, margin.into());
                 let not_null = this.domain.below.not(path.at, null);
                 this.check(path, Kind::NullDereference, not_null, |this: &mut Self, _, certain| {
                     format!(
@@ -446,7 +447,8 @@ impl<D: Domain> Translator<'_, D> {
             self.after_store(path, to, address);
         }
         if matches!(places[1], Place::Stray) {
-            let exposed = self.domain.addresses_of(self.domain.exposed_regions());
+            let regions = self.domain.exposed_regions();
+            let exposed = self.domain.addresses_of(regions);
             self.domain.link(to.region, exposed);
         }
         self.domain.fill(path.at, &mut path.memory, to, byte, length)

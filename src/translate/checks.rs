@@ -3,7 +3,7 @@
 use super::Translator;
 use super::ledger::{Certainty, Finding, Kinds, Obligation};
 use super::state::Path;
-use crate::domains::{Domain, Haste};
+use crate::domains::{Coarsening, Domain};
 use crate::ir::{Operand, Site};
 use crate::laf::{Condition, Op, Sort, Term};
 use crate::memory::Scalar;
@@ -92,7 +92,8 @@ impl<D: Domain> Translator<'_, D> {
         let (behind, below) = (self.behind, &mut self.domain.below);
         // Where another context has a finding, a search could only spare the solver a goal.
         let is_worth_a_search = (enabled || stops)
-            && (below.arena.haste == Haste::None || self.ledger.is_news(site, kind, Certainty::of(behind, false)));
+            && (below.arena.coarsening == Coarsening::None
+                || self.ledger.is_news(site, kind, Certainty::of(behind, false)));
         let proved = below.decide(at, goal) == Some(true) || (is_worth_a_search && below.prove(at, goal).is_some());
         let passing = below.assume(at, goal, true);
         if self.options.record_term || (enabled && !proved) {

@@ -12,7 +12,7 @@ use super::objects::Origin;
 use super::state::Path;
 use crate::domains::Domain;
 use crate::ir::{FunctionId, Passing, Type};
-use crate::memory::{Leaves, Provenance, RegionId, Scalar};
+use crate::memory::{Leaves, Provenance, RegionId, Scalar, Writes};
 use crate::report::Assumption;
 
 /// What unknown code has been given so far, on any path, and may have kept.

@@ -11,7 +11,7 @@ use super::objects::Origin;
 use super::state::Path;
 use crate::domains::Domain;
 use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site};
-use crate::memory::{Memory, RegionId, Scalar, Span, Storage};
+use crate::memory::{Memory, RegionId, Scalar, Span, Storage, Writes};
 
 #[derive(Default)]
 pub struct Hardware {

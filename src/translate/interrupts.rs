@@ -1,7 +1,7 @@
 //! Interrupt handlers: the search for what they and the main program do to each other, and what masks them.
 //!
 //! A pass translates the main program, and then every handler as a loop of its own runs. The pass in which nothing
-//! shared grows is the final one, and the others are rolled back. `memory::interference` has the invariant.
+//! shared grows is the final one, and the others are rolled back. `interference` has the invariant.
 
 use std::collections::BTreeSet;
 

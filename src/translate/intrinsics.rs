@@ -8,7 +8,7 @@ use super::state::{Frame, Path, State};
 use crate::domains::Domain;
 use crate::ir::{FloatBinaryOp, Intrinsic, Operand, Predicate, Register, Type};
 use crate::laf::{Arithmetic, Condition, FloatOp, Op, Signedness, Term, Word};
-use crate::memory::{Contents, RegionId, Scalar, Storage};
+use crate::memory::{Contents, RegionId, Scalar, Storage, Writes};
 use crate::report::Kind;
 use crate::values::fused_multiply_add;
 

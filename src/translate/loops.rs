@@ -12,6 +12,7 @@ use super::state::{Context, Edges, Frame, Path, State, Step};
 use super::trail::Maker;
 use super::unrolling::{Test, Unrolling};
 use crate::domains::{Domain, Stability};
+use crate::interference;
 use crate::ir::{BlockId, FunctionId, LoopId, Site};
 use crate::laf::Condition;
 use crate::memory::{self, LoopTuple, OpenRound, Scalar, Storage};
@@ -75,7 +76,7 @@ impl<D: Domain> Loops<D> {
 }
 
 pub struct Checkpoint<D: Domain> {
-    domain: memory::Checkpoint<D>,
+    domain: interference::Checkpoint<D>,
     ledger: usize,
     pub library: super::library::Checkpoint,
     jumps: usize,

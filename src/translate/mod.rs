@@ -63,8 +63,9 @@ pub use self::start::{EntryError, entries, translate};
 use self::state::Contexts;
 use crate::budget::Budget;
 use crate::domains::{Domain, Limit};
+use crate::interference::InterferenceDomain;
 use crate::ir::{FunctionId, LoopId, Program, Site};
-use crate::memory::{MemoryDomain, Scalar};
+use crate::memory::Scalar;
 use crate::report::Kind;
 
 #[derive(Clone, Debug)]
@@ -96,7 +97,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Detail {
     /// Whether memory keeps how far each object is initialised, and where it has a terminator.
-    pub landmarks: bool,
+    pub symbolic_bounds: bool,
     /// The budgets for unrolling are doubled so many times.
     pub unrolling: u32,
 }
@@ -124,7 +125,7 @@ impl Default for Options {
 struct Translator<'p, D: Domain> {
     program: &'p Program,
     options: &'p Options,
-    domain: MemoryDomain<D>,
+    domain: InterferenceDomain<D>,
     plans: Vec<Option<Rc<plan::Plan>>>,
     objects: objects::Objects,
     /// The program's constants as scalars, where they are the same at every use.

@@ -7,7 +7,7 @@ use super::state::{Context, Path};
 use crate::domains::Domain;
 use crate::ir::{BlockId, CTypeId, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Site, Symbol};
 use crate::laf::{Condition, Signedness, Term};
-use crate::memory::{Contents, Leaves, Memory, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, Leaves, Memory, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::values::Value;
 
 /// What a region is to the program.
@@ -95,15 +95,13 @@ impl<D: Domain> Translator<'_, D> {
     }
 
     pub(super) fn size(&mut self, bytes: u64) -> Term {
-        self.domain.below.word(self.domain.pointer_width, bytes.into())
+        self.domain.offset_constant(bytes)
     }
 
     /// Any size from `least` up.
     pub(super) fn any_size(&mut self, least: u64) -> Term {
-        let width = self.domain.pointer_width;
-        self.domain
-            .below
-            .any_bits(width, Value::unsigned_range(width, least.into(), self.domain.largest_object().into()))
+        let (width, most) = (self.domain.pointer_width, self.domain.largest_object());
+        self.domain.below.any_bits(width, Value::unsigned_range(width, least.into(), most.into()))
     }
 
     pub(super) fn symbol_region(&mut self, symbol: Symbol) -> RegionId {

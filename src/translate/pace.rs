@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Translator;
 use super::names::location;
 use crate::budget::Stage;
-use crate::domains::{Domain, Haste};
+use crate::domains::{Coarsening, Domain};
 use crate::ir::{FunctionId, Program, Site};
 
 /// About so much effort takes a second.
@@ -199,7 +199,8 @@ impl<D: Domain> Translator<'_, D> {
         }
         log::debug!("{stage:?} from effort {}: {cause}", self.effort());
         (self.meter.stage, self.meter.cause) = (stage, cause);
-        self.domain.below.arena.haste = if stage < Stage::Hurried { Haste::Thrifty } else { Haste::Hurried };
+        self.domain.below.arena.coarsening =
+            if stage < Stage::Hurried { Coarsening::Moderate } else { Coarsening::Maximal };
         if stage >= last && self.meter.cut.is_none() {
             // A summary that is being made may yet be thrown away, so the cut is at the call of it.
             let sites = self.callers.iter().skip(1).copied().chain([self.site]);

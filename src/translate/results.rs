@@ -107,7 +107,7 @@ impl<D: Domain> Translator<'_, D> {
         (
             analysis,
             Translation {
-                evaluator: self.domain.below,
+                evaluator: self.domain.into_evaluator(),
                 goals,
                 inputs: self.ledger.inputs,
                 is_partial: self.is_partial,

@@ -13,11 +13,11 @@ use super::library::is_external;
 use super::long_jumps::is_long_jump;
 use super::state::{Frame, Path, State};
 use crate::budget::Stage;
-use crate::domains::{Domain, Haste};
+use crate::domains::{Coarsening, Domain};
 use crate::ir::variadic::Convention;
 use crate::ir::{FunctionId, InstructionKind, Intrinsic, Site, Type};
 use crate::laf::Sort;
-use crate::memory::{Scalar, Storage};
+use crate::memory::{Scalar, Storage, Writes};
 use crate::report::Kind;
 
 /// The effort after which one function is hurried, and after which it is given up.
@@ -39,7 +39,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         let mut finished = BTreeSet::new();
         for function in functions.take_while(|_| !self.options.budget.is_spent()) {
             self.meter.restart(self.effort());
-            self.domain.below.arena.haste = Haste::Thrifty;
+            self.domain.below.arena.coarsening = Coarsening::Moderate;
             // What an entry returns counts as used.
             self.callers = Vec::from_iter((!entries.contains(&function)).then(|| Site::start_of(entries[0])));
             self.site = Site::start_of(function);
@@ -81,7 +81,8 @@ impl<'p, D: Domain> Translator<'p, D> {
     }
 
     fn doubted(&mut self, value: Scalar) -> Scalar {
-        Scalar { undefined: self.domain.below.unknown(Sort::Bits(self.domain.below.width(value.bits))), ..value }
+        let width = self.domain.below.width(value.bits);
+        Scalar { undefined: self.domain.below.unknown(Sort::Bits(width)), ..value }
     }
 
     pub(super) fn step_separately(

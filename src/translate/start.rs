@@ -7,9 +7,10 @@ use super::state::{Path, Step};
 use super::trail::Maker;
 use super::{Analysis, Bound, Options, Translator};
 use crate::domains::Domain;
+use crate::interference::InterferenceDomain;
 use crate::ir::{BlockId, Function, FunctionId, Program, Site, Type};
 use crate::laf::Op;
-use crate::memory::{Contents, MemoryDomain, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, RegionInfo, Scalar, Storage, Writes};
 use crate::values::Value;
 
 /// How many members of `argv` are known to be null just if `argc` says so.
@@ -64,7 +65,7 @@ pub fn translate<D: Domain>(
     if bound.is_some() {
         translator.domain.exact_places = EXACT_PLACES_WHEN_BOUNDED;
     }
-    translator.domain.keeps_landmarks = options.detail.landmarks;
+    translator.domain.keeps_symbolic_bounds = options.detail.symbolic_bounds;
     translator.load_image(entries[0]);
     // A bounded translation follows the runs that no handler interrupts.
     match program.platform.handlers.is_empty() || translator.leaves_out() {
@@ -93,7 +94,7 @@ impl<'p, D: Domain> Translator<'p, D> {
         Translator {
             program,
             options,
-            domain: MemoryDomain::new(domain, program.target.pointer_width, program.target.big_endian),
+            domain: InterferenceDomain::new(domain, program.target.pointer_width, program.target.big_endian),
             plans: vec![None; program.functions.len()],
             objects: Default::default(),
             constants: vec![None; program.constants.len()],

@@ -19,7 +19,7 @@ use crate::budget::Stage;
 use crate::domains::{Domain, ValueId};
 use crate::ir::{FunctionId, Site, Symbol};
 use crate::laf::{Signedness, Term};
-use crate::memory::{Actuals, Memory, Picture, RegionId, Scalar, Storage};
+use crate::memory::{AbstractState, Actuals, Memory, RegionId, Scalar, Storage, Writes};
 
 /// A function has so many summaries for particular arguments, and so many in all for particular objects.
 const BY_VALUES: usize = 4;
@@ -29,10 +29,10 @@ const BY_OBJECTS: usize = 64;
 type Key = Vec<(u8, [ValueId; 3])>;
 
 struct Summary {
-    input: Picture,
+    input: AbstractState,
     /// The results and what changed, on a return and on a `longjmp`.
-    returned: Option<Picture>,
-    jumped: Option<Picture>,
+    returned: Option<AbstractState>,
+    jumped: Option<AbstractState>,
     /// The fault that lies before each return, if there is one.
     behind: Option<Site>,
     shown: Rc<Shown>,
@@ -89,7 +89,7 @@ impl<D: Domain> Translator<'_, D> {
         }
         let footprint = self.footprint(path, function, values);
         let values: Vec<Scalar> = values.iter().map(|&value| self.whole_bytes(path.at, value)).collect();
-        let pictured = footprint.map(|regions| self.domain.picture(path.at, &path.memory, &values, &regions));
+        let pictured = footprint.map(|regions| self.domain.abstract_state(path.at, &path.memory, &values, &regions));
         self.summaries.of(function).overhead = self.effort() - started;
         let (mut input, actuals) = pictured?;
 
@@ -144,7 +144,7 @@ impl<D: Domain> Translator<'_, D> {
         }))
     }
 
-    fn jump_as_pictured(&mut self, mut path: Path, function: FunctionId, jumped: &Picture, actuals: Actuals) {
+    fn jump_as_pictured(&mut self, mut path: Path, function: FunctionId, jumped: &AbstractState, actuals: Actuals) {
         let variables = self.take_effect(&mut path, (function, 1), jumped, actuals);
         self.for_each_target(&mut path, variables[0].base, &mut |this, path, token| {
             let mark = Scalar { base: token.term(), ..variables[0] };
@@ -158,7 +158,7 @@ impl<D: Domain> Translator<'_, D> {
         &mut self,
         path: &mut Path,
         way: (FunctionId, u32),
-        output: &Picture,
+        output: &AbstractState,
         mut actuals: Actuals,
     ) -> Vec<Scalar> {
         let mut made = Vec::new();
@@ -228,7 +228,7 @@ impl<D: Domain> Translator<'_, D> {
     }
 
     /// Analyses a function on a picture, with nothing else of the translation in sight.
-    fn summarise_apart(&mut self, function: FunctionId, input: Picture) -> Option<Summary> {
+    fn summarise_apart(&mut self, function: FunctionId, input: AbstractState) -> Option<Summary> {
         let spare = self.summaries.ledgers.pop().unwrap_or_else(|| Ledger::new(self.program));
         let ledger = std::mem::replace(&mut self.ledger, spare);
         let open = (self.loops.set_aside(), std::mem::take(&mut self.recursions), std::mem::take(&mut self.jumps));
@@ -243,7 +243,7 @@ impl<D: Domain> Translator<'_, D> {
 
         // Outside the picture the callee reaches only what never changes.
         let mut start = Path::start(self.hardware.image.clone());
-        let mut values = self.domain.develop(&mut start.memory, &input);
+        let mut values = self.domain.concretize_state(&mut start.memory, &input);
         for (value, &ty) in values.iter_mut().zip(&self.program[function].signature.parameters) {
             *value = self.resize(start.at, *value, self.program.target.width(ty), Signedness::Unsigned);
         }
@@ -268,8 +268,8 @@ impl<D: Domain> Translator<'_, D> {
         is_fit.then_some(Summary { input, returned: returned?, jumped: jumped?, behind, shown })
     }
 
-    fn output(&mut self, input: &Picture, start: &Memory, end: State) -> Option<Picture> {
+    fn output(&mut self, input: &AbstractState, start: &Memory, end: State) -> Option<AbstractState> {
         let values: Vec<Scalar> = end.variables.iter().map(|&value| self.whole_bytes(end.path.at, value)).collect();
-        self.domain.picture_changes(end.path.at, input, [start, &end.path.memory], &values)
+        self.domain.abstract_changes(end.path.at, input, [start, &end.path.memory], &values)
     }
 }

@@ -1,7 +1,7 @@
 //! Whether to go on unrolling a loop. Either answer is sound; this only trades time for precision.
 
 use super::Translator;
-use crate::domains::{Domain, Haste};
+use crate::domains::{Coarsening, Domain};
 use crate::ir::{ExitTest, FunctionId, LoopId};
 use crate::laf::{Condition, Term};
 use crate::memory::Scalar;
@@ -47,12 +47,12 @@ impl Unrolling {
 
 impl<D: Domain> Translator<'_, D> {
     pub(super) fn work_budget(&self) -> u64 {
-        let budget = match (self.domain.below.arena.haste, self.loops.open_mus > 0) {
-            (Haste::Hurried, _) => 0,
-            (Haste::Thrifty, true) => BUDGET_IN_MU / 8,
-            (Haste::None, true) => BUDGET_IN_MU,
-            (Haste::Thrifty, false) => BUDGET / 4,
-            (Haste::None, false) => BUDGET,
+        let budget = match (self.domain.below.arena.coarsening, self.loops.open_mus > 0) {
+            (Coarsening::Maximal, _) => 0,
+            (Coarsening::Moderate, true) => BUDGET_IN_MU / 8,
+            (Coarsening::None, true) => BUDGET_IN_MU,
+            (Coarsening::Moderate, false) => BUDGET / 4,
+            (Coarsening::None, false) => BUDGET,
         };
         (budget << self.options.detail.unrolling) >> (self.work() / HALF_LIFE).min(6)
     }
@@ -80,7 +80,7 @@ impl<D: Domain> Translator<'_, D> {
         let (spent, cost) = (work - unrolling.started, work - std::mem::replace(&mut unrolling.round_started, work));
         let mut affordable = u128::from(unrolling.budget.saturating_sub(spent) / cost.max(1));
         let arena = &self.domain.below.arena;
-        if arena.haste > Haste::None {
+        if arena.coarsening > Coarsening::None {
             let spent = arena.operations - unrolling.operations;
             let each = spent / (u64::from(unrolling.rounds) + 1);
             affordable = affordable.min((THRIFTY_OPERATIONS.saturating_sub(spent) / each.max(1)).into());

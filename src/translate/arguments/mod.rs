@@ -15,7 +15,7 @@ use super::objects::Origin;
 use super::state::{Path, Step};
 use crate::domains::Domain;
 use crate::ir::{CKind, CTypeId, FunctionId, GlobalId, Member, Parameter, Role, Type};
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::report::Kind;
 
 /// An entry is analysed at most so many more times.

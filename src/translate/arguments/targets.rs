@@ -9,7 +9,7 @@ use super::uses::{Holder, Uses};
 use crate::domains::Domain;
 use crate::ir::{CKind, CType, CTypeId, FunctionId, Member, Role};
 use crate::laf::{Op, Signedness, Term};
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::translate::Translator;
 use crate::translate::names::postfixed;
 use crate::translate::state::Path;

@@ -2,7 +2,7 @@
 
 use crate::domains::Domain;
 use crate::laf::{Op, Term};
-use crate::memory::{RegionId, Scalar, Span};
+use crate::memory::{RegionId, Scalar, Span, Writes};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::access::{Place, READ_KINDS, Request};

@@ -5,7 +5,7 @@
 use super::model::{Call, Model, model};
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Signedness, Term};
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Span, Storage};
+use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::objects::Origin;

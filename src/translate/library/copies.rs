@@ -3,7 +3,7 @@
 use super::model::{Call, Model, NOTHING, model};
 use crate::domains::Domain;
 use crate::laf::{Op, Signedness, Term};
-use crate::memory::{Contents, Scalar, Span};
+use crate::memory::{Contents, Scalar, Span, Writes};
 use crate::translate::Translator;
 use crate::translate::access::Request;
 use crate::translate::calls::Passed;

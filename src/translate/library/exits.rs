@@ -6,7 +6,7 @@
 use super::model::{Model, model};
 use crate::domains::Domain;
 use crate::laf::{Op, Term};
-use crate::memory::{Contents, RegionId, Scalar, Storage};
+use crate::memory::{Contents, RegionId, Scalar, Storage, Writes};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::calls::Passed;

@@ -6,7 +6,7 @@
 use super::model::{Call, Model, NOTHING, model};
 use crate::domains::Domain;
 use crate::laf::{Op, Term};
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Span, Storage};
+use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::access::BYTEWISE;

@@ -7,7 +7,7 @@ use super::streams::STDOUT;
 use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Signedness, Term, Word};
-use crate::memory::{Scalar, Span};
+use crate::memory::{Scalar, Span, Writes};
 use crate::translate::Translator;
 use crate::translate::access::BYTEWISE;
 use crate::translate::calls::Passed;

@@ -7,7 +7,7 @@ use super::variables::{STANDARD_STREAMS, STREAM_SIZE};
 use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Signedness, Term, Word};
-use crate::memory::{Contents, Leaves, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, Leaves, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::report::Kind;
 use crate::translate::Translator;
 use crate::translate::access::{Place, Request};
@@ -129,7 +129,8 @@ impl<D: Domain> Translator<'_, D> {
 
     fn echo(&mut self, path: &Path, character: Passed) -> Scalar {
         let byte = self.byte_of(path, character);
-        let byte = self.domain.below.resize(path.at, byte, self.int_width(), Signedness::Unsigned);
+        let width = self.int_width();
+        let byte = self.domain.below.resize(path.at, byte, width, Signedness::Unsigned);
         let byte = self.domain.number(byte);
         self.or_end_of_file(path, byte)
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
-use crate::memory::{Memory, RegionId, Scalar, Span};
+use crate::memory::{Memory, RegionId, Scalar, Span, Writes};
 use crate::translate::Translator;
 use crate::translate::state::Path;
 

@@ -3,7 +3,7 @@
 use super::model::{Model, model, standard_form};
 use crate::domains::Domain;
 use crate::ir::GlobalId;
-use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage};
+use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::translate::Translator;
 use crate::translate::objects::Origin;
 use crate::translate::state::Path;
@@ -80,7 +80,8 @@ impl<D: Domain> Translator<'_, D> {
 
     pub(super) fn pointer_field(&mut self, path: &mut Path, object: RegionId, offset: u64) -> Option<Scalar> {
         let offset = self.size(offset);
-        self.domain.load(path.at, &mut path.memory, object, offset, self.domain.pointer_width / 8)
+        let size = self.domain.pointer_width / 8;
+        self.domain.load(path.at, &mut path.memory, object, offset, size)
     }
 
     fn create_streams_and_errno(&mut self, path: &mut Path) {
