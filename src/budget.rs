@@ -11,11 +11,11 @@ pub enum Stage {
     #[default]
     Exact,
     /// Searches are short, and costly loops widen early.
-    Thrifty,
-    /// Costly calls share summaries.
-    Summarised,
+    ShortSearches,
+    /// Costly calls go through the call cache.
+    CachedCalls,
     /// No loop is unrolled, and all widen at once.
-    Hurried,
+    EarlyWidening,
     /// What is left is analysed one function at a time.
     Separate,
     /// What is left is not analysed.
@@ -24,7 +24,7 @@ pub enum Stage {
 
 impl Stage {
     const ALL: [Stage; 6] =
-        [Stage::Exact, Stage::Thrifty, Stage::Summarised, Stage::Hurried, Stage::Separate, Stage::Stopped];
+        [Stage::Exact, Stage::ShortSearches, Stage::CachedCalls, Stage::EarlyWidening, Stage::Separate, Stage::Stopped];
 }
 
 #[derive(Clone, Debug, Default)]

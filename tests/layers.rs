@@ -1,5 +1,6 @@
 //! Imports point down the table of docs/architecture.md, so no two folders form a cycle.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
@@ -45,6 +46,40 @@ fn each_folder_imports_only_from_those_below_it() {
             }
         }
     }
+}
+
+/// The files beside it that a file imports from.
+fn siblings(source: &str) -> BTreeSet<String> {
+    source.lines().filter_map(|line| line.strip_prefix("use super::")).map(|path| first_word(path).to_owned()).collect()
+}
+
+/// The files that are left when those that import none of the others are taken away, again and again.
+fn in_cycles(mut files: BTreeMap<String, BTreeSet<String>>) -> Vec<String> {
+    while let Some(leaf) =
+        files.iter().find(|(_, used)| used.iter().all(|it| !files.contains_key(it))).map(|it| it.0.clone())
+    {
+        files.remove(&leaf);
+    }
+    files.into_keys().collect()
+}
+
+#[test]
+fn no_files_of_the_translation_import_each_other() {
+    for folder in
+        ["translate", "explain", "threads", "calls", "engine", "models", "machine", "ledger", "prepass", "checks"]
+    {
+        let paths = fs::read_dir(format!("{ROOT}/src/{folder}")).unwrap().map(|entry| entry.unwrap().path());
+        let imports = |path: std::path::PathBuf| {
+            (path.file_stem().unwrap().to_str().unwrap().to_owned(), siblings(&fs::read_to_string(&path).unwrap()))
+        };
+        assert_eq!(in_cycles(paths.filter(|path| path.is_file()).map(imports).collect()), [""; 0], "in src/{folder}");
+    }
+}
+
+#[test]
+fn a_cycle_is_found() {
+    let files = [("a", "use super::b::B;"), ("b", "use super::a::A;\nuse super::c::C;"), ("c", "use super::Parent;")];
+    assert_eq!(in_cycles(files.map(|(name, source)| (name.to_owned(), siblings(source))).into()), ["a", "b"]);
 }
 
 #[test]

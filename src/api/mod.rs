@@ -7,10 +7,12 @@ mod report;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::machine;
+
 pub use self::domain::{Domain, Operation, Operator};
 pub use self::report::{Check, Report, Status};
 use crate::prover::{self, AddedDomain, Additions, Strategy};
-use crate::{llvm, platform, translate};
+use crate::{llvm, platform};
 
 /// Why nothing was analysed. Its text names the file, the cause and the way out.
 #[derive(Debug, thiserror::Error)]
@@ -88,7 +90,7 @@ impl Analyser {
         let machine = platform::Description { mmio: self.devices.clone(), ..Default::default() };
         platform::attach(&mut program, &machine).map_err(Error::of)?;
         let mut options =
-            translate::Options { library: self.library, from_reset: self.entries.is_empty(), ..Default::default() };
+            machine::Options { library: self.library, from_reset: self.entries.is_empty(), ..Default::default() };
         if !self.entries.is_empty() {
             options.entries.clone_from(&self.entries);
         }

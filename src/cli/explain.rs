@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::output::Destination;
 use super::{Outcome, Refusal};
-use crate::report::Kind;
+use crate::checks::Kind;
 
 #[derive(Args)]
 pub struct Options {

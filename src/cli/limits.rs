@@ -14,7 +14,7 @@ use crate::report::printable;
 
 /// The share of a limit at which each stage begins. The rest is for the report.
 const STAGES: [(f64, Stage); 4] =
-    [(0.5, Stage::Summarised), (0.65, Stage::Hurried), (0.8, Stage::Separate), (0.95, Stage::Stopped)];
+    [(0.5, Stage::CachedCalls), (0.65, Stage::EarlyWidening), (0.8, Stage::Separate), (0.95, Stage::Stopped)];
 const TICK: Duration = Duration::from_millis(10);
 /// Progress is shown from then on, so often.
 const QUIET: Duration = Duration::from_secs(1);

@@ -8,10 +8,11 @@ use super::limits::Limits;
 use super::machine::Machine;
 use super::reporting::Reporting;
 use super::settings;
+use crate::checks::Kind;
 use crate::domains::Limit;
+use crate::machine;
 use crate::prover::{Form, Strategy};
-use crate::report::Kind;
-use crate::translate::{self, Pace};
+use crate::tuning::stages::Schedule;
 
 #[derive(Args)]
 pub struct Inputs {
@@ -123,10 +124,10 @@ impl Options {
         Strategy { levels, first_order: self.solver != Solver::Horn, horn: self.solver != Solver::Smt, ..preset }
     }
 
-    pub fn for_analysis(&self) -> translate::Options {
+    pub fn for_analysis(&self) -> machine::Options {
         // What makes the other verdicts doubtful is reported unless it is switched off by name.
         let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
-        translate::Options {
+        machine::Options {
             entries: if self.entry.is_empty() { vec!["main".to_owned()] } else { self.entry.clone() },
             from_reset: self.entry.is_empty(),
             library: self.library,
@@ -134,13 +135,13 @@ impl Options {
             propagation: self.propagation,
             trusts_volatiles: matches!(self.volatile, Volatile::Auto),
             checks: Kind::ALL.into_iter().filter(|kind| is_chosen(kind) && !self.no_checks.contains(kind)).collect(),
-            pace: match self.effort {
-                Effort::Quick => Pace::QUICK,
-                Effort::Standard => Pace::STANDARD,
-                Effort::Thorough => Pace::THOROUGH,
+            schedule: match self.effort {
+                Effort::Quick => Schedule::QUICK,
+                Effort::Standard => Schedule::STANDARD,
+                Effort::Thorough => Schedule::THOROUGH,
             },
             budget: self.limits.budget.clone(),
-            ..translate::Options::default()
+            ..machine::Options::default()
         }
     }
 }

@@ -9,7 +9,8 @@ use clap::{Args, ValueEnum};
 use super::limits::EarlyEnd;
 use super::output::Destination;
 use super::{Outcome, Refusal};
-use crate::report::{Baseline, Kind, Report, resolved};
+use crate::checks::Kind;
+use crate::report::{Baseline, Report, resolved};
 
 #[derive(Args)]
 pub struct Reporting {

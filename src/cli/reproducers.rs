@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::Refusal;
 use super::output::Destination;
 use crate::ir::Program;
+use crate::ledger::Analysis;
 use crate::prover::reproducer;
-use crate::translate::Analysis;
 
 pub struct Reproducers {
     folder: PathBuf,

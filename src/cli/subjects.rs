@@ -5,15 +5,16 @@ use std::path::Path;
 
 use super::Refusal;
 use crate::capture::{Artifacts, Remarks, Subject};
+use crate::checks::Kind;
 use crate::ir::Program;
 use crate::platform::PlatformError;
-use crate::report::{Assumption, Check, Kind, Location, Report, Status};
-use crate::{llvm, translate};
+use crate::report::{Assumption, Check, Location, Report, Status};
+use crate::{llvm, machine};
 
 /// A program that cannot be analysed is a finding if another can, and otherwise a refusal.
 pub fn report(
     subjects: Vec<Subject>,
-    options: &translate::Options,
+    options: &machine::Options,
     mut analyse: impl FnMut(&mut Program, &Artifacts) -> Result<Report, Refusal>,
 ) -> Result<Report, Refusal> {
     let are_several = subjects.len() > 1;

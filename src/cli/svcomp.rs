@@ -11,10 +11,11 @@ use yaml_rust2::{Yaml, YamlLoader};
 use super::limits::seconds;
 use super::output::Destination;
 use super::{Outcome, Refusal};
+use crate::checks::Kind;
 use crate::prover::{self, Strategy};
-use crate::report::{Check, Kind, Report, Status};
+use crate::report::{Check, Report, Status};
 use crate::tuning::proofs::SVCOMP_LEVELS;
-use crate::{llvm, translate};
+use crate::{llvm, machine};
 
 /// Tasks are often older than C99, whose `inline` would drop a body, and declare library functions as they please.
 const LENIENT: [&str; 11] = [
@@ -85,7 +86,7 @@ fn read_task(path: &Path) -> Result<(Vec<PathBuf>, Option<DataModel>), String> {
 fn analyse(files: &[PathBuf], flags: &[String]) -> Result<Report, String> {
     let mut program = llvm::load(files, flags).map_err(|error| error.to_string())?;
     program.make_locals_unknown();
-    let mut options = translate::Options::default();
+    let mut options = machine::Options::default();
     options.checks.remove(&Kind::Uninitialized);
     let strategy = Strategy {
         relations: Strategy::STANDARD.relations,

@@ -5,12 +5,13 @@ use std::fmt::Write;
 use rustc_hash::FxHashSet;
 
 use super::subject::Subject;
-use crate::ir::interpreter::{Ending, Fault, Observer, Scalar};
+use crate::checks::Kind;
+use crate::interpreter::{Ending, Fault, Observer, Scalar};
 use crate::ir::{Program, Site, Type};
 use crate::laf::{Constant, Word};
+use crate::ledger::Analysis;
 use crate::prover::guesses::Inputs;
-use crate::report::{Kind, Status};
-use crate::translate::Analysis;
+use crate::report::Status;
 
 /// One address can be wrong in several ways at once, so any of these reports any other.
 const BAD_ADDRESS: [Kind; 4] = [Kind::OutOfBounds, Kind::NullDereference, Kind::DanglingPointer, Kind::InvalidPointer];

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use crate::ir::interpreter::{self, Observer, Outcome, Settings, Supplier};
+use crate::interpreter::{self, Observer, Outcome, Settings, Supplier};
 use crate::ir::{ConstantKind, FunctionId, Program, Symbol};
 use crate::{llvm, platform};
 

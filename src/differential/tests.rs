@@ -7,9 +7,9 @@ use super::subject::Subject;
 use super::{call_graphs, campaign, hand_overs, handlers, library_calls, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
+use crate::ledger::Analysis;
 use crate::prover::Strategy;
 use crate::report::Status;
-use crate::translate::Analysis;
 use crate::values::Value;
 
 const DEFAULT_PROGRAMS: u64 = 200;

@@ -10,10 +10,12 @@ use std::time::Duration;
 use super::coarsening;
 use super::evidence::Evidence;
 use super::subject::Subject;
+use crate::checks::Kind;
 use crate::domains::Limit;
+use crate::ledger::Analysis;
+use crate::machine::Options;
 use crate::prover::{self, Strategy};
-use crate::report::{Kind, Status};
-use crate::translate::{Analysis, Options};
+use crate::report::Status;
 use crate::tuning::Cost;
 use crate::tuning::relations::Effort;
 use crate::tuning::retranslations::Retranslation;
@@ -118,7 +120,7 @@ pub fn analyse(subject: &Arc<Subject>, propagation: Limit, strategy: Strategy) -
 
 /// On a thread of its own, so that a panic or a hang is a failure of this program and not of the campaign.
 pub fn analyse_with(subject: &Arc<Subject>, options: Options, strategy: Strategy) -> Result<Analysis, Failure> {
-    let setting = (options.propagation, options.pace);
+    let setting = (options.propagation, options.schedule);
     let (subject, (sender, receiver)) = (Arc::clone(subject), mpsc::channel());
     let work = move || {
         // Nobody listens once the patience has run out.

@@ -37,7 +37,7 @@ pub use walk::walk;
 use crate::laf::{Condition, JoinId, Mark, Op, Term};
 
 /// The domains under every translation of a program. They are one type, with or without the solver, because each
-/// further type would compile the whole translator again.
+/// further type would compile the whole engine again.
 pub type Stack<'s> = Rewriting<Refining<'s, Propagation>>;
 
 pub fn stack<'s>(limit: Limit) -> Stack<'s> {

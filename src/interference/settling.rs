@@ -11,12 +11,7 @@ use super::sharing::{Entry, Known, Role};
 use crate::domains::Domain;
 use crate::laf::Condition;
 use crate::memory::{AbstractScalar, RegionId, Slices};
-
-/// How often shared contents grow by plain joins before they are widened. A few keep flags and small states exact.
-const JOINS: u32 = 4;
-/// How often they grow in all before they stand for any bytes. Their shape may keep changing, which widening cannot
-/// end.
-const GROWTHS: u32 = 40;
+use crate::tuning::memory::{HANDLER_GROWTHS, HANDLER_JOINS};
 
 /// Which of the things kept for handlers have grown.
 #[derive(Clone, Copy, Default)]
@@ -61,7 +56,7 @@ impl<D: Domain> InterferenceDomain<D> {
             self.overlay(at, (region, &mut slices), &entry.contents, 0..capacity, entry.granule);
             size = self.widen_scalar(size, entry.size);
         }
-        if growths >= GROWTHS {
+        if growths >= HANDLER_GROWTHS {
             let byte = self.any_scalar(8, true);
             for cell in slices.0.entries().into_iter().flat_map(|(_, slice)| slice.cells()) {
                 let provenance = self.addresses_in(at, cell.value);
@@ -70,7 +65,7 @@ impl<D: Domain> InterferenceDomain<D> {
             slices = Slices::repeat(byte, capacity);
         }
         let mut contents = self.abstract_range(at, &slices, 0..capacity);
-        if growths >= JOINS {
+        if growths >= HANDLER_JOINS {
             self.widen_slices(&before, &mut contents);
         }
         // An object that dies may come to life again under its name, while a handler still has the old pointer.

@@ -81,3 +81,12 @@ impl Index<ConstantId> for ConstantPool {
         &self.constants[id.index()]
     }
 }
+
+/// The function that the callee of a call names, if it is a constant.
+pub fn direct_callee(program: &Program, callee: Operand) -> Option<FunctionId> {
+    let Operand::Constant(constant) = callee else { return None };
+    match program[constant].kind {
+        ConstantKind::Address { symbol: Symbol::Function(function), offset: 0 } => Some(function),
+        _ => None,
+    }
+}

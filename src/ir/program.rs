@@ -91,6 +91,10 @@ impl Target {
         }
     }
 
+    pub fn int_width(&self) -> u8 {
+        self.pointer_width.min(32)
+    }
+
     /// The bytes that a load or store of this type touches.
     pub fn store_size(&self, of: Type) -> u8 {
         self.width(of).div_ceil(8)

@@ -3,9 +3,11 @@
 use super::Domains;
 use crate::ir::Program;
 use crate::laf;
+use crate::ledger::Analysis;
+use crate::prepass::location;
 use crate::report::printable;
 use crate::solver::{Encoding, Extent, Logic, Slice, encode};
-use crate::translate::{Analysis, Translation, location};
+use crate::translate::Translation;
 use crate::tuning::solver::EMITTED_SLICE;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

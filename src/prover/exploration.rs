@@ -10,9 +10,9 @@ use fastrand::Rng;
 use super::Prover;
 use super::guesses::{Fatal, Inputs};
 use super::witnesses::Run;
-use crate::ir::interpreter::{Ending, Request, Supplier};
+use crate::checks::Kind;
+use crate::interpreter::{Ending, Request, Supplier};
 use crate::ir::{FunctionId, Site};
-use crate::report::Kind;
 use crate::tuning::WORK_PER_UNIT;
 use crate::tuning::witnesses::{LEVEL_STEPS, OVERSHOOT, RUN_STEPS};
 

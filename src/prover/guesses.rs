@@ -4,7 +4,7 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::ir::interpreter::{Request, Source, Supplier};
+use crate::interpreter::{Request, Source, Supplier};
 use crate::ir::{ConstantKind, Program, Site, Type};
 use crate::tuning::witnesses::DRAWS;
 

@@ -23,6 +23,7 @@ use std::collections::BTreeMap;
 use std::thread;
 
 use crate::ir::focus;
+use crate::threads;
 use crate::tuning::WORK_PER_UNIT;
 use crate::tuning::proofs::{
     LARGE_PROGRAM, STAGE_SHARES, STANDARD_BUDGET, STANDARD_LEVELS, STANDARD_PATIENCE, THOROUGH_BUDGET, THOROUGH_LEVELS,
@@ -33,11 +34,17 @@ use crate::tuning::retranslations::Retranslation;
 pub use self::additions::{AddedDomain, Additions};
 pub use self::emit::Form;
 pub use self::reproducer::reproducer;
+use crate::checks::Kind;
 use crate::domains::{Stack, stack};
 use crate::ir::{FunctionId, Program, Site};
-use crate::report::{Kind, Status};
+use crate::ledger::Analysis;
+use crate::machine::Options;
+use crate::report::Status;
 use crate::solver::{Logic, Solver};
-use crate::translate::{self, Analysis, EntryError, Options, Pace, Translation};
+use crate::threads::EntryError;
+use crate::translate;
+use crate::translate::Translation;
+use crate::tuning::stages::Schedule;
 
 /// Calls are inlined, and terms are written out, by recursion. Only the pages that are touched cost memory.
 const STACK_SIZE: usize = 1 << 30;
@@ -61,7 +68,7 @@ pub struct Strategy {
     /// The finer retranslations, likewise.
     pub finer: &'static [Retranslation],
     /// How each lower effort translates, and its budgets for relations.
-    pub lower: &'static [(Pace, &'static [Effort])],
+    pub lower: &'static [(Schedule, &'static [Effort])],
     pub levels: u32,
     pub budget: u64,
     /// On a large program, a stage is given up once it has spent so much since it last settled a check.
@@ -93,7 +100,7 @@ impl Strategy {
     pub const STANDARD: Strategy = Strategy {
         relations: &[Effort::STANDARD],
         finer: &[Retranslation::STANDARD],
-        lower: &[(Pace::QUICK, &[])],
+        lower: &[(Schedule::QUICK, &[])],
         levels: STANDARD_LEVELS,
         budget: STANDARD_BUDGET,
         patience: STANDARD_PATIENCE,
@@ -102,7 +109,7 @@ impl Strategy {
     pub const THOROUGH: Strategy = Strategy {
         relations: &[Effort::STANDARD, Effort::THOROUGH],
         finer: &[Retranslation::STANDARD, Retranslation::THOROUGH],
-        lower: &[(Pace::QUICK, &[]), (Pace::STANDARD, &[Effort::STANDARD])],
+        lower: &[(Schedule::QUICK, &[]), (Schedule::STANDARD, &[Effort::STANDARD])],
         levels: THOROUGH_LEVELS,
         budget: THOROUGH_BUDGET,
         ..Strategy::QUICK
@@ -152,7 +159,7 @@ pub fn analyse_with(
     strategy: Strategy,
     additions: &Additions,
 ) -> Result<Analysis, StartError> {
-    let entries = translate::entries(program, options)?;
+    let entries = threads::entries(program, options)?;
     options.budget.begin("analysis");
     on_large_stack(program, || {
         let (options, analysis, mut translation) = translate_first(program, options, &entries);
@@ -215,7 +222,7 @@ fn translate_first(
 
 /// An intermediate form of the checks.
 pub fn emit(program: &Program, options: &Options, form: Form) -> Result<(Analysis, String), StartError> {
-    let entries = translate::entries(program, options)?;
+    let entries = threads::entries(program, options)?;
     let options = &Options { record_values: form == Form::Values, record_term: form == Form::Laf, ..options.clone() };
     options.budget.begin("analysis");
     on_large_stack(program, || {

@@ -3,7 +3,8 @@
 use super::{CheckId, Domains, Prover};
 use crate::domains::stack;
 use crate::solver::{Extent, Logic, Reply};
-use crate::translate::{self, Translation};
+use crate::translate;
+use crate::translate::Translation;
 use crate::tuning::WORK_PER_UNIT;
 use crate::tuning::proofs::{
     FIRST_ORDER_LIMIT, HORN_LIMIT, INDUCTION_LIMIT, PROOF_SLICE, REFINED_CONDITIONS, REFINEMENT_TOTAL,

@@ -2,10 +2,12 @@
 
 use std::fmt::Write;
 
-use crate::ir::interpreter::Source;
+use crate::interpreter::Source;
 use crate::ir::{Function, FunctionId, Program, Type};
+use crate::ledger::Witness;
+use crate::models::is_external;
+use crate::prepass::is_signed_parameter;
 use crate::report::Check;
-use crate::translate::{Witness, is_external, is_signed_parameter};
 
 /// Users' text within a C string, and safe within a comment too.
 fn escaped(text: &str) -> String {

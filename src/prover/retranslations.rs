@@ -1,11 +1,14 @@
 //! Translates the program again in other ways. Each is sound on its own, so a check holds if any of them settles it.
 
 use super::{Domains, Prover};
+use crate::checks::Kind;
 use crate::domains::stack;
-use crate::report::Kind;
-use crate::translate::{self, Detail, Options, Pace, Translation};
+use crate::machine::{Detail, Options};
+use crate::translate;
+use crate::translate::Translation;
 use crate::tuning::relations::Effort;
 use crate::tuning::retranslations::Retranslation;
+use crate::tuning::stages::Schedule;
 
 const FINER: &str = "unrolling";
 const COARSER: &str = crate::domains::PROPAGATION;
@@ -17,8 +20,9 @@ impl Prover<'_> {
             return;
         }
         let translate = |this: &mut Self, unrolling| {
-            let (pace, detail) = (Pace::exact_until(limits.effort), Detail { symbolic_bounds: true, unrolling });
-            this.retranslate(Options { pace, detail, ..this.options.clone() }, &[limits.relations], FINER)
+            let (schedule, detail) =
+                (Schedule::exact_until(limits.effort), Detail { symbolic_bounds: true, unrolling });
+            this.retranslate(Options { schedule, detail, ..this.options.clone() }, &[limits.relations], FINER)
         };
         let is_unrolled = first.has_long_loops && translate(self, limits.unrolling);
         if !is_unrolled || self.open.keys().any(|&(_, kind)| kind == Kind::Uninitialized) {
@@ -28,8 +32,10 @@ impl Prover<'_> {
 
     /// Widening is not monotonic, so a lower effort can prove what a higher one does not.
     pub(super) fn repeat_lower_efforts(&mut self, first: &Translation<Domains>) {
-        for &(pace, relations) in self.strategy.lower.iter().filter(|(pace, _)| pace.departs_by(first.effort)) {
-            self.retranslate(Options { pace, ..self.options.clone() }, relations, COARSER);
+        for &(schedule, relations) in
+            self.strategy.lower.iter().filter(|(schedule, _)| schedule.departs_by(first.effort))
+        {
+            self.retranslate(Options { schedule, ..self.options.clone() }, relations, COARSER);
         }
     }
 

@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{CheckId, Prover};
+use crate::interpreter::{Ending, Request};
 use crate::ir::Site;
-use crate::ir::interpreter::{Ending, Request};
-use crate::translate::Witness;
+use crate::ledger::Witness;
 use crate::tuning::witnesses::{ALL_SHORTENING_WORK, SHORT_WITNESS, SHORTENING_WORK};
 
 impl Prover<'_> {

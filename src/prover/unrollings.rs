@@ -4,13 +4,16 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::proofs::SMT;
 use super::{CheckId, Domains, Prover};
+use crate::calls::Bound;
 use crate::domains::stack;
-use crate::ir::interpreter::{Request, Source};
+use crate::interpreter::{Request, Source};
 use crate::ir::{FunctionId, Site};
 use crate::laf::Constant;
+use crate::machine::Options;
 use crate::memory::RegionId;
 use crate::solver::{Extent, Logic, Reply, Valuation};
-use crate::translate::{self, Bound, Options, Translation};
+use crate::translate;
+use crate::translate::Translation;
 use crate::tuning::WORK_PER_UNIT;
 use crate::tuning::proofs::{UNROLLED_ROUNDS, UNROLLING_LIMIT, UNROLLING_SLICE, UNROLLING_WORK};
 use crate::tuning::witnesses::RUN_STEPS;

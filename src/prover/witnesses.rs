@@ -5,9 +5,10 @@ use std::cell::RefCell;
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use crate::ir::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
+use crate::interpreter::{self, Ending, Observer, Request, Scalar, Settings, Source, Supplier};
 use crate::ir::{FunctionId, InstructionKind, Program, Site, Type, focus};
-use crate::translate::{Witness, is_external};
+use crate::ledger::Witness;
+use crate::models::is_external;
 use crate::tuning::witnesses::{RUN_START, STEPS_NEAR_INPUT};
 
 /// What all the runs of one program share.

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{Check, Kind, Location, Report};
+use super::{Check, Location, Report};
+use crate::checks::Kind;
 
 /// A place that a value behind a finding comes from, or goes through.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::extent::StoredExtent;
 use super::fingerprint::Fingerprint;
-use super::{Extent, Kind, Origin};
+use super::{Extent, Origin};
+use crate::checks::Kind;
 
 /// Ordered from best to worst, so that the status over several calling contexts is their maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]

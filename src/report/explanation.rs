@@ -1,6 +1,6 @@
 //! What each kind of fault means. The manual's page is the one source for `laf-llvm explain`, SARIF and HTML.
 
-use super::Kind;
+use crate::checks::Kind;
 
 const MANUAL: &str = include_str!("../../docs/kinds.md");
 const REMEDY: &str = "To settle it, ";

@@ -5,7 +5,8 @@ use std::fs;
 
 use super::code::{Code, Comment};
 use super::source::SourceFile;
-use super::{Check, Hidden, Kind, Location, Report};
+use super::{Check, Hidden, Location, Report};
+use crate::checks::Kind;
 
 const MARKER: &str = "laf-ignore";
 

@@ -10,7 +10,6 @@ mod fingerprint;
 mod html;
 mod ignores;
 mod json;
-mod kind;
 mod omissions;
 mod paths;
 mod sarif;
@@ -26,12 +25,13 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use crate::checks::Kind;
+
 pub use baseline::Baseline;
 pub use causes::{Origin, Reason, Unreached, VariableValue};
 pub use check::{Caller, Check, Hidden, Input, Location, NOT_CHECKED, NOT_MODELLED, Status};
 pub use extent::Extent;
 use ignores::{Ignore, UnusedIgnore};
-pub use kind::Kind;
 pub use paths::resolved;
 pub use terminal::printable;
 

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use md5::{Digest, Md5};
 
+use super::Report;
 use super::source::{SourceFile, read_bytes};
-use super::{Kind, Report};
+use crate::checks::Kind;
 
 impl Report {
     /// `sought` are the kinds that were checked.

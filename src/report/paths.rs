@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use super::{Hidden, Kind, Report};
+use super::{Hidden, Report};
+use crate::checks::Kind;
 
 /// An absolute path with no `.` or `..`. Links are followed in its folders, as far as those exist.
 pub fn resolved(path: &Path) -> PathBuf {

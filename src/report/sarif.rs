@@ -7,7 +7,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::source::SourceFile;
-use super::{Check, Hidden, Kind, Location, Report, printable};
+use super::{Check, Hidden, Location, Report, printable};
+use crate::checks::Kind;
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const ROOT: &str = "%SRCROOT%";
@@ -64,7 +65,9 @@ fn rule(kind: Kind) -> Value {
     let explanation = kind.explanation();
     let name: String =
         kind.name().split('-').flat_map(|word| [word[..1].to_uppercase(), word[1..].to_owned()]).collect();
-    let tags = ["correctness".to_owned()].into_iter().chain(weakness(kind).map(|id| format!("external/cwe/cwe-{id}")));
+    let tags = ["correctness".to_owned()]
+        .into_iter()
+        .chain(kind.definition().weakness.map(|id| format!("external/cwe/cwe-{id}")));
     json!({
         "id": kind.name(),
         "name": name,
@@ -78,24 +81,6 @@ fn rule(kind: Kind) -> Value {
 
 fn disabled(kind: Kind) -> Value {
     json!({"descriptor": {"id": kind.name(), "index": kind as usize}, "configuration": {"enabled": false}})
-}
-
-/// Its number in the Common Weakness Enumeration.
-fn weakness(kind: Kind) -> Option<u32> {
-    match kind {
-        Kind::Assertion => Some(617),
-        Kind::OutOfBounds => Some(119),
-        Kind::NullDereference => Some(476),
-        Kind::DanglingPointer => Some(825),
-        Kind::InvalidFree => Some(763),
-        Kind::Uninitialized => Some(457),
-        Kind::DivisionByZero => Some(369),
-        Kind::SignedOverflow => Some(190),
-        Kind::InvalidShift => Some(1335),
-        Kind::FloatConversion => Some(681),
-        Kind::Incomplete => None,
-        _ => Some(758),
-    }
 }
 
 fn artifact(path: &Path) -> Value {

@@ -3,74 +3,82 @@
 
 use std::collections::BTreeSet;
 
-use super::analysis::Verdict;
-use super::unfinished::Unfinished;
-use super::{Analysis, Options, Translation, Translator};
+use super::results::{Translation, finish};
+use super::unfinished::{Unfinished, unfinished};
 use crate::budget::Stage;
+use crate::calls::Separate;
+use crate::checks::Kind;
 use crate::domains::{Domain, stack};
+use crate::engine::Engine;
 use crate::ir::{FunctionId, Program, Site};
-use crate::report::{Kind, NOT_CHECKED};
+use crate::ledger::{Analysis, Verdict};
+use crate::machine::{Coverage, Options};
+use crate::report::NOT_CHECKED;
+use crate::threads::run_separately;
 
-impl<D: Domain> Translator<'_, D> {
-    pub(super) fn conclude(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
-        let (program, options, is_reported) = (self.program, self.options, self.is_reported());
-        let (handed_over, has_trusted) = (std::mem::take(&mut self.handed_over), !self.hardware.trusted.is_empty());
-        let is_coarse = self.meter.stage >= Stage::Summarised;
-        let (mut analysis, translation) = self.judge(entries);
-        if is_coarse {
-            analysis.doubt_errors(|_| false);
-        }
-        if is_reported {
-            analysis.has_misplaced_trust = handed_over.report(program, options, entries, &mut analysis) && has_trusted;
-        }
-        (analysis, translation)
+pub fn conclude<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
+    let (program, options, is_reported) =
+        (engine.machine.program, engine.machine.options, engine.machine.is_reported());
+    let (handed_over, has_trusted) =
+        (std::mem::take(&mut engine.machine.handed_over), !engine.machine.hardware.trusted.is_empty());
+    let is_coarse = engine.machine.meter.stage >= Stage::CachedCalls;
+    let (mut analysis, translation) = judge(engine, entries);
+    if is_coarse {
+        analysis.doubt_errors(|_| false);
     }
-
-    fn judge(mut self, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
-        self.take_stock();
-        let (program, options, is_first) = (self.program, self.options, self.bound.is_none());
-        let is_repeated = self.has_handlers_to_run();
-        let unfinished = self.meter.cut.clone().map(|cut| self.unfinished(&cut, entries, is_repeated));
-        self.is_partial |= unfinished.is_some();
-        let (meter, summarised) = (std::mem::take(&mut self.meter), self.ledger.settle(&mut self.domain.below.arena));
-        let (mut analysis, mut translation) = self.finish();
-        let is_unfinished = |site| unfinished.as_ref().is_some_and(|unfinished| unfinished.has(site));
-        // The solver may prove a check only from the goals of all its contexts.
-        translation.goals.retain(|&(site, kind), _| {
-            ![kind, Kind::InvalidPointer].iter().any(|&kind| summarised.contains(&(site, kind))) && !is_unfinished(site)
-        });
-
-        let (costliest, place) =
-            meter.costliest(program).unwrap_or(("no time was spent".to_owned(), Site::start_of(entries[0])));
-        if is_first {
-            let mut log = options.budget.log();
-            if log.costs.is_empty() {
-                log.costs = meter.costs(program);
-            }
-        }
-        if let Some(mut unfinished) = unfinished {
-            let names: BTreeSet<&str> = unfinished.0.keys().map(|&function| &*program[function].name).collect();
-            analysis.unreached.retain(|code| !names.contains(&*code.function));
-            if is_first && meter.stage < Stage::Stopped {
-                analyse_separately(program, options, entries, &mut unfinished, &mut analysis);
-            }
-            if !unfinished.0.is_empty() {
-                let cause = if options.budget.is_spent() { options.budget.log().cause.clone() } else { meter.cause };
-                withdraw(&unfinished, entries[0], &mut analysis, options, (&cause, &costliest, place));
-                return (analysis, translation);
-            }
-        }
-        let coarsening = match meter.stage {
-            Stage::Exact | Stage::Thrifty => return (analysis, translation),
-            Stage::Summarised => "costly calls were summarised",
-            Stage::Hurried => "costly calls were summarised and loops were widened at once",
-            Stage::Separate | Stage::Stopped => "what was left was analysed one function at a time",
-        };
-        analysis
-            .shown
-            .push(format!("{}, so {coarsening}, which is sound but may add warnings; {costliest}", meter.cause));
-        (analysis, translation)
+    if is_reported {
+        analysis.has_misplaced_trust = handed_over.report(program, options, entries, &mut analysis) && has_trusted;
     }
+    (analysis, translation)
+}
+
+fn judge<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) -> (Analysis, Translation<D>) {
+    engine.machine.take_stock();
+    let (program, options, is_first) =
+        (engine.machine.program, engine.machine.options, engine.machine.coverage == Coverage::AllRuns);
+    let is_repeated = engine.machine.has_handlers_to_run();
+    let unfinished =
+        engine.machine.meter.cut.clone().map(|cut| unfinished(&mut engine.machine, &cut.0, entries, is_repeated));
+    engine.machine.is_partial |= unfinished.is_some();
+    let (meter, cached) = (
+        std::mem::take(&mut engine.machine.meter),
+        engine.machine.ledger.settle(&mut engine.machine.domain.below.arena),
+    );
+    let (mut analysis, mut translation) = finish(engine);
+    let is_unfinished = |site| unfinished.as_ref().is_some_and(|unfinished| unfinished.has(site));
+    // The solver may prove a check only from the goals of all its contexts.
+    translation.goals.retain(|&(site, kind), _| {
+        ![kind, Kind::InvalidPointer].iter().any(|&kind| cached.contains(&(site, kind))) && !is_unfinished(site)
+    });
+
+    let (costliest, place) =
+        meter.costliest(program).unwrap_or(("no time was spent".to_owned(), Site::start_of(entries[0])));
+    if is_first {
+        let mut log = options.budget.log();
+        if log.costs.is_empty() {
+            log.costs = meter.costs(program);
+        }
+    }
+    if let Some(mut unfinished) = unfinished {
+        let names: BTreeSet<&str> = unfinished.0.keys().map(|&function| &*program[function].name).collect();
+        analysis.unreached.retain(|code| !names.contains(&*code.function));
+        if is_first && meter.stage < Stage::Stopped {
+            analyse_separately(program, options, entries, &mut unfinished, &mut analysis);
+        }
+        if !unfinished.0.is_empty() {
+            let cause = if options.budget.is_spent() { options.budget.log().cause.clone() } else { meter.cause };
+            withdraw(&unfinished, entries[0], &mut analysis, options, (&cause, &costliest, place));
+            return (analysis, translation);
+        }
+    }
+    let coarsening = match meter.stage {
+        Stage::Exact | Stage::ShortSearches => return (analysis, translation),
+        Stage::CachedCalls => "costly calls were summarised",
+        Stage::EarlyWidening => "costly calls were summarised and loops were widened at once",
+        Stage::Separate | Stage::Stopped => "what was left was analysed one function at a time",
+    };
+    analysis.shown.push(format!("{}, so {coarsening}, which is sound but may add warnings; {costliest}", meter.cause));
+    (analysis, translation)
 }
 
 /// Replaces the verdicts on what is unfinished, for each function that the separate analysis gets through.
@@ -84,10 +92,10 @@ fn analyse_separately(
     options.budget.begin("separate analysis");
     let options = Options { trusts_volatiles: false, record_term: false, ..options.clone() };
     let domains = stack(options.propagation);
-    let mut translator = Translator { is_separate: true, ..Translator::new(program, &options, domains) };
-    translator.domain.ignore_provenance();
-    let finished: BTreeSet<FunctionId> = translator.run_separately(entries, unfinished.0.keys().copied());
-    let (separate, _) = translator.finish();
+    let mut engine = Engine::new(program, &options, domains, &Separate);
+    engine.machine.domain.ignore_provenance();
+    let finished: BTreeSet<FunctionId> = run_separately(&mut engine, entries, unfinished.0.keys().copied());
+    let (separate, _) = finish(engine);
 
     let is_redone = |site: Site| finished.contains(&site.function) && unfinished.has(site);
     let mut earlier =

@@ -5,12 +5,18 @@
 //! [`Cost`] in nominal time and converted to the counter that enforces it: `Cost::millis(120).solver_units()`. Limits on
 //! shape, such as how deep a search goes or how many terms it visits, are plain counts.
 
+pub mod calls;
+pub mod explanations;
+pub mod library;
+pub mod memory;
 pub mod proofs;
 pub mod propagation;
 pub mod relations;
 pub mod retranslations;
 pub mod rewriting;
 pub mod solver;
+pub mod stages;
+pub mod unrolling;
 pub mod values;
 pub mod widening;
 pub mod witnesses;

@@ -15,12 +15,12 @@ pub struct Schedule {
 
 /// The usual schedule.
 pub const PATIENT: Schedule = Schedule { joins: (1, 4), thresholds: 4, gives_up: false };
-/// For a costly loop in the thrifty stage.
+/// For a costly loop once searches are short.
 pub const BRISK: Schedule = Schedule { joins: (1, 2), thresholds: 1, gives_up: true };
 /// For when time matters more than bounds.
 pub const ABRUPT: Schedule = Schedule { joins: (1, 1), thresholds: 0, gives_up: true };
 
-/// In the thrifty stage, a loop that has taken this long goes on by [`BRISK`]. Cheap loops lose nothing.
+/// Once searches are short, a loop that has taken this long goes on by [`BRISK`]. Cheap loops lose nothing.
 pub const COSTLY_LOOP: u64 = Cost::millis(2).effort();
 /// From this round on, such a loop goes on by [`ABRUPT`]. Past it, both schedules also give up a member that has no
 /// thresholds, as what still grows then seldom settles.

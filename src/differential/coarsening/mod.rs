@@ -11,15 +11,17 @@ use rustc_hash::FxBuildHasher;
 use super::evidence::Evidence;
 use super::subject::Subject;
 use super::trial::{self, Failure};
+use crate::checks::Kind;
+use crate::machine::Options;
 use crate::prover::Strategy;
-use crate::report::{Kind, NOT_MODELLED};
-use crate::translate::{Options, Pace};
+use crate::report::NOT_MODELLED;
+use crate::tuning::stages::Schedule;
 
 const NEVER: u64 = u64::MAX;
-const AMPLE: Pace = Pace {
-    thrifty: NEVER,
-    summarised: NEVER,
-    hurried: NEVER,
+const AMPLE: Schedule = Schedule {
+    short_searches: NEVER,
+    cached_calls: NEVER,
+    early_widening: NEVER,
     separate: NEVER,
     stopped: NEVER,
     per_instruction: 0,
@@ -32,18 +34,18 @@ pub fn run(subject: &Arc<Subject>, evidence: &Evidence, name: impl Hash, with_so
     let mut random = Rng::with_seed(FxBuildHasher.hash_one(name));
     let mut soon = || random.u64(..1 << 18) >> random.u32(..12);
     let paces = [
-        Pace { summarised: 0, ..AMPLE },
-        Pace { thrifty: 0, summarised: soon(), hurried: soon(), ..AMPLE },
-        Pace { summarised: soon(), separate: soon(), ..AMPLE },
-        Pace { summarised: soon(), stopped: soon(), ..AMPLE },
+        Schedule { cached_calls: 0, ..AMPLE },
+        Schedule { short_searches: 0, cached_calls: soon(), early_widening: soon(), ..AMPLE },
+        Schedule { cached_calls: soon(), separate: soon(), ..AMPLE },
+        Schedule { cached_calls: soon(), stopped: soon(), ..AMPLE },
     ];
     let mut compared = 0;
-    for pace in paces {
-        let options = Options { pace, record_values: true, ..Options::default() };
-        let strategy = match pace {
-            Pace { summarised: 0, .. } if with_solver => trial::WITH_SOLVER,
+    for schedule in paces {
+        let options = Options { schedule, record_values: true, ..Options::default() };
+        let strategy = match schedule {
+            Schedule { cached_calls: 0, .. } if with_solver => trial::WITH_SOLVER,
             // It loses many pointers, which a finer retranslation then finds.
-            _ if pace.separate != NEVER => Strategy { relations: &[], ..trial::WITH_RELATIONS },
+            _ if schedule.separate != NEVER => Strategy { relations: &[], ..trial::WITH_RELATIONS },
             _ => Strategy::QUICK,
         };
         let analysis = trial::analyse_with(subject, options, strategy)?;
@@ -53,7 +55,7 @@ pub fn run(subject: &Arc<Subject>, evidence: &Evidence, name: impl Hash, with_so
         }
         if let Some(found) = evidence.contradiction(&subject.program, &analysis) {
             return Err(Failure {
-                message: format!("{pace:?}: {}", found.message),
+                message: format!("{schedule:?}: {}", found.message),
                 inputs: found.inputs,
                 hangs: false,
             });

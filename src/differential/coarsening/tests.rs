@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{AMPLE, Options, Pace, Strategy, Subject, trial};
-use crate::report::{Kind, NOT_CHECKED, Report, Status};
+use super::{AMPLE, Options, Schedule, Strategy, Subject, trial};
+use crate::checks::Kind;
+use crate::report::{NOT_CHECKED, Report, Status};
 
-const SUMMARISED: Pace = Pace { summarised: 0, ..AMPLE };
+const SUMMARISED: Schedule = Schedule { cached_calls: 0, ..AMPLE };
 const ARM: &str = r#"
 #define DATA (*(volatile unsigned *)0x40004404)
 #define ENABLE (*(volatile unsigned *)0xe000e100 = 1)
@@ -13,8 +14,8 @@ static void handler(void);
 __attribute__((section(".isr_vector"), used)) static void *vectors[] = {(void *)4, [16] = handler};
 "#;
 
-fn report(text: &str, limit: u32, pace: Pace) -> Report {
-    report_with(text, limit, Options { pace, ..Options::default() })
+fn report(text: &str, limit: u32, schedule: Schedule) -> Report {
+    report_with(text, limit, Options { schedule, ..Options::default() })
 }
 
 fn report_with(text: &str, limit: u32, options: Options) -> Report {
@@ -29,9 +30,9 @@ fn report_with(text: &str, limit: u32, options: Options) -> Report {
 
 /// `table` is overrun unless it has `needed` elements.
 #[track_caller]
-fn assert_needs(needed: u32, pace: Pace, text: &str) {
+fn assert_needs(needed: u32, schedule: Schedule, text: &str) {
     let overruns = |limit| {
-        let report = report(text, limit, pace);
+        let report = report(text, limit, schedule);
         assert!(report.notes.iter().any(|note| note.contains("sound but may add warnings")), "it was not coarsened");
         report.checks.iter().filter(|check| check.kind == Kind::OutOfBounds && check.status.is_finding()).count()
     };
@@ -99,15 +100,15 @@ fn a_handler_distrusts_a_volatile_that_a_callee_published_before_it_looped() {
 }
 
 #[test]
-fn a_hurried_loop_keeps_its_guard() {
+fn a_loop_that_widens_at_once_keeps_its_guard() {
     let text = "int main(void) { for (unsigned i = 0; i < 20; i++) table[i] = 1; }";
-    assert_needs(20, Pace { hurried: 0, ..AMPLE }, text);
+    assert_needs(20, Schedule { early_widening: 0, ..AMPLE }, text);
 }
 
 #[test]
 fn a_function_on_its_own_keeps_its_guard() {
     let text = "static void put(unsigned at) { if (at < 20) table[at] = 1; } int main(void) { put(input()); }";
-    assert_needs(20, Pace { separate: 0, ..AMPLE }, text);
+    assert_needs(20, Schedule { separate: 0, ..AMPLE }, text);
 }
 
 #[test]
@@ -117,7 +118,7 @@ fn a_partial_report_keeps_what_was_finished_and_claims_nothing_else() {
         static void costly(void) { unsigned sum = 0; for (int i = 0; i < 5000; i++) sum ^= input() / 3; }
         int main(void) { early(); costly(); late(); }";
     for (limit, early) in [(8, Status::Proved), (7, Status::Warning)] {
-        let report = report(text, limit, Pace { stopped: 50_000, ..AMPLE });
+        let report = report(text, limit, Schedule { stopped: 50_000, ..AMPLE });
         let of = |name: &'static str| report.checks.iter().filter(move |check| check.function == name);
         assert_eq!(of("early").map(|check| check.status).max(), Some(early));
         assert!(of("late").count() > 0 && of("late").all(|it| it.status.is_finding() && it.message == NOT_CHECKED));
@@ -135,7 +136,7 @@ fn a_function_on_its_own_may_free_what_a_global_points_to() {
     let text = "void *malloc(__SIZE_TYPE__), free(void *); static int *block;
         static void renew(int **old) { if (!(block = malloc(4))) return; free(*old); *block = 1; }
         int main(void) { renew(&block); }";
-    assert!(has_finding(&report(text, 1, Pace { separate: 0, ..AMPLE }), Kind::DanglingPointer));
+    assert!(has_finding(&report(text, 1, Schedule { separate: 0, ..AMPLE }), Kind::DanglingPointer));
 }
 
 #[test]
@@ -147,6 +148,6 @@ fn a_library_function_is_unfinished_while_its_arguments_may_still_alias() {
           return sum;
         }
         int main(void) {}";
-    let options = Options { pace: Pace { stopped: 50_000, ..AMPLE }, library: true, ..Options::default() };
+    let options = Options { schedule: Schedule { stopped: 50_000, ..AMPLE }, library: true, ..Options::default() };
     assert!(has_finding(&report_with(text, 1, options), Kind::DivisionByZero));
 }

@@ -3,7 +3,7 @@ use std::fs;
 
 use super::generate;
 use crate::differential::subject::Subject;
-use crate::ir::interpreter::Ending;
+use crate::interpreter::Ending;
 use crate::prover::guesses::Inputs;
 
 #[test]

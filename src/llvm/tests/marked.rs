@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::ir::interpreter::{Ending, Request, Settings, run};
+use crate::interpreter::{Ending, Request, Settings, run};
 use crate::ir::{FunctionId, Site};
 
 const ROUNDS: usize = 400;

@@ -15,10 +15,8 @@ use crate::laf::{Condition, Sort};
 use crate::memory::regions::{Memory, Region};
 use crate::memory::scalars::{AbstractScalar, RegionId, RegionInfo, Scalar, Storage};
 use crate::memory::slices::{Cell, Grid, Slice};
+use crate::tuning::calls::RANKS;
 use crate::values::Value;
-
-/// How many objects of one origin are kept apart. A bound keeps the formal names few, so that calls can share an entry.
-const RANKS: u8 = 3;
 
 /// The objects behind each formal name.
 pub type Actuals = FxHashMap<RegionId, SmallVec<[RegionId; 1]>>;

@@ -8,14 +8,8 @@ use crate::domains::{Domain, ValueId};
 use crate::laf::{Condition, Sort};
 use crate::memory::scalars::{AbstractScalar, RegionId, RegionSet, Scalar};
 use crate::memory::slices::{AbstractSlices, Grid};
+use crate::tuning::memory::{GIVES_UP_CELL, GIVES_UP_NUMBERS, WIDENS};
 use crate::values::Value;
-
-/// From this growth on, a cell that grows is widened. Until then joins keep exact what a few calls pass.
-const WIDENS: u32 = 2;
-/// From this one on it takes any value, as each growth costs an analysis of the callee.
-const GIVES_UP_CELL: u32 = 4;
-/// From this one on every number does and regions keep their shape, or cells could grow one after another for long.
-const GIVES_UP_NUMBERS: u32 = 9;
 
 impl<D: Domain> MemoryDomain<D> {
     /// Runs `work` and rolls it back. The regions that it exposes have formal names, so they go to `exposed` instead.

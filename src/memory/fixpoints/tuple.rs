@@ -29,13 +29,8 @@ use crate::laf::{Condition, Sort, Term};
 use crate::memory::regions::{Header, Memory, Region};
 use crate::memory::scalars::{Provenance, RegionId, RegionInfo, Scalar, Storage};
 use crate::memory::slices::{Grid, Piece};
+use crate::tuning::memory::{LOOP_GROWTHS, RESHAPES};
 use crate::values::Value;
-
-/// How often the pieces of one region may be cut anew. After that they stay, which makes the search end.
-const RESHAPES: u8 = 12;
-/// In how many rounds a region may gain pieces before runs are taken whole. A shifted buffer would gain a cell in each,
-/// to its very end.
-const GROWTHS: u8 = 32;
 
 /// Which parts of a scalar are members.
 #[derive(Clone, Copy, Default)]
@@ -321,7 +316,7 @@ impl<D: Domain> MemoryDomain<D> {
         next: &Region,
     ) -> bool {
         let grid = Grid { sides: &[&head.slices, &next.slices], granule: None };
-        let (pieces_before, keeps_runs) = (members.pieces.len(), members.growths >= GROWTHS);
+        let (pieces_before, keeps_runs) = (members.pieces.len(), members.growths >= LOOP_GROWTHS);
         let cover = |gap| if keeps_runs { grid.pieces_keeping_runs(gap) } else { grid.pieces(gap) };
         let (mut wanted, mut reshaped) = (Vec::new(), false);
         for range in head.slices.differences(&next.slices) {

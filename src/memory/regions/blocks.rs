@@ -9,10 +9,7 @@ use crate::domains::Domain;
 use crate::laf::{Condition, Term};
 use crate::memory::scalars::{AbstractScalar, RegionId, Scalar};
 use crate::memory::slices::{Grid, Piece, Places, Slice, Slices};
-
-/// A copy of at most this many bytes at uncertain offsets is done cell by cell, as for `a[i] = b[j]` on structs.
-/// That keeps members apart, but costs a load and a store for each.
-const CELLWISE_BYTES: u64 = 256;
+use crate::tuning::memory::CELLWISE_BYTES;
 
 pub(in crate::memory) enum Copied {
     Whole,

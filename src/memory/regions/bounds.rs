@@ -11,9 +11,7 @@ use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
 use crate::memory::scalars::{Scalar, Storage};
 use crate::memory::slices::Places;
-
-/// An object of fewer bytes has no bounds: it is mostly one scalar, of which its slices say all.
-const SMALLEST: u64 = 5;
+use crate::tuning::memory::SMALLEST_BOUNDED;
 
 pub(in crate::memory) type Header<T = Scalar> = smallvec::SmallVec<[T; 4]>;
 
@@ -56,7 +54,7 @@ impl<D: Domain> RegionDomain<D> {
     pub(in crate::memory) fn has_bounds(&self, span: Span) -> bool {
         self.keeps_symbolic_bounds && {
             let info = self.info(span.region);
-            !info.is_summary && info.capacity >= SMALLEST && !self.volatile.contains(&span.region)
+            !info.is_summary && info.capacity >= SMALLEST_BOUNDED && !self.volatile.contains(&span.region)
         }
     }
 

@@ -11,9 +11,7 @@ use super::shape::{Grid, Piece};
 use crate::domains::Domain;
 use crate::laf::{Condition, Sort};
 use crate::memory::scalars::{AbstractScalar, RegionId};
-
-/// An overlay of at most this many cells joins their terms. More would make too many terms, and get a weak update.
-const FEW_CELLS: usize = 16;
+use crate::tuning::memory::FEW_CELLS;
 
 /// Ascending pieces, each with an abstract scalar for every cell of its pattern. Other bytes hold nothing.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

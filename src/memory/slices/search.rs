@@ -6,14 +6,12 @@ use super::contents::Slices;
 use super::domain::SliceDomain;
 use crate::domains::Domain;
 use crate::memory::scalars::{Provenance, Scalar};
-
-/// How many slices are searched for a terminator at a constant offset. Each uncertain read of a byte pays for it.
-const SEARCHED: usize = 320;
+use crate::tuning::memory::SEARCHED_CELLS;
 
 impl<D: Domain> SliceDomain<D> {
     /// The first byte from an offset on that is known to be zero.
     pub(in crate::memory) fn first_zero(&self, slices: &Slices, from: u64) -> Option<u64> {
-        let (mut left, mut found) = (SEARCHED, None);
+        let (mut left, mut found) = (SEARCHED_CELLS, None);
         slices.0.visit_from(slices.at(from).0, &mut |start, slice| {
             let first = start.max(from);
             found = (first..(start + slice.length()).min(first + 16)).find(|offset| {

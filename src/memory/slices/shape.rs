@@ -7,12 +7,10 @@ use num_integer::Integer;
 use smallvec::{SmallVec, smallvec};
 
 use super::contents::{Slice, Slices};
+use crate::tuning::memory::MANY_CELLS;
 
 /// The longest pattern, in bytes. Each join of a run reads every cell of its pattern.
 pub(super) const LONGEST_STRIDE: u64 = 4096;
-
-/// This many equal cells in a row are made a run, so that a large array costs what a small one does.
-const MANY_CELLS: usize = 300;
 
 /// `count` repeats of cells of the given sizes. With a count of 1 there is one cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -12,9 +12,7 @@ use super::shape::{Grid, LONGEST_STRIDE, Piece};
 use crate::domains::Domain;
 use crate::laf::Condition;
 use crate::memory::scalars::{AbstractScalar, Scalar};
-
-/// A weak update keeps this many cells apart. More become a run, or each later update would visit them all.
-const SEPARATE_CELLS: u64 = 64;
+use crate::tuning::memory::SEPARATE_CELLS;
 
 impl<D: Domain> SliceDomain<D> {
     /// Adds the cell at each of the places. A run is sampled once for each phase, however long it is.

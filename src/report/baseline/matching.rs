@@ -98,13 +98,13 @@ fn match_twins(old: &Twins<'_, &Record>, new: &Twins<'_, usize>, checks: &[Check
     }
     align(old.len(), new.len(), |first, second| {
         let hides = old[first].1.covers(&checks[new[second].1]);
-        likeness(old[first].0, new[second].0).map(|likeness| 2 * likeness + u32::from(!hides))
+        similarity(old[first].0, new[second].0).map(|similarity| 2 * similarity + u32::from(!hides))
     })
 }
 
 /// `None` for files that only share their name. A path may have gained or lost folders at its front, since the root of
 /// the sources is not the same on every machine.
-fn likeness(old: &Fingerprint, new: &Fingerprint) -> Option<u32> {
+fn similarity(old: &Fingerprint, new: &Fingerprint) -> Option<u32> {
     let [old_names, new_names] = [old, new].map(|print| {
         Path::new(&print.path).components().rev().take_while(|component| matches!(component, Component::Normal(_)))
     });

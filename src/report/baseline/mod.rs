@@ -11,7 +11,8 @@ use serde::Deserialize;
 
 use super::extent::StoredExtent;
 use super::fingerprint::{BY_LINE, BY_STATEMENT, Fingerprint};
-use super::{Check, Hidden, Ignore, Kind, Report, Status, json};
+use super::{Check, Hidden, Ignore, Report, Status, json};
+use crate::checks::Kind;
 
 #[derive(Deserialize)]
 pub struct Baseline {

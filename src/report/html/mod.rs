@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use super::json::{CheckRecord, Summary};
 use super::source::SourceFile;
-use super::{Assumption, Check, Kind, Report, Stats, Unreached, UnusedIgnore};
+use super::{Assumption, Check, Report, Stats, Unreached, UnusedIgnore};
+use crate::checks::Kind;
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");

@@ -1,0 +1,14 @@
+//! What a finished translation tells the user: origins, extents, unreached code and witnesses. No verdict rests on it.
+
+mod extents;
+mod origins;
+mod reporting;
+mod unfollowed;
+mod unreached;
+mod values;
+mod witness;
+
+pub use self::extents::extents;
+pub use self::origins::origins;
+pub use self::unreached::unreached;
+pub use self::values::notes_on_values;

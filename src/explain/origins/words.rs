@@ -1,0 +1,220 @@
+//! What each origin of a value is called, and what would settle a finding that it causes.
+
+use crate::domains::Domain;
+use crate::ir::{Call, FunctionId, InstructionKind, Intrinsic, Operand, Site, direct_callee};
+use crate::machine::{Cell, Machine, Maker, Object, Source, Stretch, Write};
+use crate::memory::RegionId;
+use crate::models::is_external;
+use crate::prepass::{Names, location};
+use crate::report::{Location, NOT_MODELLED, Origin};
+
+const TEST_OR_ASSUME: &str = "test the value before this use, or state its range with `laf_assume`";
+const TEST_A_COPY: &str = "mask or test a copy of the value, since each read may differ, or bound it with `laf_assume`";
+/// The prefix of the functions behind `laf.h`.
+const HARNESS: &str = "__laf_";
+/// The kind of a step through a model of the C library.
+pub const LIBRARY: &str = "library";
+
+/// A function's name as the source has it, before glibc's headers rename it.
+fn plain(name: &str) -> &str {
+    name.trim_start_matches("__isoc99_").trim_start_matches("__isoc23_")
+}
+
+fn origin(kind: &'static str, location: Location, message: String, remedy: &str) -> Origin {
+    Origin { kind, location, message, remedy: remedy.to_owned() }
+}
+
+pub fn fixed_address() -> Origin {
+    let message = "a fixed address that is in no object and no device range".to_owned();
+    origin("address", Location::default(), message, "declare the range of the device with --mmio")
+}
+
+fn instruction_at<'p, D: Domain>(machine: &Machine<'p, D>, site: Site) -> Option<&'p InstructionKind> {
+    let body = machine.program[site.function].body.as_ref()?;
+    Some(&body[site.block].instructions.get(site.instruction as usize)?.kind)
+}
+
+/// The input that an unknown term stands for. `None` if it stands for what was read, or for a loss of precision.
+pub fn input_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, index: usize) -> Option<Origin> {
+    let place = location(machine.program, made.site);
+    match (made.maker, instruction_at(machine, made.site)) {
+        (Maker::Arguments, _) => Some(argument_origin(machine, made.site, index - made.terms as usize)),
+        (Maker::Handler(_), _) => Some(cycle_origin(machine, made)),
+        (Maker::VolatileRead(region), _) => {
+            let message =
+                format!("{} is volatile, so it may change between any two reads", machine.object_name(region));
+            Some(origin("volatile", place, message, TEST_A_COPY))
+        }
+        (Maker::Start | Maker::Cycle, _) => None,
+        (_, Some(&InstructionKind::Load { address, access, .. })) => {
+            made.read.is_none().then(|| read_origin(machine, made.site, address, access.volatile))
+        }
+        (_, Some(InstructionKind::Call(call))) => call_origin(machine, made, call),
+        (_, Some(InstructionKind::Assembly(assembly)))
+            if assembly.results.is_empty() && machine.has_handlers_to_run() =>
+        {
+            Some(origin("interrupt", place, "a handler may have changed it up to here".to_owned(), TEST_A_COPY))
+        }
+        (_, Some(InstructionKind::Assembly(_))) => {
+            Some(origin("assembly", place, "inline assembly may give any value".to_owned(), TEST_OR_ASSUME))
+        }
+        (_, Some(InstructionKind::Unsupported { what, .. })) => {
+            Some(origin("not-modelled", place, format!("{what} {NOT_MODELLED}"), TEST_OR_ASSUME))
+        }
+        (
+            _,
+            Some(InstructionKind::Intrinsic {
+                intrinsic: Intrinsic::Arbitrary | Intrinsic::Math(_) | Intrinsic::MulAdd { .. },
+                ..
+            }),
+        ) => {
+            Some(origin("call", place, "the result of this operation is not known exactly".to_owned(), TEST_OR_ASSUME))
+        }
+        _ => None,
+    }
+}
+
+fn argument_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, index: usize) -> Origin {
+    let function = &machine.program[site.function];
+    let name = function.body.as_ref().and_then(|body| {
+        let &parameter = body.parameters.get(index)?;
+        let variable = body.blocks[0].instructions.iter().find_map(|instruction| match instruction.kind {
+            InstructionKind::Copy { to, from } if from == Operand::Register(parameter) => Some(to),
+            _ => None,
+        });
+        body[variable.unwrap_or(parameter)].name.as_ref()
+    });
+    let what = name.map_or("its arguments".to_owned(), |name| format!("`{name}`"));
+    let place = function_place(machine, site.function);
+    let message = format!("the analysis starts at `{}`, so {what} may be anything", function.name);
+    origin("argument", place, message, "test the argument, or start at a caller that passes what it really gets")
+}
+
+/// For a read outside any object.
+fn read_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, address: Operand, is_volatile: bool) -> Origin {
+    let (place, name) = (location(machine.program, site), Names::new(machine.program, site).place(address));
+    if is_volatile {
+        let name = name.map_or("this device register".to_owned(), |name| format!("the device register `{name}`"));
+        return origin("device", place, format!("{name} may give any value"), TEST_A_COPY);
+    }
+    let name = name.map_or("what is read here".to_owned(), |name| format!("`{name}`"));
+    let message = format!("{name} is in no known object, so it may be anything");
+    origin("unknown-memory", place, message, "settle where the pointer points, or test the value")
+}
+
+pub fn handler_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Option<Origin> {
+    let (handler, object) = (&machine.program[write.handler?].name, machine.object_name(write.to.region));
+    let message = format!("the interrupt handler `{handler}` writes to {object}");
+    let remedy = "read it once and test the copy, or keep the interrupt off from the test to the use";
+    Some(origin("interrupt", location(machine.program, write.site), message, remedy))
+}
+
+fn function_place<D: Domain>(machine: &Machine<'_, D>, function: FunctionId) -> Location {
+    let position = machine.program[function].position;
+    Location { file: machine.program[position.file].name.clone(), line: position.line, column: 0 }
+}
+
+fn call_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, call: &Call) -> Option<Origin> {
+    let place = location(machine.program, made.site);
+    let Some(callee) = direct_callee(machine.program, call.callee).map(|callee| &machine.program[callee]) else {
+        let message = "this call may go to code with no body, which may return anything".to_owned();
+        return Some(origin("call", place, message, TEST_OR_ASSUME));
+    };
+    let name = plain(&callee.name);
+    let (message, remedy) = match name {
+        _ if callee.body.is_some() => return None,
+        _ if name.starts_with(HARNESS) => {
+            ("`laf.h` makes an unknown value here".to_owned(), "test the value, or narrow its range".to_owned())
+        }
+        _ if is_external(machine.program, callee) && call.results.is_empty() => (
+            format!("`{name}` has no body, so it may call back with any arguments"),
+            format!("test the arguments, or add the file that defines `{name}`"),
+        ),
+        _ if is_external(machine.program, callee) => (
+            format!("`{name}` has no body, so it may return anything"),
+            format!("test the result, add the file that defines `{name}`, or state its range with `laf_assume`"),
+        ),
+        "malloc" | "calloc" | "realloc" | "aligned_alloc" | "strdup" | "strndup" => {
+            (format!("`{name}` may fail and return null"), "test the result before it is used".to_owned())
+        }
+        _ => return Some(origin(LIBRARY, place, format!("what `{name}` reads or gives is not known exactly"), "")),
+    };
+    Some(origin("call", place, message, &remedy))
+}
+
+/// `None` for a write that only passes on what it was given.
+pub fn write_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Option<Origin> {
+    let (callee, is_unknown) = match instruction_at(machine, write.site)? {
+        InstructionKind::Call(call) => {
+            let callee = direct_callee(machine.program, call.callee).map(|callee| &machine.program[callee]);
+            (callee.map(|it| plain(&it.name)), callee.is_some_and(|callee| is_external(machine.program, callee)))
+        }
+        instruction => (None, matches!(instruction, InstructionKind::Assembly(_))),
+    };
+    let object = machine.object_name(write.to.region);
+    let message = match (if is_unknown { Source::UnknownCode } else { write.source }, callee) {
+        (_, Some(name)) if name.starts_with(HARNESS) => "`laf.h` makes an unknown value here".to_owned(),
+        (Source::UnknownCode, Some(name)) => format!("`{name}` has no body, so it may write anything to {object}"),
+        (Source::UnknownCode, None) => format!("code that is not analysed may write anything to {object}"),
+        (Source::Model(_), Some(name)) if !name.starts_with("mem") && !name.starts_with("str") => {
+            format!("`{name}` writes to {object}")
+        }
+        _ => return None,
+    };
+    Some(origin("written", location(machine.program, write.site), message, TEST_OR_ASSUME))
+}
+
+/// For an object whose contents are unknown whatever the program writes.
+pub fn initial_origin<D: Domain>(machine: &Machine<'_, D>, region: RegionId) -> Option<Origin> {
+    if machine.is_within_reach_of_devices(region) {
+        let message =
+            format!("the address of {} has left the program, so a device may write to it", machine.object_name(region));
+        return Some(origin("device", Location::default(), message, TEST_A_COPY));
+    }
+    let Some(Object::Global(id)) = machine.object(region) else { return None };
+    let (global, object) = (&machine.program[id], machine.object_name(region));
+    let (message, remedy) = match global.initializer {
+        None => (format!("{object} is defined in no input, so it may hold anything"), "add the file that defines it"),
+        Some(_) if machine.options.library && !global.read_only => (
+            format!("with --library, {object} may hold anything at the start"),
+            "test the value, or start with --entry at a function that sets it first",
+        ),
+        Some(_) => return None,
+    };
+    Some(origin("global", Location::default(), message, remedy))
+}
+
+/// `None` for a read of one place, which loses nothing.
+pub fn summary_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, cell: Cell) -> Option<Origin> {
+    let message = format!("this read gives any of the values that {} holds", machine.object_name(cell.region));
+    let remedy = "test the value that is read, or give every element a value that is safe here";
+    (cell.offset.is_none() || machine.domain.info(cell.region).is_summary)
+        .then(|| origin("summary", location(machine.program, site), message, remedy))
+}
+
+pub fn cycle_origin<D: Domain>(machine: &Machine<'_, D>, Stretch { site: head, maker, .. }: Stretch) -> Origin {
+    if let Maker::Handler(handler) = maker {
+        let message = format!("`{}` may interrupt at any time, and finds what was left", machine.program[handler].name);
+        let remedy = "test the value in the handler, or mask the interrupt while the value is unsafe";
+        return origin("interrupt", function_place(machine, handler), message, remedy);
+    }
+    let block = machine.program[head.function].body.as_ref().map(|body| &body[head.block]);
+    let is_loop = head.instruction == 0 && block.is_some_and(|block| block.heads.is_some());
+    // The copies at the head of a loop have no line.
+    let sites = (head.instruction..=block.map_or(0, |block| block.instructions.len() as u32))
+        .map(|instruction| location(machine.program, Site { instruction, ..head }));
+    let place = sites.clone().find(|place| place.line != 0).unwrap_or_else(|| location(machine.program, head));
+    let what = if is_loop { "loop" } else { "cycle of calls" };
+    let message = format!("it changes in this {what}, and is widened to one range for all rounds");
+    let remedy = "compare it with its limit in each round, or try --effort thorough, which seeks an invariant";
+    origin("loop", Location { column: 0, ..place }, message, remedy)
+}
+
+/// `None` for a choice that the source does not show.
+pub fn branch_origin<D: Domain>(machine: &Machine<'_, D>, site: Site) -> Option<Origin> {
+    let remedy = match instruction_at(machine, site) {
+        None | Some(InstructionKind::Select { .. }) => "make this use safe on both sides of that branch",
+        Some(_) => return None,
+    };
+    Some(origin("branch", location(machine.program, site), "it depends on this branch".to_owned(), remedy))
+}

@@ -1,0 +1,115 @@
+//! From the verdicts, which speak of instructions, to the report, which speaks of the source.
+
+use std::collections::BTreeMap;
+
+use crate::checks::Kind;
+use crate::ir::{Program, Site, Type};
+use crate::ledger::{Analysis, Certainty, Verdict, ends_the_program};
+use crate::prepass::{Names, location, values};
+use crate::report;
+use crate::report::{Caller, Check, Report, Stats};
+use crate::values::Value;
+
+impl Analysis {
+    /// The time in its statistics is left for the caller to fill in.
+    pub fn report(&self, program: &Program) -> Report {
+        let bodies = || program.functions.iter().filter_map(|function| function.body.as_ref());
+        let mut notes = Vec::new();
+        if !program.has_debug_info {
+            notes.push("some input has no debug info, so source lines and names are missing; add -g to clang's flags");
+        }
+        if bodies().any(|body| body.optimized) {
+            notes.push(
+                "the input is optimised, and the optimiser may have removed faults; compile with -O0 to see them all",
+            );
+        }
+        let check = |(&(site, kind), verdict): (_, &Verdict)| {
+            let check = verdict.check(program, site, kind);
+            if !verdict.status.is_finding() {
+                return check;
+            }
+            let origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
+            Check { origins, extent: self.extents.get(&(site, kind)).cloned().unwrap_or_default(), ..check }
+        };
+        let mut checks: Vec<Check> = self.checks.iter().map(check).collect();
+        checks.sort_by(|first, second| first.location.cmp(&second.location));
+        let mut report = Report {
+            target: program.target.triple.clone(),
+            checks,
+            assumptions: self.assumptions.clone(),
+            notes: notes.into_iter().map(str::to_owned).chain(self.shown.iter().cloned()).collect(),
+            stats: Stats {
+                seconds: 0.0,
+                functions_reached: self.reached.iter().filter(|(_, block)| block.0 == 0).count(),
+                functions: bodies().count(),
+            },
+            sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
+            unreached: self.unreached.clone(),
+            values: self.variable_values(program),
+            ..Report::default()
+        };
+        program.files.iter().for_each(|file| report.compare_source(&file.name, &file.checksums));
+        report
+    }
+
+    /// Each place in the source where a variable is read or assigned, with the values that it has there.
+    pub fn variable_values(&self, program: &Program) -> Vec<report::VariableValue> {
+        let mut found: BTreeMap<_, (Value, Type)> = BTreeMap::new();
+        for (&site, value) in &self.values {
+            let Some(body) = &program[site.function].body else { continue };
+            let Some(&result) = body[site.block].instructions[site.instruction as usize].kind.results().first() else {
+                continue;
+            };
+            let (names, ty) = (Names::new(program, site), body[result].ty);
+            let Some(name) = names.variable(result) else { continue };
+            let key = (
+                location(program, site),
+                program[site.function].name.clone(),
+                name,
+                (program.target.width(ty), matches!(ty, Type::Float(_)), names.is_signed_here(result)),
+            );
+            found.entry(key).and_modify(|(known, _)| *known = known.join(value)).or_insert_with(|| (value.clone(), ty));
+        }
+        let line = |((location, function, name, (_, _, signed)), (value, ty))| report::VariableValue {
+            location,
+            function,
+            name,
+            values: values(&value, ty, signed),
+        };
+        found.into_iter().map(line).collect()
+    }
+}
+
+impl Verdict {
+    pub fn check(&self, program: &Program, site: Site, kind: Kind) -> Check {
+        let caller =
+            |&site: &Site| Caller { function: program[site.function].name.clone(), location: location(program, site) };
+        let finding = self.finding.as_ref();
+        let certainty = finding.map(|finding| finding.certainty);
+        let stops = finding.is_some_and(|finding| finding.fatal) && certainty == Some(Certainty::Certain);
+        let behind = certainty.and_then(Certainty::behind).map(|fault| location(program, fault));
+        let note = match &behind {
+            Some(fault) => Some(format!("this lies behind the fault at {fault}, which no execution gets past")),
+            None if !stops => None,
+            None if ends_the_program(kind) => {
+                Some("no execution gets past this, so the code behind it went unchecked".into())
+            }
+            None => Some("no execution gets past this; the code behind it is checked as if this had no effect".into()),
+        };
+        Check {
+            function: program[site.function].name.clone(),
+            message: finding.map(|finding| finding.message.clone()).unwrap_or_default(),
+            notes: Vec::from_iter(note),
+            // The first caller is the start-up code.
+            call_stack: finding.iter().flat_map(|finding| finding.callers.iter().skip(1)).map(caller).collect(),
+            proved_by: self.proved_by,
+            witness: self
+                .witness
+                .as_ref()
+                .map(|witness| witness.describe(program).into_iter().map(|(_, input)| input).collect()),
+            stops,
+            behind,
+            ..Check::new(kind, self.status, location(program, site))
+        }
+    }
+}

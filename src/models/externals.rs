@@ -1,0 +1,164 @@
+//! Code that the analysis cannot see: functions with no body.
+//!
+//! Such a function returns anything, may write all that its arguments reach, and may store the address of any of that in
+//! any other part. It may call the functions that it finds there and jump to a `jmp_buf`, and so may any later call of
+//! such a function. That it does nothing else is an assumption, which the report lists.
+
+use super::assembly::call_naked;
+use super::host::Host;
+use super::variables::forget_errno;
+use crate::domains::Domain;
+use crate::ir::{FunctionId, Passing, Type};
+use crate::machine::{Cases, Machine, Passed, Path, note_callback};
+use crate::memory::{Leaves, Provenance, RegionId, Scalar, Writes};
+use crate::report::Assumption;
+
+pub fn call_external<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    id: FunctionId,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    let function = &host.program[id];
+    let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
+                   returns, and to leave that initialised";
+    host.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
+    let results = match &function.assembly {
+        Some(assembly) => call_naked(host, path, assembly, arguments).map(|it| unknown_results(host, results, it)),
+        None => call_unknown_code(host, path, arguments, results),
+    };
+    results.filter(|_| !function.never_returns)
+}
+
+pub fn call_unknown_code<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    let kept = host.retained.callbacks.iter().copied().filter(|_| !host.retained.is_calling_back).collect();
+    let reached = run_unknown_code(host, path, arguments, kept)?;
+    let given = host.callbacks_among(reached.iter().copied());
+    host.retained.callbacks.extend(given);
+    let tokens = reached.iter().filter(|&&region| host.is_jump_token(region));
+    let tokens: Vec<u32> = tokens.map(|&token| host.domain.info(token).origin).collect();
+    host.retained.jump_tokens.extend(tokens);
+    for token in if host.retained.jump_tokens.is_empty() { Vec::new() } else { host.domain.exposed_regions() } {
+        let is_kept = host.is_jump_token(token) && host.retained.jump_tokens.contains(&host.domain.info(token).origin);
+        if is_kept && path.memory.version(token).is_some() {
+            host.may_jump_to(path, token)?;
+        }
+    }
+    let provenance = if results.is_empty() { Provenance::NONE } else { host.domain.addresses_of(reached) };
+    Some(unknown_results(host, results, provenance))
+}
+
+/// One that is wide enough may be any of these addresses, as a handle or a bus address is.
+fn unknown_results<D: Domain>(machine: &mut Machine<'_, D>, types: &[Type], provenance: Provenance) -> Vec<Scalar> {
+    let results = machine.typed_results(Vec::new(), types);
+    let width = machine.domain.pointer_width.min(32);
+    let has_room = |ty: &Type| matches!(*ty, Type::Pointer) || matches!(*ty, Type::Int(own) if own >= width);
+    for (result, _) in results.iter().zip(types).filter(|(_, ty)| has_room(ty)) {
+        machine.domain.add_provenance(result.bits, provenance);
+    }
+    results
+}
+
+/// It may call `callbacks` as well as those that it finds. Returns all that it can reach.
+pub fn run_unknown_code<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    arguments: &[Passed],
+    mut callbacks: Vec<FunctionId>,
+) -> Option<Vec<RegionId>> {
+    host.before_unknown_code(path);
+    let (mut roots, mut strays, mut returned) = (Vec::new(), Vec::new(), Vec::new());
+    for &argument in arguments {
+        if let Passing::Result { size } = argument.passing {
+            host.scramble(path, argument, size)?;
+            returned.extend(host.domain.targets(path.at, argument.value.base));
+            continue;
+        }
+        let Scalar { base, bits, .. } = argument.value;
+        let is_stray = host.domain.targets(path.at, base).contains(&RegionId::NUMBER) && !bits.is_constant();
+        if is_stray && argument.ty == Type::Pointer {
+            strays = host.domain.stray_targets();
+        }
+        roots.push(argument.value);
+    }
+    let reached = clobber_all(host, path, &roots, &strays)?;
+    forget_errno(host, path);
+    link_all(host, &reached, &returned);
+    callbacks.extend(host.callbacks_among(reached.iter().copied()));
+    callbacks.sort_unstable();
+    callbacks.dedup();
+    if !callbacks.is_empty() {
+        let was_calling_back = std::mem::replace(&mut host.retained.is_calling_back, true);
+        host.repeat(path, &mut |host, path| {
+            host.any_case(path, callbacks.len(), &mut |host, path, case| call_back(host, path, callbacks[case]))?;
+            clobber_all(host, path, &roots, &strays)?;
+            forget_errno(host, path);
+            for &region in &reached {
+                host.domain.clobber(path.at, &mut path.memory, region, Leaves::ThoseThatWere);
+            }
+            Some(())
+        });
+        host.retained.is_calling_back = was_calling_back;
+        // The loop has lost which of several objects was left initialised.
+        clobber_all(host, path, &roots, &strays)?;
+    }
+    Some(reached)
+}
+
+/// Any of the objects may now point to any other, and so may a struct that was `returned`.
+fn link_all<D: Domain>(machine: &mut Machine<'_, D>, reached: &[RegionId], returned: &[RegionId]) {
+    if reached.len() + returned.len() > 1 {
+        let addresses = machine.domain.addresses_of(reached.iter().copied());
+        reached.iter().chain(returned).for_each(|&region| machine.domain.link(region, addresses));
+    }
+}
+
+/// Gives unknown contents to all that the roots and the strays may reach, and returns it. Only what a root does reach
+/// is left initialised, so a root with several targets is taken case by case.
+fn clobber_all<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    path: &mut Path,
+    roots: &[Scalar],
+    strays: &[Scalar],
+) -> Option<Vec<RegionId>> {
+    let before = path.memory.clone();
+    let reached = machine.domain.reachable(path.at, &before, &[strays, roots].concat());
+    let sure = machine.domain.surely_reachable(path.at, &before, roots.iter().map(|root| root.base).collect());
+    machine.domain.expose(reached.iter().copied());
+    let mut doubtful = Vec::new();
+    for &region in &reached {
+        let is_doubtful = !sure.contains(&region) && machine.domain.may_hold_uninitialized(path.at, &before, region);
+        doubtful.extend(is_doubtful.then_some(region));
+        let leaves = if is_doubtful { Leaves::ThoseThatWere } else { Leaves::All };
+        machine.domain.clobber(path.at, &mut path.memory, region, leaves);
+        machine.note_clobber(region);
+    }
+    for root in roots {
+        if doubtful.is_empty() || machine.domain.targets(path.at, root.base).len() < 2 {
+            continue;
+        }
+        machine.for_each_target(path, root.base, &mut |machine, path, target| {
+            let sure = machine.domain.surely_reachable(path.at, &before, vec![target.term()]);
+            for region in sure.into_iter().filter(|region| doubtful.contains(region)) {
+                machine.domain.clobber(path.at, &mut path.memory, region, Leaves::All);
+            }
+            Some(Vec::new())
+        })?;
+    }
+    Some(reached)
+}
+
+fn call_back<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path, callback: FunctionId) -> Option<Vec<Scalar>> {
+    let signature = &host.program[callback].signature;
+    note_callback(host, callback);
+    let arguments = host.unknown_arguments(&signature.parameters);
+    let results = host.call_function(path, callback, &arguments, &signature.results)?;
+    clobber_all(host, path, &results, &[])?;
+    Some(Vec::new())
+}

@@ -1,0 +1,133 @@
+//! Models of the C library, and of the functions that verification harnesses call. Each checks its arguments and states
+//! its effects. A definition in the program wins over a model. `docs/library.md` lists them.
+
+mod arm;
+mod assembly;
+mod buffers;
+mod characters;
+mod comparisons;
+mod contracts;
+mod copies;
+mod exits;
+mod externals;
+mod fields;
+mod formats;
+mod harness;
+mod heap;
+mod host;
+mod intrinsics;
+mod math;
+mod model;
+mod numbers;
+mod print;
+mod ranges;
+mod replacements;
+mod scan;
+mod search;
+mod sorting;
+mod streams;
+mod strings;
+mod system_calls;
+mod variables;
+mod variadic;
+mod wide_strings;
+
+use self::contracts::call_by_contract;
+use self::externals::call_external;
+use self::model::{Call, Model, NOTHING, Run};
+use self::replacements::call_with_replacements;
+use self::variables::forget_errno;
+use crate::checks::{Kind, Kinds};
+use crate::domains::{Domain, Stack};
+use crate::ir::{Function, FunctionId, Program, Type, always_fails};
+use crate::machine::{Handled, Machine, Passed, Path};
+use crate::memory::Scalar;
+use crate::prepass::{is_long_jump, is_set_jump};
+
+pub use self::assembly::run_assembly;
+pub use self::exits::run_exit_handlers;
+pub use self::externals::call_unknown_code;
+pub use self::harness::note_assumes;
+pub use self::host::{Host, Round};
+pub use self::intrinsics::compute;
+pub use self::variables::{create_library_objects, unknown_string};
+pub use self::variadic::{copy_list, next_in_list, pass_variadic, start_list};
+
+/// Whether a function has no body, and may return anything.
+pub fn is_external(program: &Program, function: &Function) -> bool {
+    let name = Call::new(&function.name, &[], &[], &program.target).name;
+    let is_known = always_fails(name) || is_set_jump(name) || is_long_jump(name);
+    function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Stack>(name).is_some()))
+}
+
+type Family<D> = fn(&str) -> Option<Model<D>>;
+
+/// The model of a function, and whether the function may set `errno`.
+fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
+    let quiet = [
+        harness::find,
+        variables::find,
+        copies::find,
+        comparisons::find,
+        strings::find,
+        wide_strings::find,
+        characters::find,
+        numbers::find_pure,
+        arm::find,
+    ];
+    let others =
+        [heap::find, exits::find, numbers::find, sorting::find, print::find, scan::find, streams::find, math::find];
+    let search = |families: &[Family<D>]| families.iter().find_map(|family| family(name));
+    search(&quiet).map(|model| (model, false)).or_else(|| Some((search(&others)?, true)))
+}
+
+/// Calls a function that has no body. Results that are missing are unknown.
+pub fn call_declared<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    id: FunctionId,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    let symbol = host.program[id].name.as_str();
+    if let (true, &[buffer, value]) = (is_long_jump(symbol), arguments) {
+        host.long_jump(path, buffer, value.value);
+        return None;
+    }
+    let mut call = Call::new(symbol, arguments, results, &host.program.target);
+    let found = find(call.name);
+    let named = found.as_ref().and_then(|(model, _)| model.named_arguments(&call, &host.program.target));
+    let Some(((model, sets_errno), named)) = found.zip(named) else {
+        let contract = host.program[id].contract.as_ref().filter(|it| it.fits(arguments.iter().map(|it| it.ty)));
+        return match contract {
+            Some(contract) => call_by_contract(host, path, (id, contract), arguments, results),
+            None => call_external(host, path, id, arguments, results),
+        };
+    };
+    for argument in call.arguments.iter_mut().take(named) {
+        argument.value = host.initialized(path, argument.value, argument.source)?;
+    }
+    let value = match (call_with_replacements(host, path, &call), model.run) {
+        (Handled::Yes(value), _) => value,
+        (Handled::No, Run::Plain(run)) => run(host, path, &call),
+        (Handled::No, Run::Calling(run)) => run(host, path, &call),
+    }?;
+    pass_survived_checks(host);
+    if sets_errno {
+        forget_errno(host, path);
+    }
+    Some(match results {
+        _ if value == NOTHING => Vec::new(),
+        [_, _] => host.halves(path.at, value).to_vec(),
+        _ => vec![value],
+    })
+}
+
+/// A model may make a check in just one of its cases. That it has returned shows that the check does not always fail.
+pub fn pass_survived_checks<D: Domain>(machine: &mut Machine<'_, D>) {
+    for kind in Kind::ALL {
+        if machine.ledger.findings.contains_key(&(machine.site, kind)) {
+            machine.pass(Kinds::of(&[kind]));
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! How exactly memory is followed, and how soon a loop or a handler gives up on it.
+
+/// How many slices are searched for a terminator at a constant offset. Each uncertain read of a byte pays for it.
+pub const SEARCHED_CELLS: usize = 320;
+
+/// An overlay of at most this many cells joins their terms. More would make too many terms, and get a weak update.
+pub const FEW_CELLS: usize = 16;
+
+/// A weak update keeps this many cells apart. More become a run, or each later update would visit them all.
+pub const SEPARATE_CELLS: u64 = 64;
+
+/// This many equal cells in a row are made a run, so that a large array costs what a small one does.
+pub const MANY_CELLS: usize = 300;
+
+/// A copy of at most this many bytes at uncertain offsets is done cell by cell, as for `a[i] = b[j]` on structs.
+/// That keeps members apart, but costs a load and a store for each.
+pub const CELLWISE_BYTES: u64 = 256;
+
+/// An object of fewer bytes has no bounds: it is mostly one scalar, of which its slices say all.
+pub const SMALLEST_BOUNDED: u64 = 5;
+
+/// How often the pieces of one region may be cut anew. After that they stay, which makes the search end.
+pub const RESHAPES: u8 = 12;
+
+/// In how many rounds a region may gain pieces before runs are taken whole. A shifted buffer would gain a cell in each,
+/// to its very end.
+pub const LOOP_GROWTHS: u8 = 32;
+
+/// From this growth of an entry of the call cache on, a cell that grows is widened. Until then joins keep exact what a few calls pass.
+pub const WIDENS: u32 = 2;
+
+/// From this one on it takes any value, as each growth costs an analysis of the callee.
+pub const GIVES_UP_CELL: u32 = 4;
+
+/// From this one on every number does and regions keep their shape, or cells could grow one after another for long.
+pub const GIVES_UP_NUMBERS: u32 = 9;
+
+/// How often shared contents grow by plain joins before they are widened. A few keep flags and small states exact.
+pub const HANDLER_JOINS: u32 = 4;
+
+/// How often they grow in all before they stand for any bytes. Their shape may keep changing, which widening cannot
+/// end.
+pub const HANDLER_GROWTHS: u32 = 40;
+
+/// How many of the newest facts on one version are tried, and for how many of the newest regions a join keeps them.
+pub const TERMINATOR_FACTS: usize = 8;
+
+/// How many members of `argv` are known to be null just if `argc` says so.
+pub const EXACT_ARGUMENTS: u64 = 8;
+
+/// A witness needs the very element that an index selects, not a summary of them all.
+pub const EXACT_PLACES_WHEN_BOUNDED: u64 = 64;
