@@ -26,7 +26,10 @@ enum Job {
         compilation: Compilation,
         /// What its own tools were told to write, in order.
         intermediates: Vec<PathBuf>,
-        has_run_linker: bool,
+        /// Its first run of the linker.
+        link: Option<Box<LinkCommand>>,
+        /// Whether it has run gcc's link-time optimiser since.
+        has_optimised: bool,
     },
     Link {
         command: LinkCommand,
@@ -41,12 +44,16 @@ impl<'j> Recorder<'j> {
     }
 
     fn start_link(&mut self, process: Pid, invocation: &Invocation, compiler: Option<Pid>) {
-        let command = LinkCommand::parse(invocation);
+        let mut command = LinkCommand::parse(invocation);
         let mut fresh = Vec::new();
-        if let Some(Job::Compile { compilation, intermediates, has_run_linker }) =
+        if let Some(Job::Compile { compilation, intermediates, link, has_optimised }) =
             compiler.and_then(|pid| self.running.get_mut(&pid))
         {
-            *has_run_linker = true;
+            // Without its plugin, gcc links the objects, optimises them as a whole, and links the result in their place.
+            let first = link.get_or_insert_with(|| Box::new(command.clone()));
+            if *has_optimised && first.output == command.output {
+                command.clone_from(first);
+            }
             let mut objects: Vec<_> = intermediates.iter().filter(|file| command.names(file)).cloned().collect();
             objects.dedup();
             // Otherwise they count as objects of unknown origin, which the report names.
@@ -117,13 +124,15 @@ impl Watcher for Recorder<'_> {
             // Link-time optimisation compiles and links again.
             (_, Some(Job::Link { .. })) => {}
             (Tool::Linker, _) => self.start_link(process, &invocation, owner),
+            (_, Some(Job::Compile { link: Some(_), has_optimised, .. })) => {
+                *has_optimised |= invocation.arguments.join("").contains("-xlto")
+            }
             (_, Some(Job::Compile { intermediates, .. })) => intermediates.extend(invocation.output()),
             (_, None) => {
                 let parse = if tool == Tool::Compiler { Compilation::of_compiler } else { Compilation::of_assembler };
-                self.running.insert(
-                    process,
-                    Job::Compile { compilation: parse(&invocation), intermediates: Vec::new(), has_run_linker: false },
-                );
+                let (compilation, intermediates) = (parse(&invocation), Vec::new());
+                self.running
+                    .insert(process, Job::Compile { compilation, intermediates, link: None, has_optimised: false });
             }
         }
     }
@@ -133,7 +142,7 @@ impl Watcher for Recorder<'_> {
             Some(Job::Compile { compilation, .. }) if matches!(compilation.stage, Stage::Assembly | Stage::Object) => {
                 self.finish_compile(&compilation)
             }
-            Some(Job::Compile { compilation, has_run_linker: false, .. }) => {
+            Some(Job::Compile { compilation, link: None, .. }) => {
                 if let Some(image) = compilation.image().filter(|image| image.is_file() && !is_probe(image)) {
                     self.add_image(image, Err("its linker is not ld, gold, lld or mold".to_owned()), Vec::new());
                 }

@@ -133,3 +133,12 @@ fn cmake_with_its_probes_and_ninja_are_followed() {
     project.shell("laf-llvm build --format json -- cmake --build out --clean-first").finds(&["work.c"]);
     project.shell("laf-llvm build --format json -- ninja -C out").finds(&["work.c"]);
 }
+
+#[test]
+fn link_time_optimisation_is_followed_without_the_linker_plugin() {
+    let project = faulty();
+    let compiler = "$ARM -g -O2 -flto -fno-use-linker-plugin -fwhole-program";
+    project.build(&format!("{compiler} -c work.c; {compiler} main.c work.o")).finds(&["work.c"]);
+    project.prepare(&format!("{compiler} -O1 -c work.c"));
+    project.build(&format!("{compiler} main.c work.o")).finds(&["incomplete:work.o"]);
+}

@@ -31,7 +31,7 @@ pub enum Item {
     GroupEnd,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct LinkCommand {
     pub output: PathBuf,
     /// Whether the output is an object for a later link.
