@@ -115,3 +115,38 @@ fn the_cache_notices_a_changed_header_a_hiding_one_and_damage() {
     project.prepare("find ~/.cache/laf-llvm -type f -exec truncate -s 100 {} +");
     project.build(script).finds(&["work.c"]);
 }
+
+#[test]
+fn a_runtime_may_define_built_in_functions_and_they_are_what_runs() {
+    let runtime = "_Bool __atomic_is_lock_free(unsigned size, const volatile void *object) { return 0; }
+        void __sync_synchronize(void) {}
+        unsigned __atomic_fetch_add_4(volatile void *object, unsigned more, int order) {
+            unsigned *word = (unsigned *)object, old = *word;
+            return *word = old + 6 / more, old;
+        }
+        _Bool __atomic_compare_exchange_1(volatile void *object, void *expected, unsigned char new, _Bool weak, int a, int b) {
+            return *(char *)expected = 100 / new, 0;
+        }";
+    let check = |body: &str, expected: &[&str]| {
+        let main = format!("unsigned word = 1; char byte, seen; int main(void) {{ {body} }}");
+        let project = Project::with(&[("main.c", &main), ("runtime.c", runtime)]);
+        project.build("$ARM -mcpu=cortex-m0plus -w main.c runtime.c -lgcc").finds(expected);
+    };
+    check("return __atomic_fetch_add(&word, 0, 5);", &["runtime.c"]);
+    check("return 1 / __atomic_fetch_add(&word, 2, 5) + 1 / (word == 4);", &[]);
+    check("return 1 / (__atomic_compare_exchange_n(&byte, &seen, 50, 0, 5, 5) + seen - 2);", &["main.c"]);
+}
+
+#[test]
+fn assembly_that_only_gnu_as_takes_is_accepted() {
+    let work = format!(r#"__asm__(".syntax divided\n.func bump\nbump: bx lr\n.endfunc"); {FAULTY_WORK}"#);
+    Project::with(&[("main.c", MAIN), ("work.c", &work)]).build("$ARM main.c work.c").finds(&["work.c"]);
+}
+
+#[test]
+fn the_address_spaces_of_avr_gcc_are_known() {
+    let source = "const __flash char table[] = {1, 0}, *at = table; int main(void) { return 100 / at[FIRST]; }";
+    let project = Project::with(&[("a.c", source)]);
+    project.build("avr-gcc -mmcu=atmega328p -DFIRST=0 a.c").finds(&[]);
+    project.build("avr-gcc -mmcu=atmega328p -DFIRST=1 a.c").finds(&["a.c"]);
+}

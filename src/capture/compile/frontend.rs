@@ -2,17 +2,18 @@
 
 use std::fs;
 
+use super::concessions::Concessions;
 use super::text::Text;
 use crate::capture::paths;
-use crate::llvm::clang::{self, NAKED_STAND_IN};
+use crate::llvm::clang;
 
 /// Clang only warns that it ignores this, and would then read the bytes of a struct in the wrong order.
 const IGNORED_BYTE_ORDER: &str = "scalar_storage_order";
-const C_IN_NAKED_FUNCTION: &str = "in naked function";
 /// Attributes of gcc that change a type, or where a variable lies or what it starts as.
 const WEIGHTY_ATTRIBUTES: [&str; 7] = ["address", "copy", "hardbool", "io", "io_low", "noinit", "persistent"];
 
 pub struct Output {
+    /// Or textual IR.
     pub bitcode: Vec<u8>,
     /// Clang's account of each struct and union that it had to lay out.
     pub layouts: String,
@@ -25,19 +26,25 @@ pub fn preprocess(arguments: &[String]) -> Result<Text, String> {
 }
 
 pub fn compile(arguments: &[String]) -> Result<Output, String> {
-    compile_once(arguments).or_else(|errors| {
-        if !errors.contains(C_IN_NAKED_FUNCTION) {
-            return Err(errors);
+    let mut concessions = Concessions::default();
+    loop {
+        match compile_once(arguments, &concessions) {
+            Err(errors) if concessions.learn(&errors) => {}
+            result => return result,
         }
-        let stand_ins = ["naked", "__naked__"].map(|name| format!("-D{name}=__{NAKED_STAND_IN}__"));
-        compile_once(&[&stand_ins[..], arguments].concat())
-    })
+    }
 }
 
-fn compile_once(arguments: &[String]) -> Result<Output, String> {
-    let folder = tempfile::tempdir().map_err(|error| format!("no temporary folder can be made ({error})"))?;
-    let file = folder.path().join("unit.bc");
-    let action = ["-c", "-emit-llvm", "-Xclang", "-fdump-record-layouts", "-o", &file.to_string_lossy()];
+fn compile_once(arguments: &[String], concessions: &Concessions) -> Result<Output, String> {
+    let no_room = |error| format!("no temporary file can be made ({error})");
+    let folder = tempfile::tempdir().map_err(no_room)?;
+    let [file, header] = ["unit.bc", "prelude.h"].map(|name| folder.path().join(name).to_string_lossy().into_owned());
+    let mut action = vec![concessions.action(), "-emit-llvm", "-Xclang", "-fdump-record-layouts", "-o", &file];
+    let prelude = concessions.prelude();
+    if !prelude.is_empty() {
+        fs::write(&header, prelude).map_err(no_room)?;
+        action.extend(["-include", &header]);
+    }
     let (layouts, diagnostics) = run(&action, arguments)?;
     let unknown = || diagnostics.split("unknown attribute '").skip(1).filter_map(|rest| rest.split('\'').next());
     let is_ignored = |name: &&str| unknown().any(|found| found.trim_start_matches("gnu::").trim_matches('_') == *name);

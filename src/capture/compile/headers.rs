@@ -8,9 +8,10 @@ use crate::capture::cache::Cache;
 use crate::capture::{CaptureError, driver, paths};
 use crate::llvm::clang;
 
-/// Clang's own headers need the macros whose names hold these, so they stay even if the build's compiler has none.
+/// The macros whose names hold these stay even if the build's compiler has none: clang's own headers need them, or they
+/// stand for a keyword of gcc.
 const NEEDED_BY_CLANG: &str = "_FMT _C_SUFFIX__ _WIDTH__ MAXWIDTH__ __CLANG_ATOMIC __MEMORY_SCOPE __OPENCL __FPCLASS \
-    __STDC __FLT __DBL __LDBL __NO_INLINE__ __ARM_ACLE";
+    __STDC __FLT __DBL __LDBL __NO_INLINE__ __ARM_ACLE __flash";
 /// These are built in, or bring in checked variants of library functions that hide the plain calls.
 const NEVER_COPIED: [&str; 3] = ["__has_", "_FORTIFY_SOURCE", "__STDC_EMBED"];
 /// Gcc's own headers that are plain C. They choose other types than clang's, as for `int_fast8_t`.
@@ -70,6 +71,9 @@ pub fn respellings(build: &Profile, identity: Identity) -> Vec<String> {
     let mut flags: Vec<_> = clang::keeping_inline_bodies(inline_is_keyword).collect();
     // In C, gcc gives only the name, and clang the whole signature.
     flags.extend((!build.has("__clang__")).then(|| "-D__PRETTY_FUNCTION__=__func__".to_owned()));
+    // The address spaces of AVR, which are keywords to gcc.
+    let banks = ["", "1", "2", "3", "4", "5"].iter().zip(1..).filter(|(bank, _)| build.has(&format!("__FLASH{bank}")));
+    flags.extend(banks.map(|(bank, space)| format!("-D__flash{bank}=__attribute__((__address_space__({space})))")));
     // Gcc 7 has these built in, and the C library then leaves them undefined.
     if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
         let widest = if build.has("__SIZEOF_FLOAT128__") { "__float128" } else { "long double" };

@@ -5,6 +5,7 @@
 //! compared, on the preprocessed text and on the layout of data.
 
 mod cached;
+mod concessions;
 pub(super) mod flags;
 mod frontend;
 mod headers;

@@ -115,6 +115,12 @@ impl<'m> Value<'m> {
             != 0
     }
 
+    /// Of a load or a store.
+    pub fn is_atomic(self) -> bool {
+        get!(self, LLVMIsALoadInst | LLVMIsAStoreInst => LLVMGetOrdering())
+            != llvm_sys::LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic
+    }
+
     pub fn may_fail_spuriously(self) -> bool {
         get!(self, LLVMIsAAtomicCmpXchgInst => LLVMGetWeak()) != 0
     }

@@ -72,6 +72,11 @@ impl<'m> FunctionLowering<'_, 'm> {
             LLVMShuffleVector => self.shuffle(value),
             LLVMGetElementPtr => self.address(value, || subscripts::is_accessed(value)),
             LLVMAlloca => self.alloca(value),
+            LLVMLoad | LLVMStore | LLVMAtomicCmpXchg | LLVMAtomicRMW
+                if let Some(results) = self.call_own_atomic(value)? =>
+            {
+                Ok(results)
+            }
             LLVMLoad => self.load_value(value),
             LLVMStore => self.store_value(value),
             LLVMFence => Ok(Scalars::new()),

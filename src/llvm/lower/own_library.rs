@@ -1,12 +1,18 @@
 //! Library functions that the program defines itself. The compiler turns `memcpy`, a struct assignment or `sqrt` into an
-//! intrinsic, and that back into a call, so the program's definition is what runs.
+//! intrinsic, and that back into a call, so the program's definition is what runs. The same holds for an atomic
+//! operation on a core that has no instruction for it.
 
+use llvm_sys::LLVMAtomicRMWBinOp::*;
+use llvm_sys::LLVMOpcode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::function::{FunctionLowering, as_scalars};
-use super::{Scalars, has_body};
-use crate::ir::{Argument, Call, InstructionKind, Intrinsic, Operand, Passing, Type};
+use super::{Lowered, Scalars, Unmodelled, has_body};
+use crate::ir::{Access, Argument, Call, InstructionKind, Intrinsic, Operand, Passing, Predicate, Type};
 use crate::llvm::ffi::{Kind, Value};
+
+/// `__ATOMIC_SEQ_CST`, which serves for any order.
+const STRONGEST_ORDER: u128 = 5;
 
 pub struct OwnLibrary<'m> {
     exported: FxHashMap<String, Value<'m>>,
@@ -36,7 +42,7 @@ impl<'m> OwnLibrary<'m> {
     }
 }
 
-impl FunctionLowering<'_, '_> {
+impl<'m> FunctionLowering<'_, 'm> {
     /// `None` if the program does not define the function that an intrinsic stands for.
     pub fn call_own_definition(&mut self, intrinsic: Intrinsic, values: &[Operand], types: &[Type]) -> Option<Scalars> {
         let name = match (intrinsic, types) {
@@ -55,6 +61,54 @@ impl FunctionLowering<'_, '_> {
             }
             ["", "4", "8"].iter().find_map(|align| library.definition(&format!("__aeabi_{name}{align}"), self.function))
         })?;
+        let results = self.call_if_fitting(definition, &values, types)?;
+        // The definition's accesses are not volatile, so the intrinsic follows it for their sake.
+        let is_volatile = matches!(intrinsic, Intrinsic::MemCopy { volatile: true, .. });
+        (!is_volatile).then_some(results)
+    }
+
+    /// `None` unless the instruction is atomic and the program defines its function, such as `__atomic_fetch_add_4`.
+    pub fn call_own_atomic(&mut self, instruction: Value<'m>) -> Lowered<Option<Scalars>> {
+        let Some((operation, operands)) = atomic_function(instruction) else { return Ok(None) };
+        let value = operands.get(1).map_or(instruction, |&index| instruction.operand(index));
+        let (Some(ty), Some(size)) = (self.module.types.scalar(value.ty()), self.module.layout.size(value.ty())) else {
+            return Ok(None);
+        };
+        let name = format!("__atomic_{operation}_{size}");
+        let Some(definition) = self.module.own_library.definition(&name, self.function) else { return Ok(None) };
+        let mut values =
+            operands.iter().map(|&index| self.scalar(instruction.operand(index))).collect::<Lowered<Vec<_>>>()?;
+        let (word, order) = (Type::Int(8 * size as u8), self.bits(Type::Int(8), STRONGEST_ORDER));
+        values[1..].iter_mut().for_each(|value| *value = self.resize(*value, word));
+        values.push(order);
+        let access = Access { align: size, volatile: false };
+        let results = match (operation, &values[..]) {
+            ("store", _) => self.call_if_fitting(definition, &values, &[]),
+            ("compare_exchange", &[address, expected, new, _]) => {
+                let (count, is_array) = (None, false);
+                let slot =
+                    self.define(Type::Pointer, |to| InstructionKind::Alloca { to, size, count, align: size, is_array });
+                self.emit(InstructionKind::Store { value: expected, address: slot, access });
+                // Some runtimes take the built-in's `weak` as well.
+                let signature = self.module.types.signature(definition.value_type());
+                let weak = (signature.parameters.len() == 6).then(|| self.bits(Type::Int(8), 0));
+                let values: Vec<_> = [address, slot, new].into_iter().chain(weak).chain([order, order]).collect();
+                self.call_if_fitting(definition, &values, &signature.results).filter(|it| it.len() == 1).map(
+                    |results| {
+                        let old = self.load(word, slot, access);
+                        Scalars::from_slice(&[self.resize(old, ty), self.compare_with(Predicate::Ne, results[0], 0)])
+                    },
+                )
+            }
+            _ => self
+                .call_if_fitting(definition, &values, &[word])
+                .map(|it| Scalars::from_slice(&[self.resize(it[0], ty)])),
+        };
+        results.map(Some).ok_or_else(|| Unmodelled(format!("the compiler's call of `{name}`, whose type is unusual,")))
+    }
+
+    /// `types` are those of the results, or none if they are not wanted.
+    fn call_if_fitting(&mut self, definition: Value<'m>, values: &[Operand], types: &[Type]) -> Option<Scalars> {
         let signature = self.module.types.signature(definition.value_type());
         let fits = |(&value, &ty): (&Operand, &Type)| {
             self.type_of(value) == ty || matches!((self.type_of(value), ty), (Type::Int(_), Type::Int(_)))
@@ -76,8 +130,27 @@ impl FunctionLowering<'_, '_> {
             signature,
             returns_twice: false,
         })));
-        // The definition's accesses are not volatile, so the intrinsic follows it for their sake.
-        let is_volatile = matches!(intrinsic, Intrinsic::MemCopy { volatile: true, .. });
-        (!is_volatile).then_some(scalars)
+        Some(scalars)
+    }
+}
+
+/// The middle of the function's name, and which operands it takes: the address first.
+fn atomic_function(instruction: Value<'_>) -> Option<(&'static str, &'static [u32])> {
+    let update = || match instruction.atomic_operation() {
+        LLVMAtomicRMWBinOpXchg => Some("exchange"),
+        LLVMAtomicRMWBinOpAdd => Some("fetch_add"),
+        LLVMAtomicRMWBinOpSub => Some("fetch_sub"),
+        LLVMAtomicRMWBinOpAnd => Some("fetch_and"),
+        LLVMAtomicRMWBinOpOr => Some("fetch_or"),
+        LLVMAtomicRMWBinOpXor => Some("fetch_xor"),
+        LLVMAtomicRMWBinOpNand => Some("fetch_nand"),
+        _ => None,
+    };
+    match instruction.opcode()? {
+        LLVMOpcode::LLVMLoad if instruction.is_atomic() => Some(("load", &[0])),
+        LLVMOpcode::LLVMStore if instruction.is_atomic() => Some(("store", &[1, 0])),
+        LLVMOpcode::LLVMAtomicCmpXchg => Some(("compare_exchange", &[0, 1, 2])),
+        LLVMOpcode::LLVMAtomicRMW => Some((update()?, &[0, 1])),
+        _ => None,
     }
 }
