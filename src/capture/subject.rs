@@ -44,11 +44,23 @@ pub struct Remarks {
     pub gaps: BTreeSet<(PathBuf, String)>,
     pub assumptions: BTreeSet<Assumption>,
     pub notes: Vec<String>,
+    /// The whole account of each source that gave no bitcode, for a refusal. Each has a gap too.
+    pub failures: Vec<String>,
 }
 
 impl Remarks {
     pub fn gap(&mut self, file: &Path, message: impl Into<String>) {
         self.gaps.insert((paths::shown(file), message.into()));
+    }
+
+    /// A finding has one line, so it gets only the first of the compiler's errors.
+    fn fail(&mut self, file: &Path, problem: &str) {
+        let mut lines = problem.lines();
+        let cause = lines.next().unwrap_or_default();
+        let detail = lines.clone().find(|line| line.contains("error")).or(lines.next());
+        let detail = detail.map(|line| format!(" ({line})")).unwrap_or_default();
+        self.gap(file, format!("this file was not analysed: {cause}{detail}"));
+        self.failures.push(format!("{}: {problem}", file.display()));
     }
 
     fn assume(&mut self, kind: &'static str, file: &Path, message: &str) {
@@ -100,7 +112,13 @@ impl Subject {
         let results: Vec<_> = chosen.par_iter().map(|(_, recipe)| compiler.compile(recipe)).collect();
         let mut dropped = BTreeSet::new();
         for ((part, recipe), compiled) in chosen.into_iter().zip(results) {
-            let (compiled, source) = (compiled?, &recipe.source);
+            let (compiled, source) = match compiled {
+                Err(CaptureError::File { file, problem }) => {
+                    self.remarks.fail(&file, &problem);
+                    continue;
+                }
+                compiled => (compiled?, &recipe.source),
+            };
             for file in &compiled.changed {
                 let message = "this file has changed since it was compiled, so the image may hold other code; \
                      clean the build and run again";

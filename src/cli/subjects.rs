@@ -20,9 +20,10 @@ pub fn report(
     let are_several = subjects.len() > 1;
     let (mut whole, mut analysed, mut first_refusal) = (Report::default(), Vec::new(), None);
     for Subject { name, units, artifacts, mut remarks } in subjects {
+        let has_no_code = units.is_empty();
         let result = match remarks.gaps.first() {
-            Some((file, cause)) if units.is_empty() => Err(format!("{}: {cause}", file.display())),
-            None if units.is_empty() => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
+            Some((file, cause)) if has_no_code => Err(format!("{}: {cause}", file.display())),
+            None if has_no_code => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
             _ => llvm::link(units).map_err(|error| error.to_string()).and_then(|mut program| {
                 let report = analyse(&mut program, &artifacts).map_err(|error| match error.downcast_ref() {
                     Some(PlatformError::File { .. }) => error.to_string(),
@@ -32,6 +33,12 @@ pub fn report(
                 Ok(report)
             }),
         };
+        // What cannot be analysed without a file, as when that has `main`, is blamed on the file.
+        let result = result.map_err(|refusal| match &remarks.failures[..] {
+            [] => refusal,
+            [failure, ..] if has_no_code => failure.clone(),
+            [failure, ..] => format!("{failure}\nThe rest cannot be analysed without it: {refusal}"),
+        });
         let mut report = match result {
             Ok(report) => {
                 analysed.push(name.clone());
@@ -40,6 +47,7 @@ pub fn report(
             Err(refusal) => {
                 remarks = Remarks::default();
                 let cause = refusal.strip_prefix(&format!("{name}: ")).unwrap_or(&refusal);
+                let cause = cause.lines().next().unwrap_or_default();
                 remarks.gap(Path::new(&name), format!("not analysed (--image chooses among images): {cause}"));
                 first_refusal.get_or_insert(refusal);
                 Report::default()

@@ -87,13 +87,14 @@ fn a_source_that_needs_to_know_that_it_is_clang_is_told_so_and_is_a_finding() {
 }
 
 #[test]
-fn what_clang_cannot_follow_is_refused_until_it_is_left_out() {
+fn what_clang_cannot_follow_is_a_finding_until_it_is_left_out() {
     let nested = "int work(int n) { int inner(void) { return n; } return inner(); }";
     let swapped =
         "struct __attribute__((scalar_storage_order(\"big-endian\"))) s { int i; }; int work(int n) { return n; }";
     for (source, cause) in [(nested, "work.c:1"), (swapped, "scalar_storage_order")] {
         let project = Project::with(&[("main.c", MAIN), ("work.c", source)]);
-        project.build("$ARM main.c work.c").refuses(&["work.c: clang could not", "--external", cause]);
+        let run = project.build("$ARM main.c work.c");
+        assert!(run.finds(&["incomplete:work.c"]).stdout.contains(cause), "{}", run.stdout);
         project.build_with("--external work.c", "true").finds(&[]).assumes("external-code", "work.c");
     }
 }
@@ -149,4 +150,14 @@ fn the_address_spaces_of_avr_gcc_are_known() {
     let project = Project::with(&[("a.c", source)]);
     project.build("avr-gcc -mmcu=atmega328p -DFIRST=0 a.c").finds(&[]);
     project.build("avr-gcc -mmcu=atmega328p -DFIRST=1 a.c").finds(&["a.c"]);
+}
+
+#[test]
+fn the_rest_is_reported_when_one_file_does_not_compile() {
+    let nested = |name| format!("int {name}(void) {{ int inner(void) {{ return 1; }} return inner(); }}");
+    let project = Project::with(&[("main.c", MAIN), ("work.c", FAULTY_WORK), ("odd.c", &nested("odd"))]);
+    project.build("$ARM main.c work.c odd.c").finds(&["incomplete:odd.c", "work.c"]);
+    project.write("main.c", &nested("main"));
+    project.build("$ARM main.c work.c").refuses(&["main.c: clang could not", "main.c:1:", "The rest cannot"]);
+    project.build("$ARM main.c").refuses(&["main.c: clang could not", "--external", "main.c:1:"]);
 }

@@ -59,7 +59,7 @@ fn a_build_with_nothing_to_analyse_says_why() {
     let odd_linker = "printf '#!/bin/sh\\n: >app.elf' >odd; chmod +x odd; clang-22 --ld-path=./odd main.c -o app.elf";
     project.build(odd_linker).refuses(&["app.elf", "its linker is not"]);
     project.build("$ARM main.c work.c -o app.elf -DNAME=$(printf '\\351')").refuses(&["main.c", "not UTF-8"]);
-    project.build("cp work.c made.c; $ARM main.c made.c -o app.elf; rm made.c").refuses(&["made.c", "not there now"]);
+    project.build("cp work.c made.c; $ARM main.c made.c -o app.elf; rm made.c").finds(&["incomplete:made.c"]);
 }
 
 #[test]

@@ -74,7 +74,7 @@ impl<'a> Compiler<'a> {
             CaptureError::in_file(&recipe.source, format!("{cause} {way_out}\n{details}").trim_end())
         };
         if !recipe.source.is_file() {
-            return Err(refusal("was compiled, but is not there now; have the build keep it, or", ""));
+            return Err(refusal("it was compiled, but is not there now; have the build keep it, or", ""));
         }
         if let Some(word) = recipe.flags.iter().flatten().find(|word| word.contains(char::REPLACEMENT_CHARACTER)) {
             return Err(refusal("one of its flags is not UTF-8; change the flag, or", word));
