@@ -39,10 +39,17 @@ pub fn report(
             [failure, ..] if has_no_code => failure.clone(),
             [failure, ..] => format!("{failure}\nThe rest cannot be analysed without it: {refusal}"),
         });
+        let is_all_assumed = has_no_code && remarks.gaps.is_empty() && !remarks.assumptions.is_empty();
         let mut report = match result {
             Ok(report) => {
                 analysed.push(name.clone());
                 report
+            }
+            // Such as a boot stage in assembly, which is an assumption in any other image too.
+            Err(refusal) if is_all_assumed => {
+                remarks.notes.push(refusal.clone());
+                first_refusal.get_or_insert(refusal);
+                Report::default()
             }
             Err(refusal) => {
                 remarks = Remarks::default();

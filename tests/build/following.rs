@@ -142,3 +142,10 @@ fn link_time_optimisation_is_followed_without_the_linker_plugin() {
     project.prepare(&format!("{compiler} -O1 -c work.c"));
     project.build(&format!("{compiler} main.c work.o")).finds(&["incomplete:work.o"]);
 }
+
+#[test]
+fn an_image_of_assembly_alone_is_an_assumption_beside_another() {
+    let project = Project::with(&[("main.c", MAIN), ("work.c", SAFE_WORK), ("boot.s", ".global main\nmain: b main\n")]);
+    project.build("$ARM boot.s -o boot.elf").refuses(&["boot.elf", "none of its code is C"]);
+    project.build("$ARM main.c work.c").finds(&[]).assumes("external-code", "boot.s");
+}
