@@ -36,6 +36,9 @@ pub struct Part {
     /// Those among them that more than the toolchain's own libraries name.
     #[serde(default)]
     pub named_by_assembly: Vec<String>,
+    /// Whether `--gc-sections` has left nothing of it in the image.
+    #[serde(default)]
+    pub is_discarded: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,6 +60,7 @@ impl Part {
             gaps: Vec::new(),
             named_outside: Vec::new(),
             named_by_assembly: Vec::new(),
+            is_discarded: false,
         }
     }
 }

@@ -79,6 +79,9 @@ impl Remarks {
             PartKind::Compiled(recipe) => match recipe.language {
                 Language::C | Language::PreprocessedC => return Some(recipe),
                 Language::Assembly => leave("assembly"),
+                Language::Other if part.is_discarded => {
+                    log::info!("{}: is not C, and the linker has discarded all of it", paths::argument(file))
+                }
                 Language::Other => {
                     self.gap(file, "this file is not C and was not analysed; accept that with `build --external`")
                 }

@@ -179,3 +179,15 @@ fn code_that_is_not_c_or_has_no_source_is_a_finding_until_it_is_named() {
     project.write("work.cpp", "extern \"C\" int work(int n) { return n; }");
     project.build("clang-22 main.c work.cpp").finds(&["incomplete:work.cpp"]);
 }
+
+#[test]
+fn a_file_that_is_not_c_is_no_finding_if_the_linker_discards_all_of_it() {
+    let project = Project::with(&[("main.c", MAIN), ("work.c", SAFE_WORK), ("more.cpp", "int unused() { return 1; }")]);
+    let link = "$ARM -Wl,--gc-sections -fno-exceptions main.c more.cpp";
+    project.build(&format!("{link} work.c")).finds(&[]);
+    project.build(&format!("{link} work.c -Wl,--no-gc-sections")).finds(&["incomplete:more.cpp"]);
+    project.write("more.cpp", "static volatile int zero; static int constructed = 1 / zero;");
+    project.build(&format!("{link} work.c")).finds(&["incomplete:more.cpp"]);
+    project.write("more.cpp", "extern \"C\" int work(int n) { return n; }");
+    project.build(&format!("{link} -O2 -flto")).finds(&["incomplete:more.cpp"]);
+}

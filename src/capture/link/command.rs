@@ -49,6 +49,10 @@ pub struct LinkCommand {
     pub(super) looks_back: bool,
     /// Whether some inputs are plain data.
     pub(super) has_raw_inputs: bool,
+    /// Whether sections that nothing refers to are left out.
+    pub(super) collects_garbage: bool,
+    /// Whether the output may lack the symbol of a global definition that it holds.
+    pub(super) hides_symbols: bool,
 }
 
 impl LinkCommand {
@@ -94,6 +98,7 @@ impl LinkCommand {
             "defsym" => {
                 self.assignments.extend(value.split_once('=').map(|(name, to)| Assignment::new(name, to, false)))
             }
+            "retain-symbols-file" | "version-script" | "exclude-libs" => self.hides_symbols = true,
             "b" | "format" => self.has_raw_inputs |= value == "binary",
             _ => {}
         }
@@ -105,6 +110,8 @@ impl LinkCommand {
             "whole-archive" | "no-whole-archive" => self.items.push(Item::Whole(option == "whole-archive")),
             "static" | "Bstatic" | "dn" | "non_shared" => self.items.push(Item::Static(true)),
             "Bdynamic" | "dy" | "call_shared" => self.items.push(Item::Static(false)),
+            "gc-sections" => self.collects_garbage = true,
+            "x" | "discard-all" => self.hides_symbols = true,
             "(" | "start-group" => self.items.push(Item::GroupStart),
             ")" | "end-group" => self.items.push(Item::GroupEnd),
             _ => {}

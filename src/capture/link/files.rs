@@ -10,6 +10,27 @@ use rustc_hash::FxHashSet;
 use crate::capture::{CaptureError, paths};
 use crate::llvm::{self, Binding, Symbol};
 
+/// How the names begin of the sections that hold no code and start none.
+const INERT: [&str; 17] = [
+    ".ARM.attributes",
+    ".ARM.exidx",
+    ".ARM.extab",
+    ".comment",
+    ".debug",
+    ".eh_frame",
+    ".gcc_except_table",
+    ".group",
+    ".llvm_addrsig",
+    ".note",
+    ".rel.",
+    ".rela.",
+    ".riscv.attributes",
+    ".rodata.str",
+    ".shstrtab",
+    ".strtab",
+    ".symtab",
+];
+
 /// An object that stands alone or in an archive, or a shared library.
 pub struct Member {
     pub file: PathBuf,
@@ -48,6 +69,20 @@ impl Member {
         let target = object.symbol_by_name(name).map(|symbol| RelocationTarget::Symbol(symbol.index()));
         let sections = object.sections().filter(|section| !section.name().is_ok_and(|name| name.starts_with(".debug")));
         sections.flat_map(|section| section.relocations()).any(|(_, relocation)| Some(relocation.target()) == target)
+    }
+
+    /// Whether the image, which defines the symbols for which `is_in_image` holds, is sure to have no section of it.
+    pub fn is_discarded(&self, is_in_image: impl Fn(&str) -> bool) -> bool {
+        let Ok(object) = object::File::parse(&*self.contents) else { return false };
+        let exported: FxHashSet<_> =
+            object.symbols().filter(|symbol| symbol.is_global()).filter_map(|symbol| symbol.section_index()).collect();
+        // A section with no exported symbol, such as a list of constructors, may be kept with no sign of it.
+        let would_show = |section: object::Section<'_, '_>| {
+            let name = section.name().unwrap_or_default();
+            let is_inert = INERT.iter().any(|start| name.starts_with(start)) || section.size() == 0;
+            is_inert || (exported.contains(&section.index()) && !name.starts_with(".gnu.lto_"))
+        };
+        object.sections().all(would_show) && !self.definitions().any(is_in_image)
     }
 
     /// Whether `objcopy -I binary` or `ld -b binary` made it from a plain file.

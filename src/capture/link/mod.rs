@@ -85,7 +85,13 @@ pub fn follow(
         let assigned = member.definitions().filter(|name| renaming.is_assigned(name));
         let overridden: Vec<_> = lost.iter().cloned().chain(assigned.map(str::to_owned)).collect();
         let named = named_outside.iter().filter(|name| member.defines(name) && !overridden.contains(name));
+        let is_in_image = |name: &str| in_image.contains(name) || local_to_image.contains(name);
+        let is_discarded = command.collects_garbage
+            && !command.hides_symbols
+            && !in_image.is_empty()
+            && member.is_discarded(is_in_image);
         for mut part in own_parts.iter().cloned() {
+            part.is_discarded = is_discarded;
             part.overridden.extend_from_slice(&overridden);
             renaming.apply(member, &mut part);
             part.named_outside.extend(named.clone().cloned());
