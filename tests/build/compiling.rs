@@ -56,7 +56,15 @@ fn dropped_flags_are_listed_and_those_that_matter_are_findings() {
     let listed = run.finds(&[]).stderr.lines().find(|line| line.contains("flags not given to clang")).unwrap();
     assert!(["-fstack-usage", "-mno-sched-prolog", "-Wall"].iter().all(|flag| listed.contains(flag)), "{listed}");
     assert!(!listed.contains("-mcpu"), "{listed}");
-    project.build("$ARM -funsigned-bitfields a.c").finds(&["incomplete:a.c"]);
+    project.build("$ARM -fplan9-extensions a.c").finds(&["incomplete:a.c"]);
+}
+
+#[test]
+fn unsigned_bit_fields_matter_only_where_one_is_signed_for_clang() {
+    let project = Project::with(&[("a.c", "typedef TYPE t; struct { t a : 2; } s; int main(void) { return s.a; }")]);
+    project.build("$ARM -funsigned-bitfields -DTYPE=unsigned a.c").finds(&[]);
+    project.build("$ARM -funsigned-bitfields -fsigned-bitfields -DTYPE=int a.c").finds(&[]);
+    project.build("$ARM -funsigned-bitfields -DTYPE=int a.c").finds(&["incomplete:a.c"]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-
     -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks \
     -f*merge-all-constants -f*cx-limited-range -f*cx-fortran-rules";
 /// They do so too, or add calls, and clang cannot follow.
-const UNSUPPORTED: &str = "-funsigned-bitfields -fno-signed-bitfields -fsso-struct=big-endian -fshort-double -fopenmp* \
+const UNSUPPORTED: &str = "-fsso-struct=big-endian -fshort-double -fopenmp* \
     -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -finput-charset=* -fopenacc \
     -traditional* -mstructure-size-boundary=32 -mstructure-size-boundary=64 -mfp16-format=alternative \
     -finstrument-functions -finstrument-functions-once -fsanitize-coverage=* -pg -p -fplugin=*";
@@ -78,6 +78,12 @@ pub fn is_asked(flag: &Flag) -> bool {
         Use::Dropped { defines_macros: false } => flag[0].starts_with("-f"),
         _ => true,
     }
+}
+
+/// Whether a bit-field of plain `int` is unsigned, which it never is for clang.
+pub fn has_unsigned_bit_fields(flags: &[Flag]) -> bool {
+    let last = flags.iter().rfind(|flag| matches("-f*signed-bitfields", &flag[0]));
+    last.is_some_and(|flag| is_among("-funsigned-bitfields -fno-signed-bitfields", &flag[0]))
 }
 
 /// The options that change a type and that `#pragma GCC optimize`, or the attribute, sets in preprocessed text.

@@ -39,7 +39,8 @@ fn compile_once(arguments: &[String], concessions: &Concessions) -> Result<Outpu
     let no_room = |error| format!("no temporary file can be made ({error})");
     let folder = tempfile::tempdir().map_err(no_room)?;
     let [file, header] = ["unit.bc", "prelude.h"].map(|name| folder.path().join(name).to_string_lossy().into_owned());
-    let mut action = vec![concessions.action(), "-emit-llvm", "-Xclang", "-fdump-record-layouts", "-o", &file];
+    let mut action =
+        vec![concessions.action(), "-emit-llvm", "-Xclang", "-fdump-record-layouts-canonical", "-o", &file];
     let prelude = concessions.prelude();
     if !prelude.is_empty() {
         fs::write(&header, prelude).map_err(no_room)?;

@@ -15,6 +15,16 @@ pub fn records(dump: &str) -> Vec<Record> {
     dump.split("*** Dumping AST Record Layout\n").skip(1).filter_map(record).collect()
 }
 
+/// The bit-fields that are signed for clang. It prints `signed int` as `int`, and each typedef as what it stands for.
+pub fn signed_bit_fields(dump: &str) -> impl Iterator<Item = &str> {
+    let rows = dump.lines().filter_map(|line| line.split_once(" | ")).filter(|(position, _)| position.contains(':'));
+    rows.filter_map(|(_, description)| {
+        let (ty, name) = description.rsplit_once(' ')?;
+        let is_settled = |word| ["unsigned", "signed", "_Bool", "bool", "enum"].contains(&word);
+        (!name.is_empty() && !ty.split(' ').any(is_settled)).then_some(name)
+    })
+}
+
 fn record(text: &str) -> Option<Record> {
     let mut rows = text.lines().map_while(|line| line.split_once(" | "));
     let title = rows.next()?.1.trim_start_matches("struct ").trim_start_matches("union ");

@@ -5,9 +5,9 @@ mod dwarf;
 
 use rustc_hash::FxHashMap;
 
-use super::original;
 use super::profile::Profile;
 use super::text::Text;
+use super::{flags, original};
 use crate::capture::driver::Recipe;
 
 /// A struct or a union.
@@ -66,6 +66,12 @@ pub fn differences(dump: &str, recipe: &Recipe, build: &Profile, text: &Text) ->
                  the analysis follows clang"
             ));
         }
+    }
+    if flags::has_unsigned_bit_fields(&recipe.flags) {
+        let used = dump::signed_bit_fields(dump).filter(|name| is_selected(name, text));
+        messages.extend(used.map(|name| {
+            format!("clang has nothing like -funsigned-bitfields, so the bit-field `{name}` was analysed as signed")
+        }));
     }
     messages
 }
