@@ -2,7 +2,7 @@
 
 use crate::project::{FAULTY_WORK, MAIN, Project, SAFE_WORK};
 
-const ASSEMBLY: &str = ".thumb\n.global work\n.thumb_func\nwork: b callback\n";
+const ASSEMBLY: &str = ".thumb\n.global work\n.thumb_func\nwork: bl callback\n";
 
 fn project() -> Project {
     Project::with(&[
