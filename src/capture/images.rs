@@ -8,7 +8,9 @@ use std::process::Command;
 use super::cache::{Cache, digest_file};
 use super::compile::Compiler;
 use super::journal::{Image, Journal, Part, PartKind};
+use super::others::Others;
 use super::recorder::Recorder;
+use super::runners::build_folder;
 use super::{Artifacts, CaptureError, Subject, database, paths, trace};
 
 pub struct Build<'a> {
@@ -27,12 +29,13 @@ pub fn from_build(build: &Build<'_>) -> Result<Vec<Subject>, CaptureError> {
     let existing = |path: &PathBuf| paths::resolved(&paths::here(), path);
     let external: Vec<_> = build.external.iter().map(existing).collect();
     let cache = Cache::open()?;
-    let place = Journal::place(&cache, &build_folder(build.command));
+    let folder = build_folder(paths::here(), build.command);
+    let place = Journal::place(&cache, &folder);
     let mut journal = Journal::load(&place);
     for (recipe, object) in build.database.map(database::read).transpose()?.unwrap_or_default() {
         journal.add_object(object, vec![Part::new(PartKind::Compiled(recipe))]);
     }
-    let linked = run(build.command, &mut journal, &place)?;
+    let linked = run(build.command, folder, &mut journal, &place)?;
 
     let compiler = Compiler::new(&cache, build.clang_flags);
     let mut subjects = Vec::new();
@@ -56,11 +59,16 @@ pub fn from_build(build: &Build<'_>) -> Result<Vec<Subject>, CaptureError> {
 }
 
 /// Returns the images that were linked. There is at least one in the journal afterwards.
-fn run(words: &[String], journal: &mut Journal, place: &Path) -> Result<BTreeSet<PathBuf>, CaptureError> {
+fn run(
+    words: &[String],
+    folder: PathBuf,
+    journal: &mut Journal,
+    place: &Path,
+) -> Result<BTreeSet<PathBuf>, CaptureError> {
     let mut command = Command::new(&words[0]);
     // Standard output is for the report.
     command.args(&words[1..]).stdout(io::stderr());
-    let mut recorder = Recorder::new(journal);
+    let mut recorder = Recorder::new(journal, Others::beside(place));
     let status = trace::run(command, &mut recorder).map_err(|error| match error.raw_os_error() {
         Some(libc::EPERM | libc::ENOSYS) => CaptureError::CannotTrace { program: words[0].clone(), error },
         _ if error.kind() == ErrorKind::NotFound => {
@@ -68,13 +76,15 @@ fn run(words: &[String], journal: &mut Journal, place: &Path) -> Result<BTreeSet
         }
         _ => CaptureError::CannotStart { program: words[0].clone(), error },
     })?;
-    let Recorder { linked, has_compiled, .. } = recorder;
+    let Recorder { linked, has_compiled, others, runners, .. } = recorder;
     journal.images.retain(|path, image| {
         if linked.contains(path) {
             image.digest = digest_file(path);
+            image.folders.insert(folder.clone());
         }
         path.exists() || (linked.contains(path) && has_lasting_source(image))
     });
+    others.share_images(journal, &runners.outermost.into_iter().chain([folder]).collect(), &linked);
     // Even a failed build has made objects that the next one will not make again.
     journal.save(place);
     let command = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));
@@ -99,20 +109,4 @@ fn chosen<'j>(journal: &'j Journal, wanted: &[PathBuf]) -> Result<Vec<(&'j PathB
     }
     let is_wanted = |path: &Path| wanted.is_empty() || wanted.iter().any(|name| is_named(path, name));
     Ok(journal.images.iter().filter(|(path, _)| is_wanted(path)).collect())
-}
-
-/// So that `make -C build`, `cmake --build build` and `make` inside `build` share a journal, and others do not.
-fn build_folder(command: &[String]) -> PathBuf {
-    let mut folder = paths::here();
-    let mut words = command.iter().map(String::as_str);
-    while let Some(word) = words.next() {
-        let named = match word {
-            "-C" | "--directory" | "--build" => words.next(),
-            _ => word.strip_prefix("-C").or_else(|| word.strip_prefix("--directory=")),
-        };
-        if let Some(inner) = named.and_then(|name| folder.join(name).canonicalize().ok()).filter(|path| path.is_dir()) {
-            folder = inner;
-        }
-    }
-    folder
 }

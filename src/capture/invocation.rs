@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, iter};
 
 use super::paths::{self, file_name};
 use super::trace::Pid;
@@ -58,7 +58,7 @@ impl Invocation {
     /// Nothing if the process is not a build tool.
     pub fn of_process(process: Pid) -> Option<(Tool, Self)> {
         let entry = |name| PathBuf::from(format!("/proc/{process}/{name}"));
-        let words = zero_terminated(&fs::read(entry("cmdline")).ok()?);
+        let words = command_line(process)?;
         let tool = Tool::named(Path::new(words.iter().find(|word| !LAUNCHERS.contains(&file_name(Path::new(word))))?))?;
         let variables = zero_terminated(&fs::read(entry("environ")).ok()?);
         let environment = variables.iter().filter_map(|variable| variable.split_once('='));
@@ -80,7 +80,16 @@ impl Invocation {
     }
 }
 
-pub fn parent_of(process: Pid) -> Option<Pid> {
+pub fn command_line(process: Pid) -> Option<Vec<String>> {
+    Some(zero_terminated(&fs::read(format!("/proc/{process}/cmdline")).ok()?))
+}
+
+/// The process, its parent, and so on.
+pub fn family(process: Pid) -> impl Iterator<Item = Pid> {
+    iter::successors(Some(process), |&child| parent_of(child))
+}
+
+fn parent_of(process: Pid) -> Option<Pid> {
     let status = fs::read(format!("/proc/{process}/status")).ok()?;
     String::from_utf8_lossy(&status).lines().find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok())
 }

@@ -1,13 +1,15 @@
 //! What the builds in one folder have made, kept between runs: a build that is up to date runs no compiler.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use super::cache::{self, Cache, digest_all, digest_file};
 use super::driver::{Language, Recipe};
+use super::others::{Others, Summary};
 use super::paths::file_name;
 
 /// Changes with the meaning of what is stored.
@@ -78,6 +80,12 @@ pub struct Image {
     pub linker_scripts: Vec<PathBuf>,
     /// Or why the link could not be followed.
     pub parts: Result<Vec<Part>, String>,
+    /// When it was linked.
+    #[serde(default)]
+    pub time: Option<SystemTime>,
+    /// The build folders that it belongs to.
+    #[serde(default)]
+    pub folders: BTreeSet<PathBuf>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -100,8 +108,13 @@ impl Journal {
     }
 
     pub fn save(&self, place: &Path) {
-        let saved = serde_json::to_vec(self).map_err(Into::into).and_then(|text| cache::replace(place, &text));
-        if let Err(error) = saved {
+        let summary = Summary {
+            objects: self.objects.values().map(|object| object.digest.clone()).collect(),
+            images: self.images.iter().map(|(path, image)| (path.clone(), image.folders.clone())).collect(),
+        };
+        let write = |place: &Path, text: serde_json::Result<Vec<u8>>| cache::replace(place, &text?);
+        let saved = write(place, serde_json::to_vec(self));
+        if let Err(error) = saved.and_then(|()| write(&Summary::place(place), serde_json::to_vec(&summary))) {
             log::warn!("{}: cannot be written ({error}), so this build will not be remembered", place.display());
         }
     }
@@ -118,18 +131,37 @@ impl Journal {
         }
     }
 
+    /// Of two links of one path the later counts, and the image stays in the folders of both.
+    pub fn add_image(&mut self, path: PathBuf, mut image: Image) {
+        if let Some(mut other) = self.images.remove(&path) {
+            if other.time > image.time {
+                std::mem::swap(&mut other, &mut image);
+            }
+            image.folders.append(&mut other.folders);
+        }
+        self.images.insert(path, image);
+    }
+
     /// The parts of the object with these contents. Two sources can give the same bytes, and then the path decides.
-    pub fn parts_of(&self, path: &Path, digest: &str) -> Option<Vec<Part>> {
-        if let Some(object) = self.objects.get(path).filter(|object| object.digest == digest) {
-            return Some(object.parts.clone());
-        }
-        let mut same: Vec<_> = self.objects.iter().filter(|(_, object)| object.digest == digest).collect();
-        if same.iter().any(|(other, _)| other.file_name() == path.file_name()) {
-            same.retain(|(other, _)| other.file_name() == path.file_name());
-        }
-        // An archive usually lies near the objects that it was made from.
-        let nearness = |other: &Path| other.components().zip(path.components()).take_while(|(a, b)| a == b).count();
-        same.into_iter().max_by_key(|(other, _)| nearness(other)).map(|(_, object)| object.parts.clone())
+    pub fn parts_of(&self, path: &Path, digest: &str, others: &Others) -> Option<Vec<Part>> {
+        // Another project may happen to have the same object, so only that very file or an archived one is taken from it.
+        let is_archived = path.ancestors().skip(1).any(Path::is_file);
+        let is_shared = |&(other, object): &(&PathBuf, &Object)| {
+            (other == path || (is_archived && other.file_name() == path.file_name()))
+                && sources(&object.parts).iter().all(|source| source.exists())
+        };
+        let foreign = others.with_object(digest).flat_map(|journal| journal.with_digest(digest)).filter(is_shared);
+        let rank = |&(other, object): &(&PathBuf, &Object)| {
+            // An archive usually lies near the objects that it was made from.
+            let nearness = other.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+            let time = object.parts.iter().find_map(|part| Some(part.kind.recipe()?.time));
+            (other == path, other.file_name() == path.file_name(), nearness, time)
+        };
+        foreign.chain(self.with_digest(digest)).max_by_key(rank).map(|(_, object)| object.parts.clone())
+    }
+
+    fn with_digest(&self, digest: &str) -> impl Iterator<Item = (&PathBuf, &Object)> {
+        self.objects.iter().filter(move |(_, object)| object.digest == digest)
     }
 }
 
@@ -140,6 +172,10 @@ fn sources(parts: &[Part]) -> Vec<&Path> {
 impl PartKind {
     pub fn is_c(&self) -> bool {
         matches!(self, Self::Compiled(Recipe { language: Language::C | Language::PreprocessedC, .. }))
+    }
+
+    fn recipe(&self) -> Option<&Recipe> {
+        if let Self::Compiled(recipe) = self { Some(recipe) } else { None }
     }
 
     pub fn file(&self) -> &Path {

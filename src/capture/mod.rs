@@ -14,8 +14,10 @@ mod inputs;
 mod invocation;
 mod journal;
 mod link;
+mod others;
 mod paths;
 mod recorder;
+mod runners;
 mod subject;
 mod trace;
 

@@ -3,18 +3,23 @@
 use std::collections::BTreeSet;
 use std::iter;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
 use super::cache::digest_file;
 use super::driver::{Compilation, Language, Recipe, Stage};
-use super::invocation::{Invocation, Tool, parent_of};
+use super::invocation::{Invocation, Tool, family};
 use super::journal::{Image, Journal, Part, PartKind};
 use super::link::{self, LinkCommand};
+use super::others::Others;
+use super::runners::Runners;
 use super::trace::{Pid, Watcher};
 
 pub struct Recorder<'j> {
     journal: &'j mut Journal,
+    pub others: Others,
+    pub runners: Runners,
     running: FxHashMap<Pid, Job>,
     /// The images that this run linked.
     pub linked: BTreeSet<PathBuf>,
@@ -39,8 +44,15 @@ enum Job {
 }
 
 impl<'j> Recorder<'j> {
-    pub fn new(journal: &'j mut Journal) -> Self {
-        Self { journal, running: FxHashMap::default(), linked: BTreeSet::new(), has_compiled: false }
+    pub fn new(journal: &'j mut Journal, others: Others) -> Self {
+        Self {
+            journal,
+            others,
+            runners: Runners::default(),
+            running: FxHashMap::default(),
+            linked: BTreeSet::new(),
+            has_compiled: false,
+        }
     }
 
     fn start_link(&mut self, process: Pid, invocation: &Invocation, compiler: Option<Pid>) {
@@ -80,13 +92,13 @@ impl<'j> Recorder<'j> {
     /// Assembly that an earlier `cc -S` wrote stands for its C source.
     fn parts_from(&self, recipe: &Recipe) -> Vec<Part> {
         let digest = recipe.digest.as_ref().filter(|_| recipe.language == Language::Assembly);
-        let earlier = digest.and_then(|digest| self.journal.parts_of(&recipe.source, digest));
+        let earlier = digest.and_then(|digest| self.journal.parts_of(&recipe.source, digest, &self.others));
         earlier.unwrap_or_else(|| vec![Part::new(PartKind::Compiled(recipe.clone()))])
     }
 
-    fn finish_link(&mut self, command: LinkCommand, fresh: &[(PathBuf, Recipe)]) {
+    fn finish_link(&mut self, process: Pid, command: LinkCommand, fresh: &[(PathBuf, Recipe)]) {
         if command.output.to_string_lossy().contains(char::REPLACEMENT_CHARACTER) {
-            return self.add_image(command.output, Err("its name is not UTF-8".to_owned()), Vec::new());
+            return self.add_image(process, command.output, Err("its name is not UTF-8".to_owned()), Vec::new());
         }
         // As after `ld --version`.
         if !command.output.is_file() || !command.has_inputs() {
@@ -94,7 +106,7 @@ impl<'j> Recorder<'j> {
         }
         let parts_of = |path: &Path, digest: &str| match fresh.iter().find(|(object, _)| object == path) {
             Some((_, recipe)) => Some(self.parts_from(recipe)),
-            None => self.journal.parts_of(path, digest),
+            None => self.journal.parts_of(path, digest, &self.others),
         };
         let (parts, linker_scripts) = match link::follow(&command, parts_of) {
             Ok(link) => (Ok(link.parts), link.scripts),
@@ -103,23 +115,32 @@ impl<'j> Recorder<'j> {
         match parts {
             Ok(parts) if command.is_partial => self.journal.add_object(command.output, parts),
             Err(error) if command.is_partial => log::warn!("{error}"),
-            parts => self.add_image(command.output, parts, linker_scripts),
+            parts => self.add_image(process, command.output, parts, linker_scripts),
         }
     }
 
-    fn add_image(&mut self, path: PathBuf, parts: Result<Vec<Part>, String>, linker_scripts: Vec<PathBuf>) {
-        self.journal.images.insert(path.clone(), Image { digest: digest_file(&path), linker_scripts, parts });
+    fn add_image(
+        &mut self,
+        process: Pid,
+        path: PathBuf,
+        parts: Result<Vec<Part>, String>,
+        linker_scripts: Vec<PathBuf>,
+    ) {
+        let (time, folders) = (Some(SystemTime::now()), self.runners.around(process).cloned().collect());
+        // The clock may have been set back since an earlier link.
+        self.journal.images.entry(path.clone()).and_modify(|earlier| earlier.time = None);
+        self.journal
+            .add_image(path.clone(), Image { digest: digest_file(&path), linker_scripts, parts, time, folders });
         self.linked.insert(path);
     }
 }
 
 impl Watcher for Recorder<'_> {
     fn started(&mut self, process: Pid) {
-        let Some((tool, invocation)) = Invocation::of_process(process) else { return };
+        let Some((tool, invocation)) = Invocation::of_process(process) else { return self.runners.started(process) };
         log::debug!("the build runs {invocation:?}");
         // A launcher may turn into its compiler, so a process can be its own owner.
-        let mut family = iter::successors(Some(process), |&child| parent_of(child));
-        let owner = family.find(|member| self.running.contains_key(member));
+        let owner = family(process).find(|member| self.running.contains_key(member));
         match (tool, owner.and_then(|owner| self.running.get_mut(&owner))) {
             // Link-time optimisation compiles and links again.
             (_, Some(Job::Link { .. })) => {}
@@ -138,16 +159,22 @@ impl Watcher for Recorder<'_> {
     }
 
     fn ending(&mut self, process: Pid, succeeded: bool) {
+        self.runners.ending(process);
         match self.running.remove(&process).filter(|_| succeeded) {
             Some(Job::Compile { compilation, .. }) if matches!(compilation.stage, Stage::Assembly | Stage::Object) => {
                 self.finish_compile(&compilation)
             }
             Some(Job::Compile { compilation, link: None, .. }) => {
                 if let Some(image) = compilation.image().filter(|image| image.is_file() && !is_probe(image)) {
-                    self.add_image(image, Err("its linker is not ld, gold, lld or mold".to_owned()), Vec::new());
+                    self.add_image(
+                        process,
+                        image,
+                        Err("its linker is not ld, gold, lld or mold".to_owned()),
+                        Vec::new(),
+                    );
                 }
             }
-            Some(Job::Link { command, fresh }) => self.finish_link(command, &fresh),
+            Some(Job::Link { command, fresh }) => self.finish_link(process, command, &fresh),
             _ => {}
         }
     }

@@ -149,3 +149,34 @@ fn an_image_of_assembly_alone_is_an_assumption_beside_another() {
     project.build("$ARM boot.s -o boot.elf").refuses(&["boot.elf", "none of its code is C"]);
     project.build("$ARM main.c work.c").finds(&[]).assumes("external-code", "boot.s");
 }
+
+#[test]
+fn a_library_is_known_to_a_later_build_with_another_command() {
+    let project = Project::with(&[("app/main.c", MAIN), ("lib/work.c", FAULTY_WORK)]);
+    project.write("lib/Makefile", "CC = $(ARM)\n../libwork.a: work.o\n\tar rc $@ $^\n");
+    project.write("app/Makefile", "app.elf: main.c ../libwork.a\n\t$(ARM) $^ -o $@\n");
+    let build = |folder| project.shell(&format!("laf-llvm build --format json -- make -B -C {folder}"));
+    build("lib").refuses(&["linked no program"]);
+    build("app").finds(&["lib/work.c"]);
+    project.write("lib/work.c", SAFE_WORK);
+    project.prepare("make -B -C lib");
+    build("app").finds(&["incomplete:libwork.a"]);
+}
+
+#[test]
+fn commands_that_build_in_one_folder_share_its_images_and_others_do_not() {
+    let project = Project::with(&[("main.c", MAIN), ("work.c", FAULTY_WORK), ("safe.c", SAFE_WORK)]);
+    let rules = "rule cc\n  command = $$ARM $in -o $out\n";
+    let good = "build good.elf: cc ../main.c ../safe.c\n";
+    project.write("out/build.ninja", &format!("{rules}{good}build bad.elf: cc ../main.c ../work.c\n"));
+    project.write("other/build.ninja", &format!("{rules}{good}"));
+    let ninja = |folder| project.shell(&format!("laf-llvm build --format json -- ninja -C {folder}"));
+    project.build("cd out && ninja").finds(&["work.c"]);
+    project.prepare("rm out/good.elf");
+    ninja("out").finds(&["work.c"]);
+    ninja("other").finds(&[]);
+    project.write("work.c", SAFE_WORK);
+    project.prepare("rm out/bad.elf");
+    ninja("out").finds(&[]);
+    project.build("cd out && ninja").finds(&[]);
+}
