@@ -41,6 +41,7 @@ mod platform;
 mod prepass;
 mod prover;
 mod report;
+mod shutdown;
 mod solver;
 mod text;
 mod threads;

@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use tempfile::{NamedTempFile, TempDir};
+use tempfile::NamedTempFile;
 
 use super::CaptureError;
+use crate::shutdown::{self, Scratch};
 
 pub struct Cache {
     root: PathBuf,
     /// Stands in where there is no lasting folder.
-    _temporary: Option<TempDir>,
+    _temporary: Option<Scratch>,
 }
 
 impl Cache {
@@ -27,7 +28,7 @@ impl Cache {
             return Ok(Self { root, _temporary: None });
         }
         log::warn!("the cache cannot be written, so this run will not be remembered; set LAF_CACHE_DIR");
-        let temporary = tempfile::tempdir().map_err(CaptureError::NoCache)?;
+        let temporary = Scratch::new().map_err(CaptureError::NoCache)?;
         Ok(Self { root: temporary.path().to_owned(), _temporary: Some(temporary) })
     }
 
@@ -56,6 +57,7 @@ impl Cache {
 pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;
+    let _delay = shutdown::delay();
     let mut file = NamedTempFile::new_in(folder)?;
     file.write_all(contents)?;
     file.persist(path).map(drop).map_err(|failure| failure.error)

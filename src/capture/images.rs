@@ -12,6 +12,7 @@ use super::others::Others;
 use super::recorder::Recorder;
 use super::runners::build_folder;
 use super::{Artifacts, CaptureError, Subject, database, paths, trace};
+use crate::shutdown;
 
 pub struct Build<'a> {
     /// Not empty.
@@ -69,6 +70,8 @@ fn run(
     // Standard output is for the report.
     command.args(&words[1..]).stdout(io::stderr());
     let mut recorder = Recorder::new(journal, Others::beside(place));
+    shutdown::halt_if_requested();
+    let delay = shutdown::delay();
     let status = trace::run(command, &mut recorder).map_err(|error| match error.raw_os_error() {
         Some(libc::EPERM | libc::ENOSYS) => CaptureError::CannotTrace { program: words[0].clone(), error },
         _ if error.kind() == ErrorKind::NotFound => {
@@ -85,8 +88,10 @@ fn run(
         path.exists() || (linked.contains(path) && has_lasting_source(image))
     });
     others.share_images(journal, &runners.outermost.into_iter().chain([folder]).collect(), &linked);
-    // Even a failed build has made objects that the next one will not make again.
+    // Even a failed or interrupted build has made objects that the next one will not make again.
     journal.save(place);
+    drop(delay);
+    shutdown::halt_if_requested();
     let command = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));
     match journal.images.is_empty() {
         _ if !status.success() => Err(CaptureError::BuildFailed { command, status }),

@@ -9,6 +9,8 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 use std::{ptr, thread};
 
+use crate::shutdown;
+
 pub type Pid = libc::pid_t;
 
 /// The process is held during each call, so its files are as it left them.
@@ -40,13 +42,19 @@ fn follow(root: Pid, watcher: &mut impl Watcher) -> io::Result<ExitStatus> {
     }
     watcher.started(root);
     send(root, libc::SIGCONT)?;
+    let mut result = None;
     loop {
-        let (process, status) = wait(-1, 0)?;
+        let (process, status) = match wait(-1, 0) {
+            Ok(event) => event,
+            Err(error) => return result.ok_or(error),
+        };
         if !libc::WIFSTOPPED(status) {
-            if process == root {
-                return Ok(ExitStatus::from_raw(status));
+            result = result.or((process == root).then(|| ExitStatus::from_raw(status)));
+            // If the run is being ended, the others stay traced until none is left: an orphan is known only by that.
+            match result {
+                Some(status) if !shutdown::is_requested() => return Ok(status),
+                _ => continue,
             }
-            continue;
         }
         let (mut resume, mut signal) = (libc::PTRACE_CONT, 0);
         match (status >> 16, libc::WSTOPSIG(status)) {

@@ -6,7 +6,7 @@ use super::limits::{READING, Watch};
 use super::options::{Inputs, Options};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
-use super::{Outcome, Refusal, subjects};
+use super::{Outcome, Refusal, signals, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
 use crate::report::Report;
@@ -37,7 +37,7 @@ pub fn report_on(
     let mut emitted = String::new();
     let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
     let mut report = subjects::report(subjects, &settings, |program, artifacts| {
-        watch.catch_interrupt();
+        signals::report_on_interrupt();
         let report = analyse(program, artifacts, options, &mut emitted, reproducers.as_mut());
         settings.budget.begin(READING);
         report

@@ -1,16 +1,16 @@
-//! `--timeout`, `--memory-limit`, Ctrl-C, the line of progress and `--stats`.
+//! `--timeout`, `--memory-limit`, the line of progress and `--stats`.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::REFUSED;
+use super::{REFUSED, signals};
 use crate::budget::{Budget, Stage};
 use crate::report::printable;
+use crate::shutdown;
 
 /// The share of a limit at which each stage begins. The rest is for the report.
 const STAGES: [(f64, Stage); 4] =
@@ -23,8 +23,6 @@ const REDRAW: Duration = Duration::from_millis(200);
 const GRACE: Duration = Duration::from_secs(3);
 const GRACE_MEGABYTES: u64 = 128;
 pub const READING: &str = "reading";
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Args)]
 pub struct Limits {
@@ -88,7 +86,7 @@ impl Limits {
 
     /// Why the run ended before it was done, if it did.
     pub fn early_end(&self) -> Option<EarlyEnd> {
-        match IS_INTERRUPTED.load(Ordering::Relaxed) {
+        match signals::is_interrupted() {
             true => Some(EarlyEnd::Interrupt),
             false => self.budget.is_spent().then_some(EarlyEnd::Limit),
         }
@@ -111,22 +109,6 @@ impl Limits {
         }
         // Statistics that cannot be written are no loss.
         let _ = io::stderr().write_all(text.as_bytes());
-    }
-}
-
-impl Watch {
-    /// From now on Ctrl-C ends the analysis with a report, and a second one ends the process.
-    pub fn catch_interrupt(&self) {
-        extern "C" fn note(_: libc::c_int) {
-            IS_INTERRUPTED.store(true, Ordering::Relaxed);
-        }
-        // SAFETY: zeros are a valid `sigaction` with an empty mask, and the handler only stores to an atomic.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            (action.sa_sigaction, action.sa_flags) =
-                (note as *const () as usize, libc::SA_RESETHAND | libc::SA_RESTART);
-            libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
-        }
     }
 }
 
@@ -159,7 +141,7 @@ impl Watcher {
 
     /// The highest stage that a limit demands, and why.
     fn demand(&self, megabytes: u64) -> Option<(Stage, String)> {
-        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+        if signals::is_interrupted() {
             return Some((Stage::Stopped, "the run was interrupted".to_owned()));
         }
         let time = self.timeout.map(|limit| {
@@ -184,6 +166,8 @@ impl Watcher {
         };
         self.erase();
         let _ = writeln!(io::stderr(), "laf-llvm: error: reading the input takes more than {option} allows; raise it");
+        shutdown::request();
+        shutdown::clean_up();
         // SAFETY: `_exit` has no precondition. `exit` would run LLVM's destructors while another thread is inside it.
         unsafe { libc::_exit(REFUSED.into()) }
     }

@@ -13,6 +13,7 @@ mod output;
 mod reporting;
 mod reproducers;
 mod settings;
+mod signals;
 mod subjects;
 mod svcomp;
 
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::solver;
+use crate::{shutdown, solver};
 
 /// Nothing was analysed.
 const REFUSED: u8 = 2;
@@ -82,12 +83,16 @@ enum Command {
 ///
 /// It installs a logger, a panic hook and handlers for fatal signals, so it is meant to be all that a `main` does.
 pub fn run() -> ExitCode {
-    bug::reporting_panics(|| match run_command() {
-        Ok(outcome) => ExitCode::from(outcome as u8),
-        Err(refusal) => {
-            // With no standard error there is nowhere left to complain.
-            let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
-            ExitCode::from(REFUSED)
+    bug::reporting_panics(|| {
+        let result = run_command();
+        shutdown::halt_if_requested();
+        match result {
+            Ok(outcome) => ExitCode::from(outcome as u8),
+            Err(refusal) => {
+                // With no standard error there is nowhere left to complain.
+                let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
+                ExitCode::from(REFUSED)
+            }
         }
     })
 }
@@ -97,6 +102,9 @@ fn run_command() -> Result<Outcome, Refusal> {
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let level = if arguments.verbose { "info" } else { "warn" };
     let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
+    if !matches!(arguments.command, Some(Command::Worker)) {
+        signals::install()?;
+    }
     match &arguments.command {
         Some(Command::Build(arguments)) => build::run(arguments),
         Some(Command::Explain(options)) => explain::run(options),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::Refusal;
 use crate::report::resolved;
+use crate::shutdown;
 
 pub enum Destination<'a> {
     Standard,
@@ -45,6 +46,7 @@ impl<'a> Destination<'a> {
     pub fn write(self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Refusal> {
         let mut bytes = Vec::new();
         contents(&mut bytes)?;
+        shutdown::halt_if_requested();
         let (name, result) = match self {
             Destination::Standard => {
                 let mut out = io::stdout().lock();
@@ -89,6 +91,7 @@ fn write_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
 /// A reader sees the old contents or the new, and a failure leaves the old.
 fn replace(path: &Path, permissions: Option<Permissions>, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let _delay = shutdown::delay();
     let mut builder = tempfile::Builder::new();
     let mut draft = builder.prefix(".laf-llvm-").permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     draft.as_file_mut().write_all(bytes)?;

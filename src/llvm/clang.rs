@@ -7,6 +7,7 @@ use std::process::{Command, Output, Stdio};
 
 use super::MAJOR;
 use super::error::Problem;
+use crate::shutdown::{self, Scratch};
 
 /// The binary carries `laf.h`, so it needs no installed files.
 pub const HEADER: &str = include_str!("../../include/laf.h");
@@ -49,8 +50,8 @@ pub fn keeping_inline_bodies(is_keyword: bool) -> impl Iterator<Item = String> {
     keywords.map(|keyword| format!("-D{keyword}={keyword} __attribute__((__always_inline__))"))
 }
 
-fn folder_with_header() -> std::io::Result<tempfile::TempDir> {
-    let folder = tempfile::tempdir()?;
+fn folder_with_header() -> std::io::Result<Scratch> {
+    let folder = Scratch::new()?;
     std::fs::write(folder.path().join("laf.h"), HEADER)?;
     Ok(folder)
 }
@@ -78,7 +79,7 @@ fn run_first(candidates: &[PathBuf], prepare: impl Fn(&mut Command) -> &mut Comm
         let mut command = Command::new(clang);
         prepare(&mut command).stdin(Stdio::null());
         log::debug!("running {command:?}");
-        match command.output() {
+        match shutdown::output_of(&mut command) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             result => return result.map_err(|error| Problem::ClangBroken { clang: clang.clone(), error }),
         }

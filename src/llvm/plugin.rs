@@ -7,6 +7,7 @@ use std::process::Command;
 use thiserror::Error;
 
 use super::MAJOR;
+use crate::shutdown::Scratch;
 
 const SOURCE: &str = include_str!("../../plugin/laf.cpp");
 /// The plugin's source needs at least this.
@@ -40,12 +41,16 @@ pub fn build(version: Option<u32>) -> Result<Vec<u8>, PluginError> {
         configs.iter().find(is_right).and_then(|config| ask(config, "--bindir").zip(ask(config, "--cxxflags")));
     let (binaries, flags) = answers.ok_or(PluginError::Missing(version))?;
 
-    let folder = tempfile::tempdir()?;
+    let folder = Scratch::new()?;
     fs::write(folder.path().join("laf.cpp"), SOURCE)?;
     let mut command = Command::new(Path::new(&binaries).join("clang++"));
     // Not linked with LLVM: it takes those symbols from the program that loads it.
     command.args(flags.split_whitespace()).args(["-shared", "-fPIC", "-s", "-w", "laf.cpp", "-o", "laf.so"]);
-    let output = command.current_dir(&folder).output().map_err(|_| PluginError::Missing(version))?;
+    let output = command
+        .current_dir(folder.path())
+        .env("TMPDIR", folder.path())
+        .output()
+        .map_err(|_| PluginError::Missing(version))?;
     if !output.status.success() {
         return Err(PluginError::Failed(version, String::from_utf8_lossy(&output.stderr).trim_end().to_owned()));
     }

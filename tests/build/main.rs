@@ -2,6 +2,7 @@
 
 mod agreeing;
 mod compiling;
+mod ending;
 mod following;
 mod inputs;
 mod integrations;

@@ -6,6 +6,7 @@ use super::concessions::Concessions;
 use super::text::Text;
 use crate::capture::paths;
 use crate::llvm::clang;
+use crate::shutdown::Scratch;
 
 /// Clang only warns that it ignores this, and would then read the bytes of a struct in the wrong order.
 const IGNORED_BYTE_ORDER: &str = "scalar_storage_order";
@@ -37,7 +38,7 @@ pub fn compile(arguments: &[String]) -> Result<Output, String> {
 
 fn compile_once(arguments: &[String], concessions: &Concessions) -> Result<Output, String> {
     let no_room = |error| format!("no temporary file can be made ({error})");
-    let folder = tempfile::tempdir().map_err(no_room)?;
+    let folder = Scratch::new().map_err(no_room)?;
     let [file, header] = ["unit.bc", "prelude.h"].map(|name| folder.path().join(name).to_string_lossy().into_owned());
     let mut action =
         vec![concessions.action(), "-emit-llvm", "-Xclang", "-fdump-record-layouts-canonical", "-o", &file];

@@ -15,6 +15,7 @@ use super::{flags, frontend, layout, original};
 use crate::capture::cache::Cache;
 use crate::capture::driver::{Language, Recipe};
 use crate::capture::{CaptureError, paths};
+use crate::shutdown::Scratch;
 
 /// No pass runs, not even the inliner. Much that gcc allows is a warning that clang makes an error by default.
 const ALWAYS: [&str; 8] = [
@@ -135,9 +136,10 @@ impl Job<'_> {
 
     /// The text takes the place of the source, so that the debug info names the source.
     fn compile_text(&self, text: &Text) -> Result<frontend::Output, String> {
-        let file = tempfile::NamedTempFile::new().map_err(|error| error.to_string())?;
+        let folder = Scratch::new().map_err(|error| error.to_string())?;
+        let file = folder.path().join("text.c");
         fs::write(&file, text.as_source()).map_err(|error| error.to_string())?;
-        let pair = format!("{};{}", paths::argument(&self.recipe.source), file.path().display());
+        let pair = format!("{};{}", paths::argument(&self.recipe.source), file.display());
         let flags = ["-undef", "-Xclang", "-remap-file", "-Xclang", &pair].map(str::to_owned);
         frontend::compile(
             &self.arguments(&[&flags[..], &headers::respellings(self.build, Identity::Original)].concat()),

@@ -9,6 +9,7 @@ use super::flags::{self, Use};
 use super::profile::errors;
 use super::text::Text;
 use crate::capture::driver::{Language, Recipe};
+use crate::shutdown::{self, Scratch};
 
 /// The compiler with the flags that shape macros, headers and types. `first` goes before them.
 pub fn command(recipe: &Recipe, first: &[String]) -> Command {
@@ -36,7 +37,7 @@ pub fn preprocess(recipe: &Recipe, first: &[String], last: &[String]) -> Result<
 
 /// An object whose debug info has every type of `text`. The build's own may have none, and may be gone.
 pub fn object_with_types(recipe: &Recipe, text: &Text) -> Result<Vec<u8>, String> {
-    let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+    let folder = Scratch::new().map_err(|error| error.to_string())?;
     let (input, object) = (folder.path().join("types.i"), folder.path().join("types.o"));
     fs::write(&input, &text.contents).map_err(|error| error.to_string())?;
     // Without optimisation it is quickest, but some inline assembly then fails.
@@ -45,6 +46,8 @@ pub fn object_with_types(recipe: &Recipe, text: &Text) -> Result<Vec<u8>, String
 }
 
 fn compile(command: &mut Command, object: &Path) -> Result<Vec<u8>, String> {
+    // Gcc's own temporary files then go with the object, even if it is killed.
+    command.envs(object.parent().map(|folder| ("TMPDIR", folder)));
     run(command.args(["-c", "-fno-eliminate-unused-debug-types", "-o"]).arg(object))?;
     fs::read(object).map_err(|error| error.to_string())
 }
@@ -58,7 +61,7 @@ fn with_source(mut command: Command, recipe: &Recipe) -> Command {
 
 fn run(command: &mut Command) -> Result<Output, String> {
     log::debug!("running {command:?}");
-    let output = command.output().map_err(|error| error.to_string())?;
+    let output = shutdown::output_of(command).map_err(|error| error.to_string())?;
     if output.status.success() {
         return Ok(output);
     }

@@ -7,6 +7,7 @@ use std::process::Output;
 use super::{flags, original};
 use crate::capture::driver::{Flag, Recipe};
 use crate::capture::paths;
+use crate::shutdown;
 
 /// Makes gcc or clang print its profile.
 pub const QUESTION: [&str; 6] = ["-E", "-dM", "-v", "-x", "c", "/dev/null"];
@@ -52,7 +53,7 @@ impl Profile {
                  check that both exist and that the compiler is a gcc or a clang\n{cause}"
             )
         };
-        let output = command.output().map_err(|error| failure(error.to_string()))?;
+        let output = shutdown::output_of(&mut command).map_err(|error| failure(error.to_string()))?;
         Self::parse(&output, &recipe.folder).ok_or_else(|| failure(errors(&output)))
     }
 
