@@ -3,12 +3,14 @@
 use std::time::Instant;
 
 use super::limits::{READING, Watch};
+use super::machine::with_link;
 use super::options::{Inputs, Options};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
 use super::{Outcome, Refusal, signals, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
+use crate::platform::Description;
 use crate::report::Report;
 use crate::{llvm, platform, prover};
 
@@ -34,15 +36,17 @@ pub fn report_on(
     // A build or a compile_commands.json names more inputs.
     delivery.spare(&subjects.iter().flat_map(Subject::files).chain(options.machine.files()).collect::<Vec<_>>())?;
     let settings = options.for_analysis();
+    let description = options.machine.description()?;
     let mut emitted = String::new();
     let mut reproducers = options.reproducers.as_deref().map(Reproducers::new).transpose()?;
     let mut report = subjects::report(subjects, &settings, |program, artifacts| {
         signals::report_on_interrupt();
-        let report = analyse(program, artifacts, options, &mut emitted, reproducers.as_mut());
+        let report = analyse(program, artifacts, &description, options, &mut emitted, reproducers.as_mut());
         settings.budget.begin(READING);
         report
     })?;
     drop(watch);
+    report.notes.extend(description.environment.notes);
     report.stats.seconds = started.elapsed().as_secs_f64();
     let emitted = options.emit.map(|_| emitted.as_str());
     let outcome = delivery.deliver(report, &settings.checks, emitted, options.limits.early_end());
@@ -54,6 +58,7 @@ pub fn report_on(
 fn analyse(
     program: &mut Program,
     artifacts: &Artifacts,
+    description: &Description,
     options: &Options,
     emitted: &mut String,
     reproducers: Option<&mut Reproducers>,
@@ -61,7 +66,7 @@ fn analyse(
     for file in artifacts.elf.iter().chain(&artifacts.linker_scripts) {
         log::info!("of the link: {}", file.display());
     }
-    platform::attach(program, &options.machine.description(artifacts))?;
+    platform::attach(program, &with_link(description, artifacts))?;
     if let Some(form) = options.emit {
         let (analysis, text) = prover::emit(program, &options.for_analysis(), form)?;
         emitted.push_str(&text);

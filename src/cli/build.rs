@@ -36,7 +36,7 @@ pub struct Arguments {
     clang_flag: Vec<String>,
 
     #[command(flatten)]
-    options: Options,
+    pub options: Options,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {

@@ -5,8 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::Refusal;
 use crate::capture::Artifacts;
 use crate::platform::Description;
+use crate::platform::chip::Chip;
+use crate::platform::environment::Environment;
 
 #[derive(Args)]
 #[command(next_help_heading = "The machine")]
@@ -26,23 +29,36 @@ pub struct Machine {
     /// An interrupt handler that no vector table names; may be repeated
     #[arg(long, value_name = "NAME")]
     interrupt: Vec<String>,
+
+    /// The tables of the settings file.
+    #[arg(skip)]
+    pub environment: Environment,
 }
 
 impl Machine {
-    pub fn description(&self, artifacts: &Artifacts) -> Description {
-        Description {
+    /// All but what a link tells.
+    pub fn description(&self) -> Result<Description, Refusal> {
+        Ok(Description {
             mmio: self.mmio.clone(),
             svd: self.svd.clone(),
             layouts: self.linker_script.clone(),
             interrupts: self.interrupt.clone(),
-            linked: artifacts.elf.iter().chain(&artifacts.linker_scripts).cloned().collect(),
-            named_outside: artifacts.elf.as_ref().map(|_| artifacts.named_outside.clone()),
-            named_by_assembly: artifacts.named_by_assembly.clone(),
-        }
+            environment: self.environment.resolve(self.svd.as_deref().map(Chip::read).transpose()?)?,
+            ..Description::default()
+        })
     }
 
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.svd.iter().chain(&self.linker_script).cloned()
+    }
+}
+
+pub fn with_link(description: &Description, artifacts: &Artifacts) -> Description {
+    Description {
+        linked: artifacts.elf.iter().chain(&artifacts.linker_scripts).cloned().collect(),
+        named_outside: artifacts.elf.as_ref().map(|_| artifacts.named_outside.clone()),
+        named_by_assembly: artifacts.named_by_assembly.clone(),
+        ..description.clone()
     }
 }
 

@@ -98,8 +98,12 @@ pub fn run() -> ExitCode {
 }
 
 fn run_command() -> Result<Outcome, Refusal> {
-    let matches = settings::matches(Arguments::command(), std::env::args_os().collect())?;
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let (matches, environment) = settings::matches(Arguments::command(), std::env::args_os().collect())?;
+    let mut arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match &mut arguments.command {
+        Some(Command::Build(build)) => build.options.machine.environment = environment,
+        _ => arguments.analyse.machine.environment = environment,
+    }
     let level = if arguments.verbose { "info" } else { "warn" };
     let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
     if !matches!(arguments.command, Some(Command::Worker)) {

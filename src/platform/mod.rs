@@ -1,7 +1,9 @@
 //! Works out the machine around a program, from the target, the options and what the link left behind.
 
+pub mod chip;
 mod devices;
 mod elf;
+pub mod environment;
 mod layout;
 mod script;
 mod svd;
@@ -30,6 +32,8 @@ pub struct Description {
     pub named_outside: Option<BTreeSet<String>>,
     /// Those among them that code other than the toolchain's own libraries names.
     pub named_by_assembly: BTreeSet<String>,
+    /// Its registers are resolved.
+    pub environment: environment::Environment,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -21,7 +21,7 @@ pub fn read(file: &Path) -> Result<(Vec<Addresses>, Vec<Addresses>), PlatformErr
     }
 }
 
-fn parse(file: &Path) -> Result<Device, PlatformError> {
+pub fn parse(file: &Path) -> Result<Device, PlatformError> {
     let text = read_text(file)?;
     let bad = |cause: String| in_file(file, format!("is not an SVD file that can be read ({cause})"));
     if nesting(&text) > DEEPEST {

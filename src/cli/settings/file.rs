@@ -8,7 +8,8 @@ use std::path::Path;
 use clap::{Arg, ArgAction, Command};
 use toml::de::{DeTable, DeValue};
 
-use super::is_path;
+use super::{is_path, tables};
+use crate::platform::environment::Environment;
 use crate::report::{printable, resolved};
 
 /// A release that gives a key another meaning must raise this, and go on reading the files of lower versions.
@@ -52,23 +53,30 @@ impl Setting {
 }
 
 /// The error names the file and the line.
-pub fn read(path: &Path, commands: [&Command; 2]) -> Result<Vec<Setting>, String> {
+pub fn read(path: &Path, commands: [&Command; 2]) -> Result<(Vec<Setting>, Environment), String> {
     let text = crate::text::read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => format!("{}: no such file; check the path after --config", path.display()),
         _ => format!("{}: cannot be read ({error}); correct it, or pass --no-config", path.display()),
     })?;
-    let at = |offset: usize, problem: String| {
-        let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        printable(&format!("{}:{line}: {problem}", path.display()))
-    };
-    let table = DeTable::parse(&text).map_err(|error| {
+    parse(&text, path, commands)
+}
+
+pub fn parse(text: &str, path: &Path, commands: [&Command; 2]) -> Result<(Vec<Setting>, Environment), String> {
+    let breaks: Vec<usize> = text.match_indices('\n').map(|found| found.0).collect();
+    let place = |offset| printable(&format!("{}:{}", path.display(), 1 + breaks.partition_point(|&it| it < offset)));
+    let at = |offset: usize, problem: String| format!("{}: {}", place(offset), printable(&problem));
+    let table = DeTable::parse(text).map_err(|error| {
         at(error.span().map_or(0, |span| span.start), format!("is not valid TOML: {}", error.message()))
     })?;
     let mut entries: Vec<_> = table.get_ref().iter().collect();
     // A later version may have keys that this one does not know.
     entries.sort_by_key(|(key, _)| (key.get_ref() != "version", key.span().start));
-    let mut settings = Vec::<Setting>::new();
+    let (mut settings, mut environment) = (Vec::<Setting>::new(), Environment::default());
     for (key, value) in entries {
+        if tables::is_table(key.get_ref(), value.get_ref()) {
+            tables::read(key, value.get_ref(), &place, &mut environment).map_err(|problem| at(problem.0, problem.1))?;
+            continue;
+        }
         let result = match canonical(key.get_ref()) {
             key if key == "version" => check_version(value.get_ref()),
             key => setting(key, value.get_ref(), path.parent().unwrap_or(path), commands).and_then(|setting| {
@@ -78,7 +86,7 @@ pub fn read(path: &Path, commands: [&Command; 2]) -> Result<Vec<Setting>, String
         };
         result.map_err(|problem| at(key.span().start, problem))?;
     }
-    Ok(settings)
+    Ok((settings, environment))
 }
 
 fn check_version(value: &DeValue<'_>) -> Result<(), String> {
@@ -129,7 +137,7 @@ fn unknown<'a>(key: &str, value: &DeValue<'_>, known: impl Iterator<Item = &'a S
     let spelled = key.to_lowercase().replace('_', "-");
     let scored = known.map(|known| (strsim::jaro_winkler(&spelled, known), known));
     match scored.max_by(|first, second| first.0.total_cmp(&second.0)) {
-        _ if value.is_table() => format!("unknown table `{key}`; every key stands at the top of the file"),
+        _ if value.is_table() => format!("unknown table `{key}`; every option stands at the top of the file"),
         Some((0.75.., nearest)) => format!("unknown key `{key}`; did you mean `{nearest}`?"),
         _ => format!("unknown key `{key}`; the keys are the long options that `laf-llvm --help` lists"),
     }

@@ -3,6 +3,7 @@
 //! Each setting that the command line leaves open is turned into words, and the whole is parsed as a command line.
 
 mod file;
+mod tables;
 
 use std::any::TypeId;
 use std::ffi::OsString;
@@ -14,6 +15,7 @@ use clap::{Arg, ArgMatches, Args, Command};
 use self::file::{Setting, key_of};
 use super::Refusal;
 use super::output::Destination;
+use crate::platform::environment::Environment;
 use crate::report::resolved;
 
 const FILE_NAME: &str = "laf.toml";
@@ -35,23 +37,24 @@ pub struct Choice {
 }
 
 /// Parses the words of a command line and the settings file. Like clap, it exits on bad usage or `--help`.
-pub fn matches(command: Command, mut words: Vec<OsString>) -> Result<ArgMatches, Refusal> {
+pub fn matches(command: Command, mut words: Vec<OsString>) -> Result<(ArgMatches, Environment), Refusal> {
     let mut lenient = lenient(command.clone()).mut_subcommand(BUILD, lenient);
     lenient.build();
-    let Ok(given) = lenient.clone().try_get_matches_from(&words) else { return Ok(command.get_matches_from(words)) };
+    let Ok(given) = lenient.clone().try_get_matches_from(&words) else {
+        return Ok((command.get_matches_from(words), Environment::default()));
+    };
     let commands = [&lenient, lenient.find_subcommand(BUILD).expect("the subcommand is defined")];
     let (chosen, given) = match given.subcommand() {
         None => (commands[0], &given),
         Some((BUILD, given)) => (commands[1], given),
-        Some(_) => return Ok(command.get_matches_from(words)),
+        Some(_) => return Ok((command.get_matches_from(words), Environment::default())),
     };
     let path = given.get_one::<PathBuf>("config").cloned().or_else(nearest).filter(|_| !given.get_flag("no_config"));
-    if let Some(path) = &path {
-        add_settings(&mut words, file::read(path, commands)?, chosen, given);
-    }
+    let (settings, environment) = path.as_ref().map(|path| file::read(path, commands)).transpose()?.unwrap_or_default();
+    add_settings(&mut words, settings, chosen, given);
     let matches = command.get_matches_from(words);
     spare_named_files(chosen, matches.subcommand().map_or(&matches, |(_, matches)| matches), path)?;
-    Ok(matches)
+    Ok((matches, environment))
 }
 
 /// What is required may yet come from the file.
