@@ -39,7 +39,7 @@ fn main() -> ExitCode {
     }
     let trials = vec![
         Trial::test("a_panic_in_the_analysis_names_the_function_and_line", || {
-            panic_in("laf_llvm::translate", "laf-llvm: internal error while analysing `spin` at a.c:3\n")
+            panic_in("laf_llvm::engine", "laf-llvm: internal error while analysing `spin` at a.c:3\n")
         }),
         Trial::test("a_panic_before_the_analysis_names_no_place", || {
             panic_in("laf_llvm::llvm", "laf-llvm: internal error\n")

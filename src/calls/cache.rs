@@ -195,8 +195,14 @@ impl CallCache {
 }
 
 /// Counts what no abstract state shows, and what matters even on a path that never returns.
-fn lasting_effects<D: Domain>(machine: &Machine<'_, D>) -> [usize; 3] {
-    [machine.hardware.revisions, machine.interrupts.maskings, machine.library.shown.len()]
+fn lasting_effects<D: Domain>(machine: &Machine<'_, D>) -> [usize; 5] {
+    [
+        machine.hardware.mapped_accesses,
+        machine.interrupts.found.len(),
+        machine.hardware.revisions,
+        machine.interrupts.maskings,
+        machine.library.shown.len(),
+    ]
 }
 
 fn apply_entry<D: Domain>(

@@ -6,7 +6,7 @@ use crate::checks::Kind;
 use crate::domains::Domain;
 use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type, always_fails, direct_callee};
 use crate::laf::Term;
-use crate::machine::{Cases, Machine, Object, Part, Passed, Path, State, Step};
+use crate::machine::{Cases, Machine, Object, Part, Passed, Path, State, Step, end_start_up};
 use crate::memory::{RegionId, Scalar};
 use crate::models::{call_declared, call_unknown_code, pass_variadic};
 use crate::prepass::is_set_jump;
@@ -131,6 +131,12 @@ impl<'p, D: Domain> Engine<'p, D> {
             return self.machine.fail(path, Kind::InvalidCall, |_: &mut Machine<D>, _, _| {
                 format!("the arguments or the result of this call do not match the type of `{}`", function.name)
             });
+        }
+        if function.name == "main" {
+            end_start_up(&mut self.machine, path);
+        }
+        if !self.machine.program.platform.interrupts.stated.is_empty() {
+            self.machine.release_handlers(path, Some(id));
         }
         let (first_jump, mut temporaries) = (self.jumps.len(), Vec::new());
         let mut arguments = std::borrow::Cow::Borrowed(arguments);

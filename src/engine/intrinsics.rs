@@ -8,7 +8,7 @@ use crate::ir::{Assembly, Intrinsic, Operand, Predicate, Register, Type};
 use crate::laf::Term;
 use crate::machine::{Cases, Machine, Passed, Path, Request, State};
 use crate::memory::{Contents, Provenance, RegionId, Scalar, Storage, Writes};
-use crate::models::{compute, copy_list, next_in_list, run_assembly, start_list};
+use crate::models::{compute, copy_list, next_in_list, run_assembly, run_effects, stack_pointer, start_list};
 
 impl<'p, D: Domain> Engine<'p, D> {
     /// Returns its results.
@@ -34,7 +34,10 @@ impl<'p, D: Domain> Engine<'p, D> {
             let request = Request::read(inputs[input], self.machine.size(size));
             self.machine.access(&mut state.path, request, &mut |_, _, _| Some(Vec::new()))?;
         }
-        for input in assembly.stored_inputs().filter(|&input| assembly.read.iter().all(|read| read.0 != input)) {
+        for input in assembly
+            .stored_inputs()
+            .filter(|&input| !assembly.is_understood && assembly.read.iter().all(|read| read.0 != input))
+        {
             inputs.get(input).into_iter().for_each(|input| self.machine.give_to_device(&state.path, input.value));
         }
         let reached = run_assembly(self, &mut state.path, assembly, inputs)?;
@@ -55,7 +58,7 @@ impl<'p, D: Domain> Engine<'p, D> {
         }
         let operands: Vec<_> =
             assembly.inputs.iter().map(|&input| (input, self.operand(frame, state, input))).collect();
-        self.machine.follow_mask(&mut state.path, assembly, &operands, &mut results);
+        run_effects(self, &mut state.path, assembly, &operands, &mut results)?;
         Some(results)
     }
 
@@ -107,6 +110,11 @@ impl<'p, D: Domain> Engine<'p, D> {
                 return next_in_list(&mut self.machine, path, passed(0), width);
             }
             Intrinsic::VaEnd | Intrinsic::Arbitrary => {}
+            Intrinsic::FrameAddress => {
+                let any = self.machine.any_word();
+                self.machine.note_input(path.at, any);
+                return Some(vec![stack_pointer(&mut self.machine, any)]);
+            }
             Intrinsic::Assume => self.machine.check(
                 path,
                 Kind::ReachedUnreachable,

@@ -64,9 +64,10 @@ fn limits_around<D: Domain>(machine: &Machine<'_, D>, site: Site) -> Vec<u64> {
 /// If not, a further call of its function is no further way to fail.
 fn may_depend_on_callers<D: Domain>(machine: &Machine<'_, D>, site: Site, kind: Kind) -> bool {
     let names = Names::new(machine.program, site);
+    let is_external = |callee| crate::models::is_external(machine.program, &machine.program[callee]);
     match (kind, names.instruction()) {
         (Kind::OutOfBounds, Some(InstructionKind::Load { address, .. } | InstructionKind::Store { address, .. })) => {
-            !names.is_local(*address)
+            !names.is_local(*address, &is_external)
         }
         (Kind::Uninitialized, _) => true,
         (
@@ -74,7 +75,7 @@ fn may_depend_on_callers<D: Domain>(machine: &Machine<'_, D>, site: Site, kind: 
             Some(
                 kind @ (InstructionKind::Offset { .. } | InstructionKind::Binary { .. } | InstructionKind::Cast { .. }),
             ),
-        ) => !kind.operands().all(|operand| names.is_local(operand)),
+        ) => !kind.operands().all(|operand| names.is_local(operand, &is_external)),
         _ => true,
     }
 }

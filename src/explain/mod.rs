@@ -1,5 +1,6 @@
 //! What a finished translation tells the user: origins, extents, unreached code and witnesses. No verdict rests on it.
 
+mod addresses;
 mod extents;
 mod origins;
 mod reporting;
@@ -8,6 +9,7 @@ mod unreached;
 mod values;
 mod witness;
 
+pub use self::addresses::fixed_addresses;
 pub use self::extents::extents;
 pub use self::origins::origins;
 pub use self::unreached::unreached;

@@ -1,7 +1,8 @@
 //! From the verdicts, which speak of instructions, to the report, which speaks of the source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::addresses::unknown_ranges;
 use crate::checks::Kind;
 use crate::ir::{Program, Site, Type};
 use crate::ledger::{Analysis, Certainty, Verdict, ends_the_program};
@@ -23,21 +24,48 @@ impl Analysis {
                 "the input is optimised, and the optimiser may have removed faults; compile with -O0 to see them all",
             );
         }
+        let ranges = unknown_ranges(self, program);
+        let repeated: BTreeSet<_> =
+            ranges.iter().flat_map(|range| &range.accesses[1..]).map(|&site| (site, Kind::InvalidPointer)).collect();
         let check = |(&(site, kind), verdict): (_, &Verdict)| {
-            let check = verdict.check(program, site, kind);
+            let mut check = verdict.check(program, site, kind);
             if !verdict.status.is_finding() {
                 return check;
             }
-            let origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
+            let mut origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
+            if let Some(range) = ranges.iter().find(|range| kind == Kind::InvalidPointer && range.accesses[0] == site) {
+                let message = "a fixed address that is in no object and no device range".to_owned();
+                origins = vec![report::Origin {
+                    kind: "address",
+                    location: Default::default(),
+                    message,
+                    remedy: range.remedy(),
+                }];
+                let others = range.accesses.len() - 1;
+                check.notes.extend((others > 0).then(|| {
+                    format!(
+                        "this stands for {others} more access{} to that range; all are analysed as those of a device",
+                        if others == 1 { "" } else { "es" }
+                    )
+                }));
+            }
+            if let Some(Certainty::NeverEnabled(handler)) = verdict.finding.as_ref().map(|finding| finding.certainty) {
+                origins = vec![never_enabled(program, handler)];
+            }
             Check { origins, extent: self.extents.get(&(site, kind)).cloned().unwrap_or_default(), ..check }
         };
-        let mut checks: Vec<Check> = self.checks.iter().map(check).collect();
+        let mut checks: Vec<Check> =
+            self.checks.iter().filter(|(check, _)| !repeated.contains(check)).map(check).collect();
         checks.sort_by(|first, second| first.location.cmp(&second.location));
         let mut report = Report {
             target: program.target.triple.clone(),
             checks,
             assumptions: self.assumptions.clone(),
-            notes: notes.into_iter().map(str::to_owned).chain(self.shown.iter().cloned()).collect(),
+            notes: notes
+                .into_iter()
+                .map(str::to_owned)
+                .chain(program.platform.notes.iter().chain(&self.shown).cloned())
+                .collect(),
             stats: Stats {
                 seconds: 0.0,
                 functions_reached: self.reached.iter().filter(|(_, block)| block.0 == 0).count(),
@@ -111,5 +139,15 @@ impl Verdict {
             behind,
             ..Check::new(kind, self.status, location(program, site))
         }
+    }
+}
+
+fn never_enabled(program: &Program, handler: crate::ir::FunctionId) -> report::Origin {
+    let (name, position) = (&program[handler].name, program[handler].position);
+    report::Origin {
+        kind: "never-enabled",
+        location: report::Location { file: program[position.file].name.clone(), line: position.line, column: 0 },
+        message: format!("the program never enables `{name}`, but a boot loader may have, so it may start at any time"),
+        remedy: format!("if it never runs, add to laf.toml: [[handler]] name = {name:?} never = true"),
     }
 }

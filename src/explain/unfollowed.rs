@@ -64,7 +64,10 @@ impl HandedOver {
         }
         self.given.extend(&platform.unfollowed);
         self.given.retain(|id, how| {
-            let is_handler = platform.handlers.iter().any(|handler| handler.function == *id);
+            let is_stated = platform.interrupts.stated.iter().any(|stated| stated.function == *id);
+            let is_handler = is_stated
+                || self.installed.contains(id)
+                || platform.handlers.iter().any(|handler| handler.function == *id);
             let is_started =
                 is_handler || entries.contains(id) || platform.reset == Some(*id) || program[*id].name == "main";
             *how == Unfollowed::Vector || (program[*id].body.is_some() && !is_started)

@@ -2,8 +2,9 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::sharing::{FIRST_GATE, Sharing, Thread};
+use super::sharing::{Sharing, Switch, Thread};
 use crate::domains::{Domain, Evaluator};
+use crate::ir::Blocker;
 use crate::laf::{Condition, Term};
 use crate::memory::{Memory, MemoryCheckpoint, MemoryDomain, Places, RegionId, RegionInfo, Scalar, Storage};
 
@@ -51,10 +52,15 @@ impl<D: Domain> InterferenceDomain<D> {
         self.sharing.as_deref().filter(|sharing| memory.region(sharing.masks).is_some())
     }
 
-    /// `word` is the most bytes that are read or written at once.
-    pub fn share(&mut self, maskable: impl Iterator<Item = bool>, word: u64) {
-        let handlers: Vec<_> = maskable.map(|maskable| Thread { maskable, ..Thread::default() }).collect();
-        let masks = self.declare(RegionInfo::new(Storage::Static, 4, FIRST_GATE + handlers.len() as u64));
+    /// Adds handlers, each by what blocks it. `word` is the most bytes that are read or written at once.
+    pub fn share(&mut self, added: impl Iterator<Item = Vec<Blocker>>, word: u64) {
+        let mut handlers = self.sharing.as_mut().map_or(Vec::new(), |sharing| std::mem::take(&mut sharing.handlers));
+        handlers.extend(added.map(|blockers| Thread { blockers, ..Thread::default() }));
+        let masks = self.declare(RegionInfo::new(Storage::Static, 4, Switch::Gate(handlers.len()).offset()));
+        if let Some(sharing) = &mut self.sharing {
+            (sharing.handlers, sharing.masks) = (handlers, masks);
+            return;
+        }
         let (running, owners, shadows, log) = Default::default();
         self.sharing = Some(Box::new(Sharing {
             masks,

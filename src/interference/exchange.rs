@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::domain::InterferenceDomain;
-use super::sharing::{Entry, FIRST_GATE, Role, Sharing};
+use super::sharing::{Entry, Role, Sharing, Switch};
 use crate::domains::Domain;
 use crate::laf::{Condition, Term};
 use crate::memory::{AbstractScalar, Memory, Region, RegionId, Scalar, Span, Storage};
@@ -158,22 +158,22 @@ impl<D: Domain> InterferenceDomain<D> {
         }
     }
 
-    /// Sets PRIMASK, or with a handler's number its gate. Returns the handlers that may start afterwards.
-    pub fn set_mask(&mut self, at: Condition, memory: &mut Memory, gate: Option<usize>, value: Scalar) -> Vec<usize> {
-        let (masks, offset) = (self.shared().masks, gate.map_or(0, |index| FIRST_GATE + index as u64));
-        if self.mask_cell(at, memory, offset, self.below.width(value.bits) / 8) == value {
+    /// Returns the handlers that may start afterwards.
+    pub fn set_switches(&mut self, at: Condition, memory: &mut Memory, switches: &[(Switch, Scalar)]) -> Vec<usize> {
+        let mut changed = switches.to_vec();
+        changed.retain(|&(switch, value)| self.switch(at, memory, switch) != value);
+        if changed.is_empty() {
             return self.runnable(at, memory, |_| true);
         }
         // Whether a handler could run before is only known as "maybe". So this does not ask whether that has changed:
         // any write that may mask takes in what the handlers left, and any write at all shows them memory.
-        let is_clearing = self.is_zero(value.bits);
-        if is_clearing == gate.is_some() || !value.bits.is_constant() {
+        if !changed.iter().all(|&(switch, value)| self.only_opens(switch, value)) {
             self.take_in_all(at, memory);
         }
-        let version = self.new_version();
+        let (masks, version) = (self.shared().masks, self.new_version());
         let region = memory.region_mut(masks).expect("each thread starts with them");
         region.version = version;
-        self.write(at, &mut region.slices, offset, value);
+        changed.into_iter().for_each(|(switch, value)| self.write(at, &mut region.slices, switch.offset(), value));
         self.show_all(at, memory)
     }
 }

@@ -34,8 +34,16 @@ impl<D: Domain> InterferenceDomain<D> {
     }
 
     pub fn leave_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {
+        // These have not been shown its writes as it made them, and may start as soon as it has returned.
+        let runnable = self.runnable(at, memory, |_| true);
+        let waiting: Vec<usize> =
+            (0..self.shared().handlers.len()).filter(|other| *other != handler && !runnable.contains(other)).collect();
         for id in self.touched(handler).collect::<Vec<_>>() {
             self.log(at, memory, (&[handler], Role::Leaves), (id, 0..self.info(id).capacity), None);
+            let handlers = &self.shared().handlers;
+            let next: Vec<usize> =
+                waiting.iter().copied().filter(|&other| handlers[other].touched.contains(&id)).collect();
+            self.log(at, memory, (&next, Role::Sees), (id, 0..self.info(id).capacity), None);
         }
         self.shared().shadows.values().for_each(|&shadow| memory.discard(shadow));
     }

@@ -1,10 +1,14 @@
-//! Which handlers may start: PRIMASK and the enable bits, kept in a region so that they follow branches and loops.
+//! Which handlers may start. The switches are kept in a region, so that they follow branches and loops.
 
 use super::domain::InterferenceDomain;
-use super::sharing::{FIRST_GATE, Sharing, Thread};
+use super::sharing::{Priorities, Sharing, Switch, Thread};
 use crate::domains::Domain;
-use crate::laf::Condition;
+use crate::ir::{Blocker, Control};
+use crate::laf::{Condition, Op};
 use crate::memory::{Memory, RegionId, Scalar};
+
+/// A core has at least the top three bits of a priority. A lower threshold may be zero to it, which blocks nothing.
+const LEAST_THRESHOLD: u128 = 0x20;
 
 impl<D: Domain> InterferenceDomain<D> {
     /// The region that says which handlers may run.
@@ -12,47 +16,126 @@ impl<D: Domain> InterferenceDomain<D> {
         self.sharing.as_ref().map(|sharing| sharing.masks)
     }
 
-    /// Starts a thread with nothing masked, and with each handler enabled or not.
-    pub fn start_thread(&mut self, memory: &mut Memory, running: Option<usize>, enabled: impl Iterator<Item = bool>) {
+    /// `switches` must have a value for each.
+    pub fn start_thread(&mut self, memory: &mut Memory, running: Option<usize>, switches: &[(Switch, Scalar)]) {
         self.shared().running = running;
-        let (masks, clear) = (self.shared().masks, self.constant(32, 0));
-        let mut region = self.vacant_region(masks, clear.bits);
-        self.write(Condition::TRUE, &mut region.slices, 0, clear);
-        for (offset, enabled) in (FIRST_GATE..).zip(enabled) {
-            let gate = self.constant(8, enabled.into());
-            self.write(Condition::TRUE, &mut region.slices, offset, gate);
+        let (masks, size) = (self.shared().masks, self.constant(32, 0));
+        let mut region = self.vacant_region(masks, size.bits);
+        for &(switch, value) in switches {
+            self.write(Condition::TRUE, &mut region.slices, switch.offset(), value);
         }
         memory.set(masks, region);
     }
 
-    pub(super) fn mask_cell(&mut self, at: Condition, memory: &Memory, offset: u64, size: u8) -> Scalar {
+    pub fn switch(&mut self, at: Condition, memory: &Memory, switch: Switch) -> Scalar {
         let masks = memory.region(self.shared().masks).expect("each thread starts with them");
-        self.read(at, &masks.slices, offset, size)
+        self.read(at, &masks.slices, switch.offset(), if matches!(switch, Switch::Control(_)) { 4 } else { 1 })
     }
 
-    pub fn primask(&mut self, at: Condition, memory: &Memory) -> Scalar {
-        self.mask_cell(at, memory, 0, 4)
+    pub fn is_surely_off(&mut self, at: Condition, memory: &Memory, switch: Switch) -> bool {
+        let value = self.switch(at, memory, switch).bits;
+        let is_on = self.below.extract(at, value, 0, 1);
+        self.below.decide(at, is_on) == Some(false)
+    }
+
+    fn surely_blocks(&mut self, at: Condition, memory: &Memory, blocker: Blocker) -> bool {
+        let value = self.switch(at, memory, Switch::Control(blocker.control)).bits;
+        if blocker.bits.is_power_of_two() {
+            let bit = self.below.extract(at, value, blocker.bits.trailing_zeros() as u8, 1);
+            return self.below.decide(at, bit) == Some(blocker.value != 0);
+        }
+        let bits = self.below.op_constant(at, Op::And, value, blocker.bits.into());
+        let is_blocked = self.below.op_constant(at, Op::Eq, bits, blocker.value.into());
+        self.below.decide(at, is_blocked) == Some(true)
+    }
+
+    /// Whether the registers of the core keep a handler out.
+    pub fn is_blocked(&mut self, at: Condition, memory: &Memory, handler: usize) -> bool {
+        (0..self.shared().handlers[handler].blockers.len()).any(|index| {
+            let blocker = self.shared().handlers[handler].blockers[index];
+            self.surely_blocks(at, memory, blocker)
+        })
     }
 
     /// The handlers that may start here, among those for which `matters` holds.
     pub(super) fn runnable(&mut self, at: Condition, memory: &Memory, matters: impl Fn(&Thread) -> bool) -> Vec<usize> {
         let Sharing { handlers, running, .. } = &*self.shared();
-        let others = handlers.iter().enumerate().filter(|&(index, thread)| Some(index) != *running && matters(thread));
-        let mut others: Vec<_> = others.map(|(index, thread)| (index, thread.maskable)).collect();
-        others.retain(|&(index, maskable)| {
-            let [primask, gate] = [self.primask(at, memory), self.mask_cell(at, memory, FIRST_GATE + index as u64, 1)];
-            let [masked, enabled] = [primask, gate].map(|cell| self.below.extract(at, cell.bits, 0, 1));
-            !(maskable && self.below.decide(at, masked) == Some(true)) && self.below.decide(at, enabled) != Some(false)
+        let current = running.and_then(|running| handlers[running].priorities);
+        let may_preempt = |thread: &Thread, level: Option<Priorities>| {
+            thread.priorities.zip(level).is_none_or(|(own, level)| own.may_preempt(level))
+        };
+        let is_candidate = |&index: &usize| {
+            let thread = &handlers[index];
+            Some(index) != *running && (matters(thread) || thread.changes_threshold) && may_preempt(thread, current)
+        };
+        let mut found: Vec<usize> = (0..handlers.len()).filter(is_candidate).collect();
+        found.retain(|&index| {
+            !self.is_blocked(at, memory, index)
+                && ![Switch::Gate(index), Switch::Release(index)]
+                    .into_iter()
+                    .any(|it| self.is_surely_off(at, memory, it))
         });
-        others.into_iter().map(|(index, _)| index).collect()
+        let threshold = if found.is_empty() { None } else { self.threshold(at, memory) };
+        let handlers = &self.shared().handlers;
+        let is_undone =
+            found.iter().any(|&index| handlers[index].changes_threshold && may_preempt(&handlers[index], threshold));
+        found.retain(|&index| matters(&handlers[index]) && (is_undone || may_preempt(&handlers[index], threshold)));
+        found
     }
 
-    /// From now on PRIMASK keeps no handler out.
-    pub fn ignore_primask(&mut self) {
-        self.shared().handlers.iter_mut().for_each(|thread| thread.maskable = false);
+    /// `None` if it may keep nothing out.
+    fn threshold(&mut self, at: Condition, memory: &Memory) -> Option<Priorities> {
+        let value = self.switch(at, memory, Switch::Control(Control::Threshold)).bits;
+        if self.is_zero(value) {
+            return None;
+        }
+        let values = self.below.bits(at, value).filter(|values| values.unsigned_min() >= LEAST_THRESHOLD)?;
+        Some(Priorities {
+            least: values.unsigned_min() as i32,
+            most: values.unsigned_max().min(0xff) as i32,
+            ignored_bits: 0,
+            are_stated: false,
+        })
     }
 
-    pub fn is_maskable(&self, handler: usize) -> bool {
-        self.sharing.as_ref().is_some_and(|sharing| sharing.handlers[handler].maskable)
+    /// Whether a value keeps no handler out.
+    pub(super) fn only_opens(&mut self, switch: Switch, value: Scalar) -> bool {
+        let Some(value) = self.below.terms().as_word(value.bits).map(|word| word.unsigned() as u32) else {
+            return false;
+        };
+        match switch {
+            Switch::Gate(_) | Switch::Release(_) => value != 0,
+            Switch::Control(Control::Threshold) => value == 0,
+            Switch::Control(control) => {
+                let mut blockers = self.shared().handlers.iter().flat_map(|thread| &thread.blockers);
+                blockers.all(|blocker| blocker.control != control || value & blocker.bits != blocker.value)
+            }
+        }
+    }
+
+    /// Notes that a handler may have these priorities too. Returns whether that is news.
+    pub fn allow_priorities(&mut self, handler: usize, added: Priorities) -> bool {
+        let known = &mut self.shared().handlers[handler].priorities;
+        let joined = known.map_or(added, |known| Priorities {
+            least: known.least.min(added.least),
+            most: known.most.max(added.most),
+            ignored_bits: known.ignored_bits.min(added.ignored_bits),
+            ..known
+        });
+        known.replace(joined).is_some_and(|known| known != joined)
+    }
+
+    /// From now on the registers that `is_meant` picks do not keep a handler out. Returns whether that is news.
+    pub fn unblock(&mut self, handler: usize, is_meant: impl Fn(Control) -> bool) -> bool {
+        self.shared().handlers[handler].blockers.extract_if(.., |blocker| is_meant(blocker.control)).count() > 0
+    }
+
+    pub fn can_be_blocked_by(&mut self, handler: usize, control: Control) -> bool {
+        self.shared().handlers[handler].blockers.iter().any(|blocker| blocker.control == control)
+    }
+
+    /// Returns whether that is news.
+    pub fn note_changed_threshold(&mut self, handler: usize) -> bool {
+        !std::mem::replace(&mut self.shared().handlers[handler].changes_threshold, true)
     }
 }

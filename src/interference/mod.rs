@@ -8,7 +8,8 @@
 //!
 //! Invariant: a path's memory is the true one, but for what the handlers that can run there may have left since. So a
 //! read first takes in what they leave, and so does all of memory just before they are masked. Each write is shown to
-//! the handlers that can run, and all of memory just after they are unmasked.
+//! the handlers that can run, and all of memory just after they are unmasked. A handler that another keeps waiting is
+//! shown what that one leaves.
 //!
 //! ```text
 //! int n = 0;
@@ -35,3 +36,4 @@ mod settling;
 mod sharing;
 
 pub use self::domain::{Checkpoint, InterferenceDomain};
+pub use self::sharing::{Priorities, Switch};

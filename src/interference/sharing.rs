@@ -5,10 +5,50 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::ir::{Blocker, Control};
 use crate::memory::{AbstractScalar, AbstractSlices, RegionId};
 
-/// In the region of the masks, PRIMASK comes first, and then a byte for each handler that is zero while it is disabled.
-pub(super) const FIRST_GATE: u64 = 4;
+/// A cell of the region that says which handlers may run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Switch {
+    /// A word.
+    Control(Control),
+    /// A byte that is zero while this handler's interrupt is disabled.
+    Gate(usize),
+    /// A byte that is zero until what must come before this handler has happened.
+    Release(usize),
+}
+
+impl Switch {
+    pub(super) fn offset(self) -> u64 {
+        let handlers = 4 * Control::ALL.len() as u64;
+        match self {
+            Switch::Control(control) => 4 * control as u64,
+            Switch::Gate(handler) => handlers + 2 * handler as u64,
+            Switch::Release(handler) => handlers + 2 * handler as u64 + 1,
+        }
+    }
+}
+
+/// The priorities that a handler may have while it is enabled. The larger, the less urgent.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Priorities {
+    pub least: i32,
+    pub most: i32,
+    /// How many low bits surely do not count for preemption.
+    pub ignored_bits: u8,
+    /// Whether they are on the user's scale, and not on that of the registers.
+    pub are_stated: bool,
+}
+
+impl Priorities {
+    /// The true ones may lack low bits. Dropping those never makes a less urgent handler the more urgent.
+    pub(super) fn may_preempt(self, other: Priorities) -> bool {
+        let group =
+            |priority: i32| if priority < 0 { priority } else { priority >> self.ignored_bits.max(other.ignored_bits) };
+        self.are_stated != other.are_stated || group(self.least) < group(other.most)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -36,7 +76,11 @@ pub(super) struct Known {
 
 #[derive(Default)]
 pub(super) struct Thread {
-    pub maskable: bool,
+    pub blockers: Vec<Blocker>,
+    /// `None` until it is first enabled.
+    pub priorities: Option<Priorities>,
+    /// Whether it may return with another threshold than it found.
+    pub changes_threshold: bool,
     pub touched: BTreeSet<RegionId>,
     pub known: BTreeMap<(Role, RegionId), Known>,
 }

@@ -16,7 +16,15 @@ impl Machine<'_> {
     pub fn load(&mut self, pointer: Scalar, width: u8, align: u64) -> Step<Scalar> {
         Ok(match self.memory.locate(pointer, width.div_ceil(8).into(), align, Direction::Read)? {
             Place::Object(id, range) => decode(&self.program.target, width, self.bytes_to_read(id, range)),
-            Place::Device => self.supply(Source::Device, width),
+            Place::Area(area, offset) => {
+                let bytes = (offset..).take(width.div_ceil(8).into()).map(|offset| self.read_area(area, offset));
+                let bytes = bytes.collect::<Step<Vec<_>>>()?;
+                decode(&self.program.target, width, &bytes)
+            }
+            Place::Device => {
+                let any = self.supply(Source::Device, width);
+                self.read_register(pointer.bits as u64, any)
+            }
         })
     }
 
@@ -28,8 +36,10 @@ impl Machine<'_> {
 
     /// A volatile read that may give any value. What is uninitialised stays so.
     pub fn load_unknown(&mut self, pointer: Scalar, width: u8, align: u64) -> Step<Scalar> {
-        let is_device =
-            matches!(self.memory.locate(pointer, width.div_ceil(8).into(), align, Direction::Read)?, Place::Device);
+        let is_device = !matches!(
+            self.memory.locate(pointer, width.div_ceil(8).into(), align, Direction::Read)?,
+            Place::Object(..)
+        );
         let held = self.load(pointer, width, align)?;
         Ok(if is_device { held } else { Scalar { unset: held.unset, ..self.supply(Source::Volatile, width) } })
     }
@@ -37,6 +47,11 @@ impl Machine<'_> {
     pub fn store(&mut self, pointer: Scalar, value: Scalar, align: u64) -> Step {
         match self.memory.locate(pointer, value.width.div_ceil(8).into(), align, Direction::Write)? {
             Place::Object(id, range) => encode(&self.program.target, value, self.memory.bytes(id, range)),
+            Place::Area(area, offset) => {
+                let mut bytes = vec![Byte::UNINITIALIZED; value.width.div_ceil(8).into()];
+                encode(&self.program.target, value, &mut bytes);
+                (offset..).zip(bytes).for_each(|(offset, byte)| self.write_area(area, offset, byte));
+            }
             Place::Device => {
                 require(value.unset == 0, Kind::Uninitialized)?;
                 let (first, length) = (pointer.bits as u64, u64::from(value.width.div_ceil(8)));
@@ -46,6 +61,7 @@ impl Machine<'_> {
                     Kind::ReadOnlyWrite,
                 )?;
                 self.write_gates(first, value);
+                self.write_register(first, value);
                 self.lend(value)?;
             }
         }
@@ -60,6 +76,9 @@ impl Machine<'_> {
         self.spend_on_bytes(length)?;
         Ok(match place {
             Place::Object(id, range) => self.bytes_to_read(id, range).to_vec(),
+            Place::Area(area, offset) => {
+                (offset..offset + length).map(|offset| self.read_area(area, offset)).collect::<Step<_>>()?
+            }
             Place::Device => (0..length).map(|_| Byte::of(self.supply(Source::Device, 8))).collect(),
         })
     }
@@ -74,6 +93,10 @@ impl Machine<'_> {
         match place {
             Place::Object(id, range) => {
                 self.memory.bytes(id, range).iter_mut().enumerate().for_each(|(index, byte)| *byte = byte_at(index));
+                Ok(())
+            }
+            Place::Area(area, offset) => {
+                (0..length).for_each(|index| self.write_area(area, offset + index, byte_at(index as usize)));
                 Ok(())
             }
             Place::Device => require((0..length as usize).all(|index| byte_at(index).unset == 0), Kind::Uninitialized),

@@ -38,6 +38,7 @@ impl<'r> Machine<'r> {
             function.accepts(arguments.iter().map(|passed| passed.ty), &call.signature.results),
             Kind::InvalidCall,
         )?;
+        self.interrupts.note_call(self.program, callee);
         if let Some(body) = &function.body {
             self.push_frame(callee, body, &arguments)?;
             return Ok(None);

@@ -39,7 +39,7 @@ impl Machine<'_> {
             Intrinsic::VaArg => return Ok(smallvec![self.next_in_list(arguments[0], self.width_of(results[0]))?]),
             Intrinsic::Assume => require(arguments[0].is_true()?, Kind::ReachedUnreachable)?,
             Intrinsic::Trap => return Err(Kind::Assertion.into()),
-            Intrinsic::Arbitrary => {
+            Intrinsic::Arbitrary | Intrinsic::FrameAddress => {
                 // A choice of one bit is the machine's to make. A wider result is only not modelled.
                 self.is_realistic &= results.iter().all(|&result| self.width_of(result) == 1);
                 return Ok(self.supply_results(Source::Unspecified, results));

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::ending::{Fault, Step, Stop, require};
 use super::interrupts::Interrupts;
 use super::library::LibraryState;
+use super::mapped::Mapped;
 use super::memory::{Memory, Storage};
 use super::scalar::Scalar;
 use super::{Observer, Request, Settings, Source, Supplier};
@@ -40,6 +41,7 @@ pub struct Machine<'r> {
     pub constants: Vec<Scalar>,
     pub library: LibraryState,
     pub interrupts: Interrupts,
+    pub mapped: Mapped,
     /// What is running.
     pub site: Site,
     pub steps_left: u64,
@@ -62,11 +64,12 @@ impl<'r> Machine<'r> {
     ) -> Self {
         Machine {
             program,
-            memory: Memory::new(&program.target, &settings.mmio),
+            memory: Memory::new(program, &settings.mmio),
             frames: Vec::new(),
             constants: Vec::new(),
             library: LibraryState::default(),
             interrupts: Interrupts::default(),
+            mapped: Mapped::default(),
             site: Site { function: entry, block: BlockId(0), instruction: 0 },
             steps_left: settings.steps,
             opaque: &settings.opaque,

@@ -9,7 +9,7 @@ use super::ending::{Step, require, unsupported};
 use super::integers::mask;
 use super::scalar::{ObjectId, Provenance, Scalar};
 use crate::checks::Kind;
-use crate::ir::{BlockId, FunctionId, Target};
+use crate::ir::{BlockId, FunctionId, GlobalId, Program, Target};
 
 /// The most bytes that may be allocated at once.
 const CAPACITY: u64 = 1 << 25;
@@ -42,8 +42,8 @@ pub enum Storage {
     ReadOnly,
     /// A declaration that does not give a size.
     Unsized,
-    /// The linker's name for the bytes of variables. What start-up code writes there they hold already.
-    Overlaid,
+    /// A stretch of memory that the linker has placed. Its bytes are kept elsewhere.
+    Area(GlobalId),
     Stack,
     Heap,
     Function(FunctionId),
@@ -66,11 +66,13 @@ pub enum Direction {
 /// What an access that passed its checks touches.
 pub enum Place {
     Object(ObjectId, Range<usize>),
+    /// With the offset in it.
+    Area(GlobalId, u64),
     Device,
 }
 
 pub struct Memory<'r> {
-    target: &'r Target,
+    program: &'r Program,
     mmio: &'r [RangeInclusive<u64>],
     objects: Vec<Object>,
     /// The addresses still free. The stack takes from the top, and everything else from the bottom.
@@ -79,9 +81,9 @@ pub struct Memory<'r> {
 }
 
 impl<'r> Memory<'r> {
-    pub fn new(target: &'r Target, mmio: &'r [RangeInclusive<u64>]) -> Self {
-        let width = target.pointer_width.min(64);
-        Memory { target, mmio, objects: Vec::new(), free: 1 << (width - 4)..mask(width) as u64 - 0xFF, allocated: 0 }
+    pub fn new(program: &'r Program, mmio: &'r [RangeInclusive<u64>]) -> Self {
+        let width = program.target.pointer_width.min(64);
+        Memory { program, mmio, objects: Vec::new(), free: 1 << (width - 4)..mask(width) as u64 - 0xFF, allocated: 0 }
     }
 
     /// A pointer to a new, uninitialised object, if there is room.
@@ -92,19 +94,19 @@ impl<'r> Memory<'r> {
         // The address gets no more alignment than was asked for, and no object ends where another starts.
         let align = align.max(1);
         let start = self.reserve(size + 3 * align, storage == Storage::Stack)?;
-        let has_thumb_bit = matches!(storage, Storage::Function(_)) && self.target.is_thumb();
+        let has_thumb_bit = matches!(storage, Storage::Function(_)) && self.program.target.is_thumb();
         let address = start.next_multiple_of(align) | align | u64::from(has_thumb_bit);
         self.allocated += size;
         let provenance = Provenance::Object(ObjectId(self.objects.len() as u32));
         self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::UNINITIALIZED; size as usize] });
-        Some(Scalar::new(self.target.pointer_width, address.into(), 0, provenance))
+        Some(Scalar::new(self.program.target.pointer_width, address.into(), 0, provenance))
     }
 
-    /// A pointer to a new object of zeros where the linker put it.
-    pub fn place(&mut self, storage: Storage, address: u64, size: u64) -> Scalar {
+    /// A pointer to an area.
+    pub fn place(&mut self, area: GlobalId, address: u64) -> Scalar {
         let provenance = Provenance::Object(ObjectId(self.objects.len() as u32));
-        self.objects.push(Object { address, storage, alive: true, bytes: vec![Byte::known(0); size as usize] });
-        Scalar::new(self.target.pointer_width, address.into(), 0, provenance)
+        self.objects.push(Object { address, storage: Storage::Area(area), alive: true, bytes: Vec::new() });
+        Scalar::new(self.program.target.pointer_width, address.into(), 0, provenance)
     }
 
     fn reserve(&mut self, span: u64, from_top: bool) -> Option<u64> {
@@ -160,20 +162,39 @@ impl<'r> Memory<'r> {
     /// Checks an access of at least one byte.
     pub fn locate(&self, pointer: Scalar, size: u64, align: u64, direction: Direction) -> Step<Place> {
         let address = pointer.size()?;
-        let place = match self.id_of(pointer) {
-            Some(id) => Place::Object(id, self.objects[id.0 as usize].locate(address, size, direction)?),
-            None => self.locate_device(address, size)?,
+        let id = self.id_of(pointer);
+        let area = match id.map(|id| self.objects[id.0 as usize].storage) {
+            Some(Storage::Area(area)) => Some(area),
+            Some(_) => None,
+            None => self.program.area_at(address).map(|(area, _)| area),
+        };
+        let place = match (area, id) {
+            (Some(area), _) => self.locate_in_area(area, address, size, direction)?,
+            (None, Some(id)) => Place::Object(id, self.objects[id.0 as usize].locate(address, size, direction)?),
+            (None, None) => self.locate_device(address, size, direction)?,
         };
         require(address.is_multiple_of(align.max(1)), Kind::MisalignedAccess)?;
         Ok(place)
     }
 
-    fn locate_device(&self, address: u64, size: u64) -> Step<Place> {
-        let last = address.saturating_add(size - 1);
-        if self.mmio.iter().any(|device| device.contains(&address) && device.contains(&last)) {
+    fn locate_in_area(&self, area: GlobalId, address: u64, size: u64, direction: Direction) -> Step<Place> {
+        let global = &self.program[area];
+        let offset = address.wrapping_sub(global.placement.as_ref().map_or(0, |placement| placement.address));
+        require(offset.saturating_add(size) <= global.size.unwrap_or(0), Kind::OutOfBounds)?;
+        require(direction == Direction::Read || !global.read_only, Kind::ReadOnlyWrite)?;
+        Ok(Place::Area(area, offset))
+    }
+
+    fn locate_device(&self, address: u64, size: u64, direction: Direction) -> Step<Place> {
+        let (last, platform) = (address.saturating_add(size - 1), &self.program.platform);
+        let rom = platform.rom.iter().filter(|_| direction == Direction::Read);
+        if self.mmio.iter().chain(rom).any(|device| device.contains(&address) && device.contains(&last)) {
             return Ok(Place::Device);
         }
-        let null_page = if self.target.pointer_width <= 16 { 256 } else { 4096 };
+        let null_page = if self.program.target.pointer_width <= 16 { 256 } else { 4096 };
+        if address >= null_page && platform.is_bare_metal {
+            return unsupported("an access to an address at which nothing is known");
+        }
         Err(if address < null_page { Kind::NullDereference } else { Kind::InvalidPointer }.into())
     }
 
@@ -187,7 +208,7 @@ impl Object {
         match self.storage {
             Storage::Function(_) | Storage::Label(..) => return Err(Kind::InvalidPointer.into()),
             Storage::Unsized => return unsupported("an access to an object of unknown size"),
-            Storage::Overlaid if direction == Direction::Read => return unsupported("a read of a whole section"),
+
             _ => require(self.alive, Kind::DanglingPointer)?,
         }
         let offset = address.wrapping_sub(self.address);

@@ -16,6 +16,7 @@ mod interrupts;
 mod intrinsics;
 mod library;
 mod machine;
+mod mapped;
 mod memory;
 mod scalar;
 mod startup;

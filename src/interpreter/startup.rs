@@ -6,10 +6,7 @@ use super::ending::{Step, Stop, unsupported};
 use super::machine::Machine;
 use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
-use crate::ir::{ConstantKind, FunctionId, Global, Holds, Placement, Symbol, Type};
-
-/// A run that touches a larger section is not followed.
-const LARGEST_AREA: u64 = 1 << 18;
+use crate::ir::{ConstantKind, FunctionId, Global, GlobalId, Holds, Symbol, Type};
 
 impl Machine<'_> {
     /// Gives the exit status.
@@ -32,8 +29,11 @@ impl Machine<'_> {
     }
 
     fn run_entry(&mut self, entry: FunctionId) -> Step<i32> {
-        for &constructor in &self.program.constructors {
-            self.run_function(constructor, &[])?;
+        let platform = &self.program.platform;
+        let is_reset = platform.reset == Some(entry);
+        self.library.runs_constructors = is_reset && platform.calls_constructors;
+        if !(self.library.runs_constructors || is_reset && platform.blank_at_reset.is_some()) {
+            self.run_constructors()?;
         }
         if let Some(function) = self.program.platform.before_main.filter(|_| self.program[entry].name == "main") {
             self.run_function(function, &[])?;
@@ -42,6 +42,10 @@ impl Machine<'_> {
         let results = self.run_function(entry, &arguments)?;
         let results = results.iter().map(|result| result.signed()).collect::<Step<Vec<_>>>()?;
         Ok(results.first().map_or(0, |&status| status as i32))
+    }
+
+    pub fn run_constructors(&mut self) -> Step {
+        self.program.constructors.iter().try_for_each(|&constructor| self.run_function(constructor, &[]).map(drop))
     }
 
     fn entry_arguments(&mut self, entry: FunctionId) -> Step<Vec<Passed>> {
@@ -70,9 +74,9 @@ impl Machine<'_> {
     fn load_image(&mut self) -> Step {
         let program = self.program;
         let mut globals = Vec::new();
-        for global in &program.globals {
-            if let Some(placement) = global.placement {
-                globals.push(self.place_area(global, placement));
+        for (id, global) in (0..).map(GlobalId).zip(&program.globals) {
+            if let Some(placement) = &global.placement {
+                globals.push(self.memory.place(id, placement.address));
                 continue;
             }
             let storage = if global.size.is_some() { Storage::Static } else { Storage::Unsized };
@@ -98,18 +102,25 @@ impl Machine<'_> {
             };
             self.constants.push(value);
         }
-        let mut present = program.globals.iter().zip(globals).filter(|(_, address)| address.bits != 0);
-        present.try_for_each(|(global, address)| self.initialize(global, address))
-    }
-
-    fn place_area(&mut self, global: &Global, placement: Placement) -> Scalar {
-        let (storage, size) = match (global.size.filter(|&size| size <= LARGEST_AREA), placement.holds) {
-            (Some(size), Holds::Variables) => (Storage::Overlaid, size),
-            (Some(size), Holds::InitialValues) => (Storage::ReadOnly, size),
-            (Some(size), Holds::Other) if !global.read_only => (Storage::Static, size),
-            _ => (Storage::Unsized, 0),
-        };
-        self.memory.place(storage, placement.address, size)
+        self.mapped.globals.clone_from(&globals);
+        for ((id, global), address) in
+            (0..).map(GlobalId).zip(&program.globals).zip(globals).filter(|(_, address)| address.bits != 0)
+        {
+            match global.initializer.is_none() && program.platform.kept.iter().any(|kept| kept.global == id) {
+                true => self.leave_unknown(id),
+                false => self.initialize(global, address)?,
+            }
+        }
+        let copies =
+            program.globals.iter().flat_map(|global| &global.placement).filter(|it| it.holds == Holds::InitialValues);
+        for &(_, global) in copies.flat_map(|placement| &placement.residents) {
+            let bytes = self
+                .memory
+                .object_mut(self.mapped.globals[global.index()])
+                .map(|object| (global, object.bytes.clone()));
+            self.mapped.initial.extend(bytes);
+        }
+        Ok(())
     }
 
     fn place_symbol(&mut self, storage: Storage, size: u64, align: u64, may_be_null: bool) -> Step<Scalar> {

@@ -69,8 +69,8 @@ impl Machine<'_> {
         let is_standard = contract.is_some_and(|contract| contract.is_standard);
         self.is_realistic &= !is_standard || count.is_some() || results.iter().all(|result| result.bits == 0);
         if let Some(assembly) = &function.assembly {
-            self.is_realistic &= results.is_empty() && assembly.is_understood(&self.program.target);
-            self.follow_mask(assembly, &mut results);
+            self.is_realistic &= results.is_empty() && assembly.is_understood;
+            self.run_effects(assembly, &mut results)?;
         }
         Ok(results)
     }
@@ -123,11 +123,11 @@ impl Machine<'_> {
             self.scramble(self.value(address), size, Source::Unspecified)?;
         }
         let mut results = self.supply_results(Source::Unspecified, &assembly.results);
-        let followed = self.follow_mask(assembly, &mut results);
+        let followed = self.run_effects(assembly, &mut results)?;
         // With no text and no input, its outputs may truly be anything.
         let is_arbitrary = assembly.template.is_empty() && assembly.inputs.is_empty();
         let has_known_outputs = is_arbitrary || (followed == results.len() && assembly.written.is_empty());
-        self.is_realistic &= has_known_outputs && assembly.is_understood(&self.program.target);
+        self.is_realistic &= has_known_outputs && assembly.is_understood;
         Ok(results)
     }
 }

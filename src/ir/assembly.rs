@@ -1,6 +1,6 @@
-//! Assembly, and what can be read from its text: the names in it, where it jumps, and what it does to the interrupt mask.
+//! Assembly, and what can be read from its text on any processor: the names in it, and where it jumps.
 
-use super::{FunctionId, Operand, Register, Symbol, Target};
+use super::{Effect, FunctionId, Operand, Register, Symbol};
 
 /// One `asm` statement, or the whole text of a naked function or of a file.
 #[derive(Clone, Debug, Default)]
@@ -17,17 +17,10 @@ pub struct Assembly {
     pub called: Vec<FunctionId>,
     /// The other functions and variables that its text names.
     pub named: Vec<Symbol>,
-}
-
-/// What an instruction does with PRIMASK, whose low bit masks interrupts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Masking {
-    Set(bool),
-    /// Into the result of this number.
-    Read(usize),
-    Write(Operand),
-    /// It may clear the bit.
-    Unknown,
+    /// What the platform has found it to do, in order.
+    pub effects: Vec<Effect>,
+    /// Whether it does nothing else but set its results, whatever it says it clobbers.
+    pub is_understood: bool,
 }
 
 /// Branches to a label, on Arm, RISC-V, AVR, MSP430 and x86.
@@ -36,10 +29,8 @@ const BRANCHES: &str = "b bl beq bne blx j jal call callq tail jmp rjmp rcall br
 const INDIRECT: &str = "svc swi ecall mret sret reti eret rfe ijmp icall eijmp eicall jr jalr bx bxns blx blxns";
 /// Their addresses stand in brackets, so an operand that stands alone is the value.
 const STORES: &str = "str strh strb strd stl sw sh sb sd st sts std out outb outw outl csrw csrrw mcr";
-const HINTS: &str = "nop wfi wfe sev yield clrex dmb dsb isb bkpt";
-const DIRECTIVES: &str = ".syntax .align .balign .p2align .thumb .ltorg";
 
-fn is_among(list: &str, word: &str) -> bool {
+pub fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }
 
@@ -121,7 +112,7 @@ impl Assembly {
 
     /// Whether it may start code that it does not name, as a kernel's task switch does.
     pub fn switches_context(&self) -> bool {
-        self.statements().any(|statement| statement.switches_context())
+        !self.is_understood && self.statements().any(|statement| statement.switches_context())
     }
 
     /// The inputs whose values it stores, which may be to a device register.
@@ -131,51 +122,15 @@ impl Assembly {
         operands.filter_map(|number| number.checked_sub(self.results.len() + self.written.len()))
     }
 
-    /// Whether it only spins, as a default handler does.
-    pub fn is_endless_loop(&self) -> bool {
-        let is_jump = |statement: &Statement| statement.mnemonic == "b";
-        self.statements().last().is_some_and(|last| is_jump(&last))
-            && self.called.is_empty()
-            && self.statements().all(|statement| is_jump(&statement) || self.effect(&statement).1)
-    }
-
-    /// What an Arm instruction does to the mask, and whether it is known to do nothing else but set registers.
-    fn effect(&self, statement: &Statement) -> (Option<Masking>, bool) {
-        let operands: Vec<String> = statement.operands.iter().map(|word| word.to_ascii_lowercase()).collect();
-        let words: Vec<&str> = [&statement.mnemonic].into_iter().chain(&operands).map(String::as_str).collect();
+    /// The result that a word of its text stands for.
+    pub fn result_named(&self, word: &str) -> Option<usize> {
         // Operands are numbered with those in memory among them.
-        let numbered = |word: &str| operand_number(word).filter(|_| self.written.is_empty());
-        match words[..] {
-            ["cpsid", flags] => (flags.contains('i').then_some(Masking::Set(true)), true),
-            ["cpsie", flags] => (flags.contains('i').then_some(Masking::Set(false)), true),
-            ["mrs", to, "primask"] => (numbered(to).filter(|&to| to < self.results.len()).map(Masking::Read), true),
-            ["msr", "primask", from] => {
-                let input = numbered(from).and_then(|number| self.inputs.get(number.checked_sub(self.results.len())?));
-                (Some(input.map_or(Masking::Unknown, |&input| Masking::Write(input))), true)
-            }
-            ["mrs", ..] | ["msr", "basepri" | "basepri_max" | "faultmask", _] => (None, true),
-            ["rev" | "rev16" | "revsh" | "rbit" | "clz" | "ssat" | "usat" | "vmrs", ..] => (None, true),
-            _ if is_among(HINTS, words[0]) || is_among(DIRECTIVES, words[0]) => (None, true),
-            _ => {
-                let may_unmask = words.iter().any(|word| word.contains("primask") || word.contains("cps"));
-                (may_unmask.then_some(Masking::Unknown), false)
-            }
-        }
+        operand_number(word).filter(|&number| self.written.is_empty() && number < self.results.len())
     }
 
-    /// Whether it is known to touch no memory, whatever it says it clobbers.
-    pub fn is_understood(&self, target: &Target) -> bool {
-        // A breakpoint with arguments is a call to the debugger.
-        let is_call = self.template.to_ascii_lowercase().contains("bkpt") && !self.inputs.is_empty();
-        !is_call && self.statements().all(|statement| target.is_arm() && self.effect(&statement).1)
-    }
-
-    /// In order. Among instructions that are not understood, one that masks may be skipped and any register changed.
-    pub fn maskings(&self, target: &Target) -> Vec<Masking> {
-        let mut maskings = self.statements().filter_map(|statement| self.effect(&statement).0);
-        if self.is_understood(target) {
-            return maskings.collect();
-        }
-        Vec::from_iter(maskings.any(|masking| !matches!(masking, Masking::Read(_))).then_some(Masking::Unknown))
+    /// The input that a word of its text stands for.
+    pub fn input_named(&self, word: &str) -> Option<Operand> {
+        let number = operand_number(word).filter(|_| self.written.is_empty())?;
+        self.inputs.get(number.checked_sub(self.results.len())?).copied()
     }
 }

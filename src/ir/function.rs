@@ -25,6 +25,8 @@ pub struct Function {
     pub never_returns: bool,
     /// Whether an `interrupt` or `signal` attribute says that hardware calls it.
     pub is_handler: bool,
+    /// Whether that attribute is `interrupt`. On AVR such a handler starts with interrupts enabled.
+    pub has_interrupt_attribute: bool,
     /// The one that the source asks for.
     pub section: Option<String>,
     pub body: Option<Body>,

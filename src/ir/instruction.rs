@@ -300,6 +300,8 @@ pub enum Intrinsic {
     FloatToIntSaturating {
         signed: bool,
     },
+    /// An address in the stack.
+    FrameAddress,
     /// Any initialised values, with no effect: `llvm.objectsize`, `llvm.returnaddress`, a cycle counter.
     Arbitrary,
 }

@@ -36,10 +36,13 @@ index!(Body.loops[LoopId] -> Loop);
 impl Program {
     /// The symbols whose addresses a global starts with.
     pub fn held_by(&self, global: GlobalId) -> impl Iterator<Item = Symbol> + '_ {
-        self[global].initializer.iter().flatten().filter_map(|&(_, constant)| match self[constant].kind {
+        let placements = || self[global].placement.iter();
+        let pieces = self[global].initializer.iter().flatten().chain(placements().flat_map(|it| &it.contents));
+        let named = pieces.filter_map(|&(_, constant)| match self[constant].kind {
             ConstantKind::Address { symbol, .. } => Some(symbol),
             _ => None,
-        })
+        });
+        named.chain(placements().flat_map(|it| &it.residents).map(|&(_, resident)| Symbol::Global(resident)))
     }
     pub fn type_of(&self, body: &Body, operand: Operand) -> Type {
         match operand {
@@ -88,5 +91,13 @@ pub fn direct_callee(program: &Program, callee: Operand) -> Option<FunctionId> {
     match program[constant].kind {
         ConstantKind::Address { symbol: Symbol::Function(function), offset: 0 } => Some(function),
         _ => None,
+    }
+}
+
+impl Program {
+    /// The functions of a name that have a body. There are several if statics of several files share it.
+    pub fn defined(&self, name: &str) -> Vec<FunctionId> {
+        let all = (0..).map(FunctionId).zip(&self.functions);
+        all.filter(|(_, function)| function.name == name && function.body.is_some()).map(|(id, _)| id).collect()
     }
 }

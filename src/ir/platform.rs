@@ -1,16 +1,36 @@
-//! The machine around the program: its devices and its interrupts.
+//! The machine around the program: its memory map, its devices and the code that it starts.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use super::{FunctionId, GlobalId, Target};
+use super::{ConstantId, FunctionId, Global, GlobalId, Handler, Interrupts, Program, Target};
 
 #[derive(Debug, Default)]
 pub struct Platform {
+    /// Whether the program runs with no operating system, so that a fixed address is likely to be meant.
+    pub is_bare_metal: bool,
     /// The addresses of device registers, ascending and apart.
     pub devices: Vec<RangeInclusive<u64>>,
     /// Those among them that may not be written.
     pub read_only: Vec<RangeInclusive<u64>>,
+    /// Flash and the chip's ROM: they can be read, and give any value. Ascending and apart.
+    pub rom: Vec<RangeInclusive<u64>>,
+    /// The registers that read back what was written.
+    pub kept: Vec<Kept>,
+    pub bit_bands: Vec<BitBand>,
+    /// The globals with a [`Placement`] that a plain address leads to, ascending and apart.
+    pub areas: Vec<GlobalId>,
+    /// Where the main stack may lie.
+    pub stack: Option<RangeInclusive<u64>>,
+    /// The memory that holds each variable of the image.
+    pub homes: BTreeMap<GlobalId, RangeInclusive<u64>>,
+    /// Whether some objects are in address spaces of their own; see [`Global::space`].
+    pub has_spaces: bool,
+    /// Whether the program's own start-up code has a call of the constructors.
+    pub calls_constructors: bool,
+    /// The variables that hold nothing until start-up code writes them. `None` unless that code is C and the image is known.
+    pub blank_at_reset: Option<Vec<GlobalId>>,
+    pub interrupts: Interrupts,
     /// What the processor runs first, where that is C.
     pub reset: Option<FunctionId>,
     /// What start-up code in assembly calls before `main`.
@@ -18,8 +38,7 @@ pub struct Platform {
     pub handlers: Vec<Handler>,
     /// The globals that only this program's code and its handlers change, even if they are volatile.
     pub accounted_for: BTreeSet<GlobalId>,
-    /// The vector tables whose handlers are analysed. `None` if it does not matter which one the processor uses.
-    pub tables: Option<VectorTables>,
+
     /// The functions that may start in a way that is not followed.
     pub unfollowed: BTreeMap<FunctionId, Unfollowed>,
     /// Entries of the image's vector table that are not C, and so have no function here.
@@ -28,13 +47,82 @@ pub struct Platform {
     pub switches_context: bool,
     /// The kind, subject and message of each.
     pub assumptions: Vec<(&'static str, String, String)>,
+    pub notes: Vec<String>,
 }
 
-/// The ways in which the program can name the table that was analysed.
-#[derive(Debug, Default)]
-pub struct VectorTables {
-    pub globals: Vec<GlobalId>,
-    pub address: Option<u64>,
+/// Device registers whose contents are those of a global, though a write also goes to the device.
+#[derive(Clone, Debug)]
+pub struct Kept {
+    pub addresses: Range<u64>,
+    pub global: GlobalId,
+    /// In each word, the bits that read as any value, and those that a chip may lack and so may read as zero.
+    pub unknown: u32,
+    pub optional: u32,
+    /// A write counts only if its upper half is this.
+    pub key: Option<u16>,
+}
+
+/// Each word of `aliases` stands for one bit, from the byte at `first` on.
+#[derive(Clone, Debug)]
+pub struct BitBand {
+    pub aliases: RangeInclusive<u64>,
+    pub first: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Space {
+    #[default]
+    Data,
+    Program,
+    Eeprom,
+}
+
+impl Global {
+    /// One that stands for a part of the machine. Its contents are unknown.
+    pub fn made(name: String, size: u64, align: u64) -> Global {
+        let (read_only, exported, may_be_null, mergeable, initializer, section, placement) = Default::default();
+        Global {
+            name,
+            size: Some(size),
+            align,
+            read_only,
+            exported,
+            may_be_null,
+            mergeable,
+            initializer,
+            section,
+            placement,
+        }
+    }
+    /// Its address space, on a processor that has several.
+    pub fn space(&self) -> Space {
+        match self.section.as_deref() {
+            Some(section) if section.starts_with(".progmem") => Space::Program,
+            Some(section) if section.starts_with(".eeprom") => Space::Eeprom,
+            _ => Space::Data,
+        }
+    }
+}
+
+impl Program {
+    /// The area that holds an address, and that area's addresses.
+    pub fn area_at(&self, address: u64) -> Option<(GlobalId, Range<u64>)> {
+        let areas = &self.platform.areas;
+        let &area = areas[..areas.partition_point(|&area| self.addresses_of(area).start <= address)].last()?;
+        Some((area, self.addresses_of(area))).filter(|(_, addresses)| addresses.contains(&address))
+    }
+
+    fn addresses_of(&self, area: GlobalId) -> Range<u64> {
+        let start = self[area].placement.as_ref().map_or(0, |placement| placement.address);
+        start..start + self[area].size.unwrap_or(0)
+    }
+
+    /// The variables that have bytes in a part of an area, each with all its offsets there.
+    pub fn residents(&self, placement: &Placement, part: Range<u64>) -> Vec<(GlobalId, Range<u64>)> {
+        let whole = |&(start, global): &(u64, GlobalId)| (global, start..start + self[global].size.unwrap_or(0));
+        let first = placement.residents.partition_point(|resident| whole(resident).1.end <= part.start);
+        placement.residents[first..].iter().map(whole).take_while(|(_, own)| own.start < part.end).collect()
+    }
 }
 
 /// How a function may come to run without the analysis following it.
@@ -55,37 +143,24 @@ pub enum Unfollowed {
     InStartUp,
 }
 
-/// A function that serves several interrupts is two handlers, since it may interrupt itself.
-#[derive(Clone, Copy, Debug)]
-pub struct Handler {
-    pub function: FunctionId,
-    pub maskable: bool,
-    /// Without one it may run from the start.
-    pub gate: Option<Gate>,
-}
-
-/// An interrupt is off until a one is written to a bit of a register.
-#[derive(Clone, Copy, Debug)]
-pub struct Gate {
-    pub opened_at: u64,
-    pub closed_at: Option<u64>,
-    pub bit: u8,
-    /// A register and a bit that start the handler even while it is off.
-    pub forced_at: Option<(u64, u8)>,
-}
-
-/// Where the linker put a stretch of memory.
-#[derive(Clone, Copy, Debug)]
+/// Where the linker put a stretch of memory, and what it put there.
+#[derive(Clone, Debug)]
 pub struct Placement {
     pub address: u64,
     pub holds: Holds,
+    /// The variables that are known to lie in it, by their offsets, ascending and apart.
+    pub residents: Vec<(u64, GlobalId)>,
+    /// The words of a table that the linker has made.
+    pub contents: Vec<(u64, ConstantId)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holds {
-    /// It is another name for their bytes, as `.data` and `.bss` are.
+    /// It is another name for their bytes, as `.data` and `.bss` are. Some of them may not be among its residents.
     Variables,
-    /// What start-up code copies into a section.
+    /// It is another name for the bytes of its residents alone.
+    Residents,
+    /// What start-up code copies into a section: the initial values of its residents.
     InitialValues,
     Other,
 }
@@ -98,12 +173,6 @@ impl Target {
     /// Whether the address of a function has its low bit set.
     pub fn is_thumb(&self) -> bool {
         self.triple.starts_with("thumb")
-    }
-
-    pub fn is_cortex_m(&self) -> bool {
-        let architecture = self.triple.split('-').next().unwrap_or_default();
-        let version = ["thumbebv", "thumbv", "armebv", "armv"].iter().find_map(|arm| architecture.strip_prefix(arm));
-        version.is_some_and(|version| version.split(".base").chain(version.split(".main")).any(|v| v.ends_with('m')))
     }
 
     /// The most bytes that one instruction surely moves.

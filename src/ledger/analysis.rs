@@ -1,6 +1,7 @@
 //! The verdict on each check.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use super::{Certainty, Finding};
 use crate::checks::Kind;
@@ -30,6 +31,8 @@ pub struct Analysis {
     pub origins: BTreeMap<(Site, Kind), Vec<report::Origin>>,
     pub extents: BTreeMap<(Site, Kind), report::Extent>,
     pub unreached: Vec<report::Unreached>,
+    /// The accesses that go only to fixed addresses at which nothing is known, with those addresses.
+    pub fixed_addresses: BTreeMap<Site, Range<u64>>,
 }
 
 /// What the concrete interpreter was given in a run that ended in a fault.
@@ -112,8 +115,11 @@ impl Verdict {
 
     /// The same finding, when it comes from a round that may not have been the last.
     pub fn in_doubt(self) -> Verdict {
-        let doubted =
-            |it: Finding| Finding { certainty: Certainty::of(it.certainty.behind(), false), fatal: false, ..it };
+        let doubted = |it: Finding| Finding {
+            certainty: if it.certainty == Certainty::Certain { Certainty::Possible } else { it.certainty },
+            fatal: false,
+            ..it
+        };
         let finding = self.finding.map(doubted);
         Verdict { status: Status::Warning, finding, ..self }
     }

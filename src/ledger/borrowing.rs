@@ -6,8 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::failures::Failure;
-use super::{Finding, Ledger, Record, Undo};
+use super::{Failure, Finding, Ledger, Record, Undo};
 use crate::checks::Kind;
 use crate::domains::{Arena, ValueId};
 use crate::ir::Site;

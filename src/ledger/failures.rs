@@ -1,30 +1,22 @@
 //! How each check fails, over all its calling contexts. A finding keeps only one of them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borrowing::Excerpt;
-use super::{Ledger, Undo};
+use super::{Failure, Ledger, Undo};
 use crate::checks::Kind;
 use crate::ir::Site;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Failure {
-    /// The check may fail within this call.
-    Call((Site, Kind), Site),
-    /// Those of an entry of the call cache may.
-    Use(*const Excerpt, Site),
-    /// The access goes so far before the start of the named object, and so far past its end.
-    Overrun(Site, String, [u64; 2]),
-}
 
 /// All the failures of one check.
 #[derive(Default)]
 pub struct Failures {
     pub calls: BTreeSet<Site>,
     pub overruns: BTreeMap<String, [u64; 2]>,
+    pub addresses: Vec<Option<Range<u64>>>,
 }
 
 impl Ledger {
@@ -70,6 +62,9 @@ impl Gathering {
         match failure {
             Failure::Call(check, call) => _ = self.checks.entry(*check).or_default().calls.insert(*call),
             Failure::Use(excerpt, call) => _ = self.uses.entry(*excerpt).or_default().insert(*call),
+            Failure::Address(site, fixed) => {
+                self.checks.entry((*site, Kind::InvalidPointer)).or_default().addresses.push(fixed.clone())
+            }
             Failure::Overrun(site, object, [before, past]) => {
                 let overruns = &mut self.checks.entry((*site, Kind::OutOfBounds)).or_default().overruns;
                 let known = overruns.entry(object.clone()).or_default();

@@ -5,6 +5,7 @@ mod borrowing;
 mod failures;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -12,14 +13,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use self::borrowing::Borrowed;
 use crate::checks::{Kind, Kinds};
 use crate::domains::ValueId;
-use crate::ir::{Program, Site};
+use crate::ir::{FunctionId, Program, Site};
 use crate::laf::{Condition, Term};
 use crate::memory::Scalar;
 use crate::report::Assumption;
 
 pub use self::analysis::{Analysis, OF_AN_OBJECT, Verdict, Witness, ends_the_program};
 pub use self::borrowing::Excerpt;
-pub use self::failures::Failure;
 
 /// A value that the interpreter will ask for, where `at` holds.
 pub struct Input {
@@ -42,6 +42,8 @@ pub struct Record {
 pub enum Certainty {
     /// It lies behind this other fault.
     Behind(Site),
+    /// It lies in this handler, which the program never enables.
+    NeverEnabled(FunctionId),
     Possible,
     /// In its calling context, it fails whenever it is reached.
     Certain,
@@ -55,8 +57,9 @@ impl Certainty {
     fn rank(self) -> u8 {
         match self {
             Certainty::Behind(_) => 0,
-            Certainty::Possible => 1,
-            Certainty::Certain => 2,
+            Certainty::NeverEnabled(_) => 1,
+            Certainty::Possible => 2,
+            Certainty::Certain => 3,
         }
     }
 
@@ -229,4 +232,16 @@ impl Ledger {
             }
         }
     }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Failure {
+    /// The check may fail within this call.
+    Call((Site, Kind), Site),
+    /// Those of an entry of the call cache may.
+    Use(*const Excerpt, Site),
+    /// The access goes so far before the start of the named object, and so far past its end.
+    Overrun(Site, String, [u64; 2]),
+    /// The access goes to no known object: to these addresses, if they are fixed.
+    Address(Site, Option<Range<u64>>),
 }

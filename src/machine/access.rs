@@ -1,17 +1,23 @@
 //! Memory accesses and their checks.
 
 use super::Machine;
+use super::areas::{access_alias, alias_of, pointer_to_area};
 use super::cases::{Case, Cases};
-use super::devices::{is_among, write_register};
+use super::device_writes::{is_table_register, write_register};
+use super::devices::is_among;
 use super::hand_overs::note_functions_for_device;
 use super::paths::Path;
+use super::registers::{reach, read_register};
 use super::request::{Place, Request};
+use super::spaces::check_space;
 use super::terminators::store_in;
 use super::trail::Maker;
+use super::vectors::read_tables;
 use crate::checks::{Kind, Kinds, READ_KINDS, WRITE_KINDS};
 use crate::domains::Domain;
-use crate::ir::{Access, Operand};
+use crate::ir::{Access, Operand, Space};
 use crate::laf::{Op, Signedness, Term};
+use crate::ledger::Failure;
 use crate::memory::{Leaves, RegionId, Scalar, Span, Storage, Writes};
 
 impl<D: Domain> Machine<'_, D> {
@@ -30,11 +36,31 @@ impl<D: Domain> Machine<'_, D> {
             if !this.is_disturbed(region) {
                 return effect(this, path, Place::Object(span));
             }
-            this.before_access(path, span, request);
-            let outcome = effect(this, path, Place::Object(span));
-            this.domain.prepare_access(u64::MAX, false);
-            outcome
+            this.hardware.mapped_accesses += usize::from(
+                this.domain.info(region).address.is_some() && this.domain.info(region).storage != Storage::ReadOnly,
+            );
+            match alias_of(this, region) {
+                Some(placement) => access_alias(this, path, (span, placement), request, effect),
+                None => this.access_span(path, span, request, effect),
+            }
         })
+    }
+
+    /// Runs `effect` on bytes that handlers and devices may share.
+    pub(super) fn access_span(
+        &mut self,
+        path: &mut Path,
+        span: Span,
+        request: Request,
+        effect: &mut Case<'_, Self, Place>,
+    ) -> Option<Vec<Scalar>> {
+        self.before_access(path, span, request);
+        let outcome = effect(self, path, Place::Object(span));
+        self.domain.prepare_access(u64::MAX, false);
+        if request.writes && outcome.is_some() && !self.interrupts.tables.is_empty() {
+            read_tables(self, path, span.region);
+        }
+        outcome
     }
 
     /// The checks of an access at a constant offset in a live object of constant size, if it passes them all.
@@ -61,6 +87,9 @@ impl<D: Domain> Machine<'_, D> {
             return self.fail(path, Kind::InvalidPointer, |this: &mut Self, _, _| {
                 format!("access to the code of {}", this.object_name(region))
             });
+        }
+        if let Some(space) = self.hardware.space {
+            check_space(self, path, region, space)?;
         }
         self.pass(Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer]));
         let (alive, size) = self.domain.extent(path.at, &path.memory, region).unwrap_or((Term::FALSE, offset));
@@ -116,10 +145,25 @@ impl<D: Domain> Machine<'_, D> {
         request: Request,
         effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
+        let (platform, is_plain) =
+            (&self.program.platform, !self.domain.may_be_address(Scalar { base: Scalar::NUMBER, ..request.pointer }));
+        if is_plain && self.hardware.space.is_some_and(|space| space != Space::Data) {
+            // Any address is valid there, null too.
+            self.pass(READ_KINDS);
+            return effect(self, path, Place::Device);
+        } else if let Some(pointer) =
+            (region == RegionId::NUMBER).then(|| pointer_to_area(self, path, request)).flatten()
+        {
+            return self.access(path, Request { pointer, ..request }, effect);
+        }
         let address = if region == RegionId::NULL { self.size(0) } else { request.pointer.bits };
         let own = Kinds::of(&[Kind::NullDereference, Kind::InvalidPointer, Kind::MisalignedAccess]);
         let others = READ_KINDS.without(own);
-        let in_device = is_among(self, path, &self.program.platform.devices, [address, request.length], false);
+        let mut in_device = is_among(self, path, &platform.devices, [address, request.length], false);
+        if !request.writes && in_device != Term::TRUE {
+            let in_rom = is_among(self, path, &platform.rom, [address, request.length], false);
+            in_device = self.domain.below.op(path.at, Op::Or, in_device, in_rom);
+        }
         // What a write gives away stays so on every path, and behind a fault a pointer may be unknown for that alone.
         let is_void =
             request.writes && path.behind.is_some() && self.domain.below.decide(path.at, in_device) != Some(true);
@@ -138,13 +182,16 @@ impl<D: Domain> Machine<'_, D> {
                         if certain { "is" } else { "may be" }
                     )
                 })?;
-                // A constant address is no object, so there the other checks do not rest on this one.
-                if this.is_enabled(Kind::InvalidPointer) || !address.is_constant() {
+                // A fixed address is no object, so there the other checks do not rest on this one.
+                let fixed = reach(this, path, address, request.length).filter(|_| is_plain && platform.is_bare_metal);
+                let is_fixed = fixed.is_some() || address.is_constant();
+                if this.is_enabled(Kind::InvalidPointer) || !is_fixed {
                     this.warn(path.at, Kind::InvalidPointer, |this: &mut Self, at, _| {
                         this.invalid_pointer(at, request.source, address)
                     });
+                    this.ledger.note_failure(Failure::Address(this.site, fixed));
                 }
-                place = if address.is_constant() { Place::Device } else { Place::Stray };
+                place = if is_fixed { Place::Device } else { Place::Stray };
             }
             this.pass(others);
             if is_void {
@@ -209,7 +256,9 @@ impl<D: Domain> Machine<'_, D> {
                     let is_doubtful = this.read_if_stray(path, place);
                     let value = this.domain.any_scalar(8 * size, is_doubtful);
                     this.note_input(path.at, value);
-                    Some(vec![value])
+                    let is_register =
+                        matches!(place, Place::Device) && this.hardware.space.is_none_or(|space| space == Space::Data);
+                    Some(vec![if is_register { read_register(this, path, request, value)? } else { value }])
                 }
             })?[0],
         };
@@ -239,6 +288,7 @@ impl<D: Domain> Machine<'_, D> {
                     this.after_store(path, span, value);
                     store_in(this, path, span, value)?
                 }
+                Place::Device if is_table_register(this, pointer) => _ = this.initialized(path, value, None)?,
                 Place::Device | Place::Stray => this.write_outside(path, place, value)?,
             }
             Some(Vec::new())

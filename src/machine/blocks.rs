@@ -89,7 +89,7 @@ impl<D: Domain> Machine<'_, D> {
         })
     }
 
-    fn copy_between(
+    pub(super) fn copy_between(
         &mut self,
         path: &mut Path,
         places: [Place; 2],

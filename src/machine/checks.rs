@@ -91,11 +91,11 @@ impl<D: Domain> Machine<'_, D> {
         // An access to no known object leaves the other checks undone, so `results` reports it under one of those.
         let enabled =
             (self.is_enabled(kind) || (kind == Kind::InvalidPointer && !stops)) && !self.repeats_the_fault(site);
-        let (behind, below) = (self.behind, &mut self.domain.below);
+        let least = self.certainty(false);
+        let below = &mut self.domain.below;
         // Where another context has a finding, a search could only spare the solver a goal.
         let is_worth_a_search = (enabled || stops)
-            && (below.arena.coarsening == Coarsening::None
-                || self.ledger.is_news(site, kind, Certainty::of(behind, false)));
+            && (below.arena.coarsening == Coarsening::None || self.ledger.is_news(site, kind, least));
         let proved = below.decide(at, goal) == Some(true) || (is_worth_a_search && below.prove(at, goal).is_some());
         let passing = below.assume(at, goal, true);
         if self.options.record_term || (enabled && !proved) {
@@ -108,7 +108,7 @@ impl<D: Domain> Machine<'_, D> {
             return (Outcome::Holds, passing);
         }
         let certain = passing.is_none() && self.open_cases == 0 && self.nesting.is_inevitable(at);
-        let certainty = Certainty::of(behind, certain);
+        let certainty = self.certainty(certain);
         let is_news = enabled && self.ledger.is_news(site, kind, certainty);
         // The message of an access also notes how far it goes, which a baseline needs of every context.
         if is_news || (enabled && kind == Kind::OutOfBounds && self.is_reported()) {
@@ -125,6 +125,17 @@ impl<D: Domain> Machine<'_, D> {
             self.ledger.note_failing_calls((site, kind), &self.callers);
         }
         (if passing.is_some() { Outcome::MayFail } else { Outcome::Fails }, passing)
+    }
+
+    fn certainty(&self, is_certain: bool) -> Certainty {
+        match self
+            .interrupts
+            .running
+            .filter(|running| self.behind.is_none() && self.interrupts.never_enabled.contains(running))
+        {
+            Some(running) => Certainty::NeverEnabled(self.interrupts.handlers[running].function),
+            None => Certainty::of(self.behind, is_certain),
+        }
     }
 
     /// Checks a claim that optimised code may have made for an instruction that it runs speculatively. There, and where

@@ -22,6 +22,8 @@ pub struct HandedOver {
     pub held: BTreeMap<GlobalId, BTreeSet<FunctionId>>,
     /// The globals whose address has gone to assembly or a register, each with whether it is surely a vector table.
     pub tables: BTreeMap<GlobalId, bool>,
+    /// The functions that have been found in a vector table, and so are analysed as handlers.
+    pub installed: BTreeSet<FunctionId>,
 }
 
 /// The functions whose address a scalar may be, or may have been computed from.

@@ -1,17 +1,18 @@
-//! Memory that changes behind the program's back, or that is not what it seems: volatile objects, buffers that a device
-//! was given, and the linker's names for `.data` and `.bss`.
+//! Memory that changes behind the program's back, or that is not what it seems: volatile objects, and buffers that a
+//! device was given.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::Machine;
+use super::areas::residents_behind;
 use super::objects::Object;
 use super::paths::Path;
 use super::request::Request;
 use crate::domains::Domain;
-use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site};
-use crate::memory::{Memory, RegionId, Scalar, Span, Storage, Writes};
+use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site, Space};
+use crate::memory::{Memory, RegionId, Scalar, Span, Storage};
 
 #[derive(Default)]
 pub struct Hardware {
@@ -25,6 +26,10 @@ pub struct Hardware {
     private: FxHashMap<Site, bool>,
     /// As C has it before any code runs.
     pub image: Memory,
+    /// The address space of the accesses under way. `None` if there is only one, or if it has been checked already.
+    pub space: Option<Space>,
+    /// Counts the accesses by address, which may reach objects that no pointer leads to.
+    pub mapped_accesses: usize,
 }
 
 /// Whether the address in a register goes nowhere but into accesses to the object.
@@ -65,7 +70,9 @@ impl<D: Domain> Machine<'_, D> {
         match self.object(region) {
             // A copy into a volatile local counts as volatile on both sides.
             Some(Object::Global(global)) if self.program[global].name.is_empty() => self.program[global].read_only,
-            _ if !self.options.trusts_volatiles => false,
+            // Start-up code may read through a volatile pointer.
+Some(Object::Global(global)) if self.program[global].placement.as_ref().is_some_and(|it| it.holds == Holds::InitialValues) => true,
+_ if !self.options.trusts_volatiles => false,
             Some(Object::Global(global)) if self.program.platform.accounted_for.contains(&global) && !self.options.has_unfollowed_code => {
                 self.hardware.trusted.insert(global);
                 self.domain.note_stray_access();
@@ -80,16 +87,14 @@ impl<D: Domain> Machine<'_, D> {
         }
     }
 
-    fn holds_variables(&self, region: RegionId) -> bool {
-        self.domain.info(region).address.is_some()
-            && matches!(self.object(region), Some(Object::Global(global))
-                if self.program[global].placement.is_some_and(|placement| placement.holds == Holds::Variables))
-    }
-
     /// Whether accesses to a region may need more than its own bytes.
     #[inline]
     pub(super) fn is_disturbed(&self, region: RegionId) -> bool {
-        self.domain.is_shared() || !self.hardware.given.is_empty() || self.domain.info(region).address.is_some()
+        self.domain.is_shared()
+            || !self.hardware.given.is_empty()
+            || self.domain.info(region).address.is_some()
+            || self.hardware.space.is_some()
+            || !self.interrupts.tables.is_empty()
     }
 
     /// The most bytes that an access surely moves at once. A block is moved in pieces as large as its alignment.
@@ -104,39 +109,16 @@ impl<D: Domain> Machine<'_, D> {
     pub(super) fn before_access(&mut self, path: &mut Path, span: Span, request: Request) {
         self.domain.prepare_access(self.granule_of(request), request.writes && self.is_in_failed_handler(path));
         if request.writes {
-            if self.holds_variables(span.region) {
-                self.overwrite_variables(path);
-            }
             return;
         }
         self.domain.before_read(path.at, &mut path.memory, span, request.is_whole.then_some(request.length));
-        let given = self.given_from(span.region);
-        if let Some(first) = given.or(self.holds_variables(span.region).then_some(0))
+        if let Some(first) = self.given_from(span.region)
             && !self.leaves_out()
         {
             // The device may have got the object on another path, where it held other pointers.
-            if given.is_some() {
-                let pointers = self.domain.held_from(&path.memory, span.region, first);
-                pointers.into_iter().for_each(|pointer| self.give_to_device(path, pointer));
-            }
+            let pointers = self.domain.held_from(&path.memory, span.region, first);
+            pointers.into_iter().for_each(|pointer| self.give_to_device(path, pointer));
             self.domain.forget_from(path.at, &mut path.memory, span.region, first);
-        }
-    }
-
-    /// Before `main`, a write through `_sdata` or `_sbss` puts initial values back. Later it may be anything.
-    fn overwrite_variables(&mut self, path: &mut Path) {
-        let is_main = |site: &Site| self.program[site.function].name == "main";
-        if self.interrupts.running.is_some() || self.callers.iter().chain([&self.site]).any(is_main) {
-            return self.forget_mutable_globals(path);
-        }
-        let message = "what start-up code writes through the linker's symbols for .data and .bss is C's initial values";
-        self.ledger.assume("start-up", "start-up", message);
-        let image = self.hardware.image.clone();
-        for region in path.memory.differences(&image) {
-            if matches!(self.object(region), Some(Object::Global(global)) if self.program[global].initializer.is_some())
-            {
-                self.domain.may_revert(path.at, &mut path.memory, region, &image);
-            }
         }
     }
 
@@ -157,6 +139,13 @@ impl<D: Domain> Machine<'_, D> {
 
     /// An address that goes to a device, or into an object that a device has, lets it write there.
     pub fn give_to_device(&mut self, path: &Path, address: Scalar) {
+        self.give_object(path, address);
+        if !self.program.platform.areas.is_empty() || address.base != Scalar::NUMBER {
+            residents_behind(self, path, address).into_iter().for_each(|pointer| self.give_object(path, pointer));
+        }
+    }
+
+    fn give_object(&mut self, path: &Path, address: Scalar) {
         if !self.domain.may_be_address(address) || self.is_in_failed_handler(path) {
             return;
         }
@@ -181,9 +170,9 @@ impl<D: Domain> Machine<'_, D> {
         }
     }
 
-    /// Whether a device or a handler has a part in a region, or it is another name for other bytes.
+    /// Whether a device or a handler has a part in a region.
     pub fn is_shared_with_hardware(&self, region: RegionId) -> bool {
-        self.given_from(region).is_some() || self.holds_variables(region) || self.domain.is_touched(region)
+        self.given_from(region).is_some() || self.domain.is_touched(region)
     }
 
     pub fn is_within_reach_of_devices(&self, region: RegionId) -> bool {

@@ -102,7 +102,7 @@ impl<D: Domain> Machine<'_, D> {
         if self.effort() - self.meter.last_look >= self.options.schedule.interval {
             self.look_at_limits();
         }
-        self.meter.cut.is_none().then_some(())
+        (self.meter.cut.is_none() && !self.start_up.is_abandoned).then_some(())
     }
 
     /// [`Self::go_on`] before one more call is opened.

@@ -5,14 +5,17 @@
 //! end in the same way, and the meter holds the `Cut` from which `translate` works out what was left undone.
 
 mod access;
+mod areas;
 mod blocks;
 mod cases;
 mod checks;
 mod contexts;
+mod device_writes;
 mod devices;
 mod failures;
 mod hand_overs;
 mod hardware;
+mod joins;
 mod library;
 mod masks;
 mod messages;
@@ -21,11 +24,16 @@ mod objects;
 mod options;
 mod overruns;
 mod paths;
+mod priorities;
+mod registers;
 mod request;
 mod scalars;
 mod shorthands;
+mod spaces;
+mod start_up;
 mod terminators;
 mod trail;
+mod vectors;
 
 use self::contexts::Contexts;
 use self::hardware::Hardware;
@@ -33,6 +41,7 @@ use self::library::{Library, Retained};
 use self::meter::Meter;
 use self::objects::{Objects, Reader};
 use self::overruns::Limits;
+use self::start_up::StartUp;
 use self::trail::Trail;
 use crate::domains::Domain;
 use crate::interference::InterferenceDomain;
@@ -41,6 +50,7 @@ use crate::ledger::Ledger;
 use crate::memory::RegionId;
 use crate::prepass::{Plans, References};
 
+pub use self::areas::{fill_constant_areas, residents_behind};
 pub use self::cases::Cases;
 pub use self::checks::Outcome;
 pub use self::contexts::{Context, Nesting, Step};
@@ -56,8 +66,11 @@ pub use self::options::{Detail, Options};
 pub use self::overruns::{amount, note_limits, site_of};
 pub use self::paths::{Coverage, Handled, Path, State};
 pub use self::request::{BYTEWISE, Passed, Place, Request};
+pub use self::spaces::check_space;
+pub use self::start_up::{begin_start_up, end_start_up};
 pub use self::terminators::{recall_string, remember_all_terminated, remember_string};
 pub use self::trail::{Cell, Maker, Source, Stretch, Write};
+pub use self::vectors::set_vectors;
 
 pub struct Machine<'p, D: Domain> {
     pub program: &'p Program,
@@ -73,6 +86,7 @@ pub struct Machine<'p, D: Domain> {
     pub retained: Retained,
     pub hardware: Hardware,
     pub interrupts: Interrupts,
+    pub start_up: StartUp,
     pub handed_over: HandedOver,
     pub limits: Limits,
     pub trail: Trail,
@@ -104,7 +118,8 @@ pub struct Checkpoint<D: Domain> {
 
 impl<'p, D: Domain> Machine<'p, D> {
     pub fn new(program: &'p Program, options: &'p Options, domain: D, coverage: Coverage, scope: Scope) -> Self {
-        let mut objects = Objects::default();
+        let (mut objects, mut hardware) = (Objects::default(), Hardware::default());
+        hardware.space = program.platform.has_spaces.then(Default::default);
         objects.constants = vec![None; program.constants.len()];
         Machine {
             program,
@@ -118,7 +133,8 @@ impl<'p, D: Domain> Machine<'p, D> {
             readers: Vec::new(),
             library: Library::default(),
             retained: Retained::default(),
-            hardware: Hardware::default(),
+            hardware,
+            start_up: StartUp::default(),
             interrupts: Interrupts::default(),
             handed_over: HandedOver::default(),
             limits: Limits::default(),
@@ -145,6 +161,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             program: _, options: _, coverage: _, plans: _, references: _, objects: _, readers: _,
             // These only grow, and hold no terms. What a discarded round adds errs on the safe side.
             retained: _, hardware: _, interrupts: _, handed_over: _, limits: _, is_partial: _, steps: _, meter: _,
+            start_up: _,
             // These say where the translation is. Whoever enters a call, a loop or a case also leaves it.
             site: _, callers: _, contexts: _, nesting: _, open_cases: _, behind: _,
             // It drops what lies past the last term when it is next marked.

@@ -145,6 +145,8 @@ impl<D: Domain> Machine<'_, D> {
         size: Term,
         contents: Contents,
     ) -> RegionId {
+        let stack = self.program.platform.stack.as_ref().filter(|_| info.storage == Storage::Stack);
+        let info = RegionInfo { within: stack.map(|stack| (*stack.start(), *stack.end())), ..info };
         let region = self.region(Object::Allocation(self.site, part), info);
         self.domain.allocate(path.at, &mut path.memory, region, size, contents);
         self.note_allocation(region, size);
@@ -186,7 +188,8 @@ impl<D: Domain> Machine<'_, D> {
                     Object::Global(id),
                     RegionInfo {
                         may_merge: global.mergeable || global.size.is_none(),
-                        address: global.placement.map(|placement| placement.address),
+                        address: global.placement.as_ref().map(|placement| placement.address),
+                        within: self.program.platform.homes.get(&id).map(|home| (*home.start(), *home.end())),
                         ..info
                     },
                 )

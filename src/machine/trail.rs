@@ -128,7 +128,7 @@ impl<D: Domain> Machine<'_, D> {
 
     #[inline]
     fn running_handler(&self) -> Option<FunctionId> {
-        self.interrupts.running.map(|index| self.program.platform.handlers[index].function)
+        self.interrupts.running.map(|index| self.interrupts.handlers[index].function)
     }
 
     #[inline]

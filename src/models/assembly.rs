@@ -3,10 +3,11 @@
 //! Assembly that is not understood is unknown code. It may change its outputs and the variables that it names, call the
 //! functions that it names or is given, and with a memory clobber do what a function with no body may.
 
+use super::effects::run_effects;
 use super::externals::run_unknown_code;
 use super::host::Host;
 use crate::domains::Domain;
-use crate::ir::{Assembly, Symbol, Type, Unfollowed};
+use crate::ir::{Assembly, Control, Symbol, Type, Unfollowed};
 use crate::machine::{Machine, Passed, Path, functions_in, hand_over, note_possible_table};
 use crate::memory::Provenance;
 
@@ -18,26 +19,21 @@ pub fn call_naked<D: Domain>(
     arguments: &[Passed],
 ) -> Option<Provenance> {
     let reached = run_assembly(host, path, assembly, arguments.to_vec())?;
-    host.follow_mask(path, assembly, &[], &mut []);
+    run_effects(host, path, assembly, &[], &mut [])?;
     Some(reached)
 }
 
-/// Whether it leads to a naked function that changes PRIMASK.
-fn branches_to_unmasking<D: Domain>(machine: &Machine<'_, D>, assembly: &Assembly) -> bool {
-    let (mut callees, mut next) = (assembly.called.clone(), 0);
+/// The registers that the naked functions which it leads to may change.
+fn changed_by_callees<D: Domain>(machine: &Machine<'_, D>, assembly: &Assembly) -> Vec<Control> {
+    let (mut callees, mut next, mut changed) = (assembly.called.clone(), 0, Vec::new());
     while let Some(&callee) = callees.get(next) {
-        let Some(text) = &machine.program[callee].assembly else {
-            next += 1;
-            continue;
-        };
-        if !text.maskings(&machine.program.target).is_empty() {
-            return true;
-        }
+        next += 1;
+        let Some(text) = &machine.program[callee].assembly else { continue };
+        changed.extend(text.effects.iter().filter_map(|effect| effect.changes()));
         let new: Vec<_> = text.called.iter().filter(|further| !callees.contains(further)).collect();
         callees.extend(new);
-        next += 1;
     }
-    false
+    changed
 }
 
 /// What it does to memory, other than through its operands there. Returns the addresses that it may have found.
@@ -47,7 +43,7 @@ pub fn run_assembly<D: Domain>(
     assembly: &Assembly,
     mut inputs: Vec<Passed>,
 ) -> Option<Provenance> {
-    if assembly.is_understood(&host.program.target) {
+    if assembly.is_understood {
         return Some(Provenance::NONE);
     }
     let message = "inline assembly changes only its outputs, the variables that it names and, with a memory \
@@ -62,9 +58,7 @@ pub fn run_assembly<D: Domain>(
         given.extend(if let Symbol::Function(function) = symbol { Some(function) } else { None });
     }
     hand_over(host, &given, Unfollowed::GivenToAssembly);
-    if branches_to_unmasking(host, assembly) {
-        host.forget_mask(path);
-    }
+    changed_by_callees(host, assembly).into_iter().for_each(|control| host.forget_control(path, control));
     given.extend(&assembly.called);
     given.retain(|&function| host.program[function].body.is_some());
     if inputs.is_empty() && given.is_empty() && !assembly.clobbers_memory {

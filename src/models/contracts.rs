@@ -1,7 +1,8 @@
 //! Calls of a function that has no model, but a [`Contract`] that says what it does with each pointer.
 
+use super::assembly::call_naked;
 use super::buffers::{put_unknown, read_buffer, write_buffer};
-use super::externals::call_external;
+use super::externals::{call_unknown_code, unknown_results};
 use super::host::Host;
 use super::pass_survived_checks;
 use super::search::string_length;
@@ -14,6 +15,7 @@ use crate::ir::{FunctionId, Type};
 use crate::laf::{Op, Signedness, Term};
 use crate::machine::{BYTEWISE, Cases, Machine, Passed, Path, Request};
 use crate::memory::Scalar;
+use crate::report::Assumption;
 
 pub fn call_by_contract<D: Domain>(
     host: &mut dyn Host<'_, D>,
@@ -117,4 +119,22 @@ fn check_not_null<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, poin
         let name = machine.name_or(pointer.source, "an argument");
         format!("{name} {} null, and the function is declared `nonnull`", if certain { "is" } else { "may be" })
     })
+}
+
+pub fn call_external<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    id: FunctionId,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    let function = &host.program[id];
+    let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
+                   returns, and to leave that initialised";
+    host.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
+    let results = match &function.assembly {
+        Some(assembly) => call_naked(host, path, assembly, arguments).map(|it| unknown_results(host, results, it)),
+        None => call_unknown_code(host, path, arguments, results),
+    };
+    results.filter(|_| !function.never_returns)
 }

@@ -4,7 +4,7 @@
 //! of the newest handler, or 0.
 
 use super::host::Host;
-use super::model::{Model, calling_model, model};
+use super::model::{Model, NOTHING, calling_model, model};
 use super::variables::{library_object, pointer_field, set_field};
 use crate::checks::Kind;
 use crate::domains::Domain;
@@ -20,6 +20,10 @@ const PROMISED_HANDLERS: i128 = 32;
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     match name {
         "exit" => calling_model("i", |host, path, _| run_exit_handlers(host, path).and(None)),
+        "__libc_init_array" => calling_model("", |host, path, _| {
+            let constructors = if host.start_up.calls_constructors { &host.program.constructors[..] } else { &[] };
+            host.run_all(path, constructors).map(|()| NOTHING)
+        }),
         "_Exit" | "_exit" => model("i", |_, _, _| None),
         "abort" => model("", |_, _, _| None),
         "atexit" => model("p>i", |machine, path, call| register_handler(machine, path, call[0])),

@@ -4,32 +4,12 @@
 //! any other part. It may call the functions that it finds there and jump to a `jmp_buf`, and so may any later call of
 //! such a function. That it does nothing else is an assumption, which the report lists.
 
-use super::assembly::call_naked;
 use super::host::Host;
 use super::variables::forget_errno;
 use crate::domains::Domain;
 use crate::ir::{FunctionId, Passing, Type};
-use crate::machine::{Cases, Machine, Passed, Path, note_callback};
+use crate::machine::{Cases, Machine, Passed, Path, note_callback, residents_behind};
 use crate::memory::{Leaves, Provenance, RegionId, Scalar, Writes};
-use crate::report::Assumption;
-
-pub fn call_external<D: Domain>(
-    host: &mut dyn Host<'_, D>,
-    path: &mut Path,
-    id: FunctionId,
-    arguments: &[Passed],
-    results: &[Type],
-) -> Option<Vec<Scalar>> {
-    let function = &host.program[id];
-    let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
-                   returns, and to leave that initialised";
-    host.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);
-    let results = match &function.assembly {
-        Some(assembly) => call_naked(host, path, assembly, arguments).map(|it| unknown_results(host, results, it)),
-        None => call_unknown_code(host, path, arguments, results),
-    };
-    results.filter(|_| !function.never_returns)
-}
 
 pub fn call_unknown_code<D: Domain>(
     host: &mut dyn Host<'_, D>,
@@ -55,7 +35,7 @@ pub fn call_unknown_code<D: Domain>(
 }
 
 /// One that is wide enough may be any of these addresses, as a handle or a bus address is.
-fn unknown_results<D: Domain>(machine: &mut Machine<'_, D>, types: &[Type], provenance: Provenance) -> Vec<Scalar> {
+pub fn unknown_results<D: Domain>(machine: &mut Machine<'_, D>, types: &[Type], provenance: Provenance) -> Vec<Scalar> {
     let results = machine.typed_results(Vec::new(), types);
     let width = machine.domain.pointer_width.min(32);
     let has_room = |ty: &Type| matches!(*ty, Type::Pointer) || matches!(*ty, Type::Int(own) if own >= width);
@@ -86,6 +66,9 @@ pub fn run_unknown_code<D: Domain>(
             strays = host.domain.stray_targets();
         }
         roots.push(argument.value);
+        if argument.ty == Type::Pointer {
+            roots.extend(residents_behind(host, path, argument.value));
+        }
     }
     let reached = clobber_all(host, path, &roots, &strays)?;
     forget_errno(host, path);

@@ -1,13 +1,12 @@
 //! The intrinsics of LLVM that are functions of numbers.
 
-use super::math::math;
+use super::math::{math, multiply_add};
 use crate::checks::Kind;
 use crate::domains::Domain;
-use crate::ir::{FloatBinaryOp, Intrinsic};
+use crate::ir::Intrinsic;
 use crate::laf::{Arithmetic, Condition, FloatOp, Op, Term, Word};
 use crate::machine::{Machine, Path};
 use crate::prepass::{arithmetic_of, signedness};
-use crate::values::fused_multiply_add;
 
 /// The intrinsics that are functions of numbers. `width` is the result's.
 pub fn compute<D: Domain>(
@@ -109,17 +108,4 @@ fn reverse<D: Domain>(machine: &mut Machine<'_, D>, at: Condition, number: Term,
         let low = below.extract(at, number, group * size, size);
         below.op(at, Op::Concat, high, low)
     })
-}
-
-pub fn multiply_add<D: Domain>(machine: &mut Machine<'_, D>, at: Condition, operands: [Term; 3], fused: bool) -> Term {
-    let [a, b, c] = operands.map(|operand| machine.domain.number(operand));
-    let product = machine.float_binary(at, FloatBinaryOp::Mul, [a, b]);
-    let rounded_twice = machine.float_binary(at, FloatBinaryOp::Add, [product, c]).bits;
-    let below = &mut machine.domain.below;
-    let [a, b, c] = operands.map(|operand| below.value(at, operand).clone());
-    let mut within = fused_multiply_add(&a, &b, &c);
-    if !fused {
-        within = within.join(below.value(at, rounded_twice));
-    }
-    below.any_bits(below.width(operands[0]), within)
 }

@@ -1,16 +1,15 @@
 //! math.h. What IEEE 754 defines is an exact term; the other functions give a range.
 
-use super::intrinsics::multiply_add;
 use super::model::{Call, Model, NOTHING, model};
 use super::ranges;
 use super::ranges::Range;
 use super::search::string_length;
 use crate::domains::Domain;
-use crate::ir::Type;
+use crate::ir::{FloatBinaryOp, Type};
 use crate::laf::{Condition, FloatOp, Op, Rounding, Signedness, Sort, Term, Word};
 use crate::machine::{BYTEWISE, Cases, Machine, Passed, Path};
 use crate::memory::{Scalar, Writes};
-use crate::values::{Value, float_range};
+use crate::values::{Value, float_range, fused_multiply_add};
 
 /// For each shape, the names of the `double` forms.
 const FUNCTIONS: [(&str, &str); 10] = [
@@ -162,4 +161,17 @@ fn any_exponent<D: Domain>(machine: &mut Machine<'_, D>, at: Condition, float: T
         }
         None => machine.domain.unknown(machine.int_width()).bits,
     }
+}
+
+pub fn multiply_add<D: Domain>(machine: &mut Machine<'_, D>, at: Condition, operands: [Term; 3], fused: bool) -> Term {
+    let [a, b, c] = operands.map(|operand| machine.domain.number(operand));
+    let product = machine.float_binary(at, FloatBinaryOp::Mul, [a, b]);
+    let rounded_twice = machine.float_binary(at, FloatBinaryOp::Add, [product, c]).bits;
+    let below = &mut machine.domain.below;
+    let [a, b, c] = operands.map(|operand| below.value(at, operand).clone());
+    let mut within = fused_multiply_add(&a, &b, &c);
+    if !fused {
+        within = within.join(below.value(at, rounded_twice));
+    }
+    below.any_bits(below.width(operands[0]), within)
 }

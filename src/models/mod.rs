@@ -3,11 +3,13 @@
 
 mod arm;
 mod assembly;
+mod avr;
 mod buffers;
 mod characters;
 mod comparisons;
 mod contracts;
 mod copies;
+mod effects;
 mod exits;
 mod externals;
 mod fields;
@@ -24,6 +26,7 @@ mod ranges;
 mod replacements;
 mod scan;
 mod search;
+mod set_up;
 mod sorting;
 mod streams;
 mod strings;
@@ -32,8 +35,7 @@ mod variables;
 mod variadic;
 mod wide_strings;
 
-use self::contracts::call_by_contract;
-use self::externals::call_external;
+use self::contracts::{call_by_contract, call_external};
 use self::model::{Call, Model, NOTHING, Run};
 use self::replacements::call_with_replacements;
 use self::variables::forget_errno;
@@ -45,12 +47,14 @@ use crate::memory::Scalar;
 use crate::prepass::{is_long_jump, is_set_jump};
 
 pub use self::assembly::run_assembly;
+pub use self::effects::{run_effects, stack_pointer};
 pub use self::exits::run_exit_handlers;
 pub use self::externals::call_unknown_code;
 pub use self::harness::note_assumes;
 pub use self::host::{Host, Round};
 pub use self::intrinsics::compute;
-pub use self::variables::{create_library_objects, unknown_string};
+pub use self::set_up::create_library_objects;
+pub use self::variables::unknown_string;
 pub use self::variadic::{copy_list, next_in_list, pass_variadic, start_list};
 
 /// Whether a function has no body, and may return anything.
@@ -74,6 +78,7 @@ fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
         characters::find,
         numbers::find_pure,
         arm::find,
+        avr::find,
     ];
     let others =
         [heap::find, exits::find, numbers::find, sorting::find, print::find, scan::find, streams::find, math::find];
@@ -107,11 +112,15 @@ pub fn call_declared<D: Domain>(
     for argument in call.arguments.iter_mut().take(named) {
         argument.value = host.initialized(path, argument.value, argument.source)?;
     }
+    let space = host.hardware.space;
+    avr::check_spaces(host, path, symbol, &call)?;
     let value = match (call_with_replacements(host, path, &call), model.run) {
         (Handled::Yes(value), _) => value,
         (Handled::No, Run::Plain(run)) => run(host, path, &call),
         (Handled::No, Run::Calling(run)) => run(host, path, &call),
-    }?;
+    };
+    host.hardware.space = space;
+    let value = value?;
     pass_survived_checks(host);
     if sets_errno {
         forget_errno(host, path);

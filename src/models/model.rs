@@ -110,6 +110,8 @@ pub fn standard_form(symbol: &str) -> (&str, &'static [usize]) {
     };
     let name = ["__isoc99_", "__isoc23_", "_IO_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
     let name = name.strip_suffix("_unlocked").unwrap_or(name);
+    // avr-libc's forms for strings in program memory.
+    let name = name.strip_suffix("_P").map_or(name, |name| name.trim_start_matches("__"));
     let extra: &[usize] = match name {
         _ if !is_checked => &[],
         "printf" | "vprintf" => &[0],

@@ -1,12 +1,6 @@
 //! The library's own objects. They must exist before any loop starts, or a round would take them for its own.
 
-use super::characters::create_character_tables;
-use super::exits::create_handler_stack;
 use super::model::{Model, model, standard_form};
-use super::numbers::create_library_strings;
-use super::replacements::find_replacements;
-use super::strings::create_token_state;
-use super::system_calls::find_system_calls;
 use crate::domains::Domain;
 use crate::ir::GlobalId;
 use crate::machine::{Machine, Object, Path, remember_all_terminated};
@@ -25,20 +19,6 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
             Some(machine.domain.pointer(machine.library.errno.expect("a program that declares this has `errno`"), 0))
         }),
         _ => None,
-    }
-}
-
-pub fn create_library_objects<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) {
-    find_system_calls(machine);
-    find_replacements(machine);
-    create_streams_and_errno(machine, path);
-    create_character_tables(machine, path);
-    create_library_strings(machine, path);
-    if declares(machine, &["strtok"]) {
-        create_token_state(machine, path);
-    }
-    if declares(machine, &["atexit"]) {
-        create_handler_stack(machine, path);
     }
 }
 
@@ -98,7 +78,7 @@ pub fn pointer_field<D: Domain>(
     machine.domain.load(path.at, &mut path.memory, object, offset, size)
 }
 
-fn create_streams_and_errno<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) {
+pub fn create_streams_and_errno<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) {
     let cell = u64::from(machine.domain.pointer_width / 8);
     let state_pointers = ["_impure_ptr", "_global_impure_ptr"].map(|name| pointer_named(machine, name, false));
     let state = (state_pointers.iter().any(Option::is_some) || declares(machine, &["__getreent"]))

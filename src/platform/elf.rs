@@ -8,10 +8,13 @@ use object::{
     Architecture, File, Object, ObjectKind, ObjectSection, ObjectSymbol, SectionFlags, SectionKind, SymbolKind,
 };
 
-use super::layout::{Area, Layout, Vector, VectorTable};
+use super::layout;
+use super::layout::{Area, Image, Layout, Vector, VectorTable};
 
 /// The stack pointer, 15 exceptions and 496 interrupts.
 const MOST_VECTORS: usize = 512;
+/// What the usual scripts call the start of the stack.
+const STACK_TOPS: [&str; 6] = ["__stack", "_estack", "__StackTop", "_stack_top", "__stack_top", "_eusrstack"];
 
 /// `planned` is what the scripts say, if they could be read.
 pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
@@ -20,6 +23,7 @@ pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
         return Err("is an object that has not been linked; name the image".to_owned());
     }
     let mut layout = Layout { memories: planned.memories, vector_table: vector_table(&image), ..Layout::default() };
+    layout.image = describe(&image, layout.vector_table.as_ref());
     let is_stripped = image.symbols().next().is_none();
     let variables: Vec<u64> =
         image.symbols().filter(|symbol| symbol.kind() == SymbolKind::Data).map(|symbol| symbol.address()).collect();
@@ -31,6 +35,9 @@ pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
             let (name, writable) = (section.name().unwrap_or_default(), sh_flags.contains(SHF_WRITE));
             let area = Area::section(name, addresses, writable, has_objects);
             let loaded_from = load_address(bytes, section.address()).filter(|_| section.file_range().is_some());
+            if writable && (loaded_from.is_some() || section.file_range().is_none()) {
+                layout.image.blank.push((area.addresses.clone(), loaded_from));
+            }
             layout.sections.extend(loaded_from.map(|address| area.image_at(address)));
             layout.sections.push(area);
         }
@@ -41,11 +48,36 @@ pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
         let is_inner = |area: &Area| area.addresses.start < address && address < area.addresses.end;
         let is_the_linkers = match planned.symbols.is_empty() {
             true => !layout.sections.iter().any(is_inner) && !is_in_code(&image, &symbol),
-            false => planned.symbols.contains_key(name),
+            // The linker makes these for any section that is named like a C identifier.
+            false => planned.symbols.contains_key(name) || name.starts_with("__start_") || name.starts_with("__stop_"),
         };
         layout.symbols.extend(is_the_linkers.then(|| (name.to_owned(), address)));
     }
     Ok(layout)
+}
+
+fn describe(file: &File, table: Option<&VectorTable>) -> Image {
+    let mut image = Image { is_known: true, entry: Some(file.entry()), ..Image::default() };
+    for symbol in file.symbols().filter(|symbol| !symbol.is_undefined()) {
+        let (name, address, size) = (symbol.name().unwrap_or_default(), symbol.address(), symbol.size());
+        let section = symbol.section_index().and_then(|index| file.section_by_index(index).ok());
+        let is_label = symbol.kind() == SymbolKind::Unknown && section.is_some_and(|it| it.kind() == SectionKind::Text);
+        let is_code = symbol.kind() == SymbolKind::Text;
+        if (is_code || is_label) && !name.starts_with('$') {
+            image.functions.entry(address).or_default().push(name.to_owned());
+        }
+        if size > 0 && (is_code || symbol.kind() == SymbolKind::Data) {
+            let name = name.split('.').next().unwrap_or(name).to_owned();
+            image.objects.push(layout::Object { name, address: address & !u64::from(is_code), size, is_code });
+        }
+        image.stack_top = image.stack_top.or(STACK_TOPS.contains(&name).then_some(address));
+    }
+    image.objects.sort_by_key(|object| object.address);
+    image.stack_top = table.map(|table| table.stack_top).or(image.stack_top);
+    let stored = file.sections().filter(|section| section.address() != 0 || section.kind() == SectionKind::Text);
+    let contents = stored.filter_map(|it| Some((it.name().ok()?.to_owned(), it.address(), it.data().ok()?.to_vec())));
+    image.contents = contents.collect();
+    image
 }
 
 fn is_in_code(image: &File, symbol: &object::Symbol) -> bool {
@@ -90,7 +122,7 @@ fn vector_table(image: &File) -> Option<VectorTable> {
     let table_in = |section: object::Section| {
         let words: Vec<u64> = section.data().ok()?.as_chunks().0.iter().take(MOST_VECTORS).map(word).collect();
         let [stack, reset, ..] = words[..] else { return None };
-        let is_named = section.name().is_ok_and(super::vectors::is_table_section);
+        let is_named = section.name().is_ok_and(super::architecture::is_table_section);
         let is_plausible = stack != 0 && stack % 4 == 0 && (is_named || section.kind() == SectionKind::Text);
         // Vendors put checksums and other numbers in the reserved entries.
         let is_entry =
@@ -108,6 +140,7 @@ fn vector_table(image: &File) -> Option<VectorTable> {
         let names = symbols.filter(|it| it.address() == address).filter_map(|it| Some(it.name().ok()?.to_owned()));
         (is_plausible && functions.contains_key(&reset)).then(|| VectorTable {
             address,
+            stack_top: stack,
             names: names.collect(),
             entries: entries.collect(),
         })

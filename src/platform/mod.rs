@@ -1,17 +1,23 @@
 //! Works out the machine around a program, from the target, the options and what the link left behind.
 
+mod architecture;
+mod areas;
+mod assembly;
 pub mod chip;
 mod devices;
 mod elf;
 pub mod environment;
+mod handlers;
 mod layout;
+mod memory_map;
 mod script;
+mod stated_handlers;
 mod svd;
-mod symbols;
+mod tables;
+
 #[cfg(test)]
 mod tests;
 mod unfollowed;
-mod vectors;
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -54,12 +60,19 @@ fn read_text(file: &Path) -> Result<String, PlatformError> {
 
 /// Fills in `program.platform`, and binds the symbols that the linker defines.
 pub fn attach(program: &mut Program, description: &Description) -> Result<(), PlatformError> {
-    devices::attach(program, description)?;
-    let layout = layout::read(program, description)?;
-    vectors::attach(program, description, &layout)?;
+    let architecture = architecture::of(&program.target);
+    let mut layout = layout::read(program, description)?;
+    architecture.adjust(&mut layout);
+    program.platform.is_bare_metal = layout::is_bare_metal(&program.target);
+    assembly::lower(program, architecture);
+    architecture.describe(program, &layout, description.svd.is_some());
+    assembly::drop_unused_controls(program);
+    devices::attach(program, description, &layout)?;
+    stated_handlers::attach(program, description);
+    handlers::attach(program, description, &layout, architecture)?;
     unfollowed::attach(program, description);
-    symbols::bind(program, &layout);
+    memory_map::attach(program, &layout);
     Ok(())
 }
 
-pub use self::vectors::is_table;
+pub use self::architecture::is_table;

@@ -2,7 +2,7 @@ use std::fs;
 
 use super::layout::Layout;
 use super::{script, svd};
-use crate::ir::{Program, Target};
+use crate::ir::Program;
 use crate::llvm;
 
 fn program() -> Program {
@@ -135,16 +135,4 @@ fn an_svd_file_past_the_limits_is_refused() {
     let endless = cluster("", "C", &cluster("derivedFrom='A.C'", "D", ""));
     assert!(peripheral("", &format!("<registers>{endless}</registers>")).contains("derives from itself"));
     assert!(peripheral("", "").contains("describes no register"));
-}
-
-#[test]
-fn only_the_m_profile_is_cortex_m() {
-    let is_cortex_m =
-        |triple: &str| Target { triple: triple.to_owned(), pointer_width: 32, ..Target::default() }.is_cortex_m();
-    assert!(
-        ["thumbv6m-none-eabi", "thumbv7em-none-eabi", "thumbv8m.base-none-eabi", "thumbv8.1m.main"]
-            .into_iter()
-            .all(is_cortex_m)
-    );
-    assert!(!["armv7-none-eabi", "thumbv7r-none-eabi", "arm-none-eabi", "wasm32"].into_iter().any(is_cortex_m));
 }

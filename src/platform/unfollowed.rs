@@ -4,36 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Description;
-use super::vectors::is_table;
-use crate::ir::{Assembly, ConstantKind, FunctionId, GlobalId, InstructionKind, Operand, Program, Symbol, Unfollowed};
-
-fn instructions(program: &Program) -> impl Iterator<Item = &InstructionKind> {
-    let blocks = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| &body.blocks);
-    blocks.flat_map(|block| &block.instructions).map(|instruction| &instruction.kind)
-}
-
-/// Each piece of assembly, and whether it runs only when C calls it.
-pub fn all_assembly(program: &Program) -> Vec<(&Assembly, bool)> {
-    let (mut all, mut called) = (vec![(&program.assembly, false)], BTreeSet::new());
-    for instruction in instructions(program) {
-        match instruction {
-            InstructionKind::Assembly(assembly) => all.push((assembly, true)),
-            InstructionKind::Call(call) => {
-                if let Operand::Constant(callee) = call.callee
-                    && let ConstantKind::Address { symbol: Symbol::Function(id), .. } = program[callee].kind
-                {
-                    called.insert(id);
-                }
-            }
-            _ => {}
-        }
-    }
-    for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
-        let is_called = called.contains(&id) && !program.platform.unfollowed.contains_key(&id);
-        all.extend(function.assembly.as_deref().map(|assembly| (assembly, is_called)));
-    }
-    all
-}
+use super::architecture::is_table;
+use super::assembly::all_assembly;
+use crate::ir::{FunctionId, GlobalId, Program, Symbol, Unfollowed};
 
 pub fn attach(program: &mut Program, description: &Description) {
     let assembly = all_assembly(program);
@@ -53,7 +26,10 @@ pub fn attach(program: &mut Program, description: &Description) {
     started.extend(steps.map(|(id, _)| (id, Unfollowed::InStartUp)));
     // An assembly file that names a variable may find a task there.
     let switches_context = switches_context || program.globals.iter().any(|it| is_named(&it.name, it.exported));
-    let tables = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_table(it.1) && !program.target.is_cortex_m());
+    let tables = (0..)
+        .map(GlobalId)
+        .zip(&program.globals)
+        .filter(|it| is_table(it.1) && program.platform.interrupts.table_register.is_none());
     for symbol in tables.flat_map(|(id, _)| program.held_by(id)) {
         started.extend(if let Symbol::Function(id) = symbol { Some((id, Unfollowed::InTable)) } else { None });
     }

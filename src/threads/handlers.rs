@@ -8,31 +8,74 @@ use std::collections::BTreeSet;
 use super::start::{run_entries, start_at};
 use crate::domains::Domain;
 use crate::engine::Engine;
-use crate::ir::{BlockId, ConstantKind, FunctionId, InstructionKind, Operand, Site, Symbol, direct_callee};
-use crate::laf::Condition;
+use crate::interference::Switch;
+use crate::ir::{BlockId, ConstantKind, Control, FunctionId, InstructionKind, Operand, Site, Symbol, direct_callee};
+use crate::laf::{Condition, Op};
 use crate::machine::{Interrupts, Machine, Object, Path, Step};
 use crate::memory::{RegionId, Scalar};
 
-pub fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]) {
+pub fn run_threads<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]) {
+    let start = engine.checkpoint();
     let handlers = &engine.machine.program.platform.handlers;
-    engine
-        .machine
-        .domain
-        .share(handlers.iter().map(|handler| handler.maskable), engine.machine.program.target.word_size());
-    for (index, handler) in handlers.iter().enumerate() {
-        touch_named_globals(&mut engine.machine, index, handler.function);
-        engine.machine.interrupts.ungated.extend(handler.gate.is_none().then_some(index));
+    // A bounded translation follows the runs that no handler interrupts.
+    if handlers.is_empty() || engine.machine.leaves_out() {
+        run_entries(engine, entries);
+        if engine.machine.interrupts.found.is_empty()
+            || engine.machine.leaves_out()
+            || engine.machine.meter.cut.is_some()
+        {
+            return;
+        }
+        engine.roll_back(&start);
     }
+    engine.machine.interrupts.found.splice(0..0, handlers.iter().cloned());
+    add_found_handlers(&mut engine.machine);
+    run_with_handlers(engine, entries);
+}
+
+fn add_found_handlers<D: Domain>(machine: &mut Machine<'_, D>) {
+    let found = std::mem::take(&mut machine.interrupts.found);
+    if found.is_empty() {
+        return;
+    }
+    machine.domain.share(found.iter().map(|handler| handler.slot.blockers.clone()), machine.program.target.word_size());
+    for handler in found {
+        let index = machine.interrupts.handlers.len();
+        touch_named_globals(machine, index, handler.function);
+        machine.interrupts.ungated.extend(handler.slot.gate.is_none().then_some(index));
+        machine.interrupts.handlers.push(handler);
+    }
+}
+
+/// Lets each handler that has not started do so in the next pass. Code that is not here may have enabled it.
+fn start_the_rest<D: Domain>(machine: &mut Machine<'_, D>) {
+    for index in 0..machine.interrupts.handlers.len() {
+        let Interrupts { handlers, ungated, released, started, never_enabled, revisions, .. } = &mut machine.interrupts;
+        let after = handlers[index].after;
+        let is_called = |after: FunctionId| {
+            machine.program[after].body.is_none() || machine.ledger.record(Site::start_of(after)).reached
+        };
+        if started.contains(&index) || !after.is_none_or(is_called) {
+            continue;
+        }
+        let was_held = after.is_none() && released.insert(index);
+        if ungated.insert(index) || (!was_held && machine.domain.unblock(index, |_| true)) {
+            never_enabled.insert(index);
+            *revisions += 1;
+        }
+    }
+}
+
+fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]) {
     let start = engine.checkpoint();
     for pass in 1.. {
+        add_found_handlers(&mut engine.machine);
         let assumed = assumed_of_handlers(&engine.machine);
         run_entries(engine, entries);
         engine.machine.domain.settle();
         let mut is_final = assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
         if is_final {
-            // One that is never enabled here may be enabled by code that is not here.
-            let Interrupts { ungated, started, .. } = &mut engine.machine.interrupts;
-            ungated.extend((0..handlers.len()).filter(|index| !started.contains(index)));
+            start_the_rest(&mut engine.machine);
             is_final = assumed == assumed_of_handlers(&engine.machine);
         }
         log::debug!("pass {pass} over the handlers ends at work {}", engine.machine.work());
@@ -46,12 +89,16 @@ pub fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[Funct
 
 /// A measure of all that a pass takes as settled, other than contents. It only grows.
 fn assumed_of_handlers<D: Domain>(machine: &Machine<'_, D>) -> usize {
-    let handlers = 0..machine.program.platform.handlers.len();
-    let touched = handlers.flat_map(|handler| machine.domain.touched(handler));
+    let Interrupts { handlers, found, ungated, released, revisions, .. } = &machine.interrupts;
+    let touched = (0..handlers.len()).flat_map(|handler| machine.domain.touched(handler));
     let regions: usize = touched.map(|region| 1 + usize::from(machine.domain.info(region).is_mortal)).sum();
-    let unmaskable =
-        (0..machine.program.platform.handlers.len()).filter(|&index| !machine.domain.is_maskable(index)).count();
-    regions + unmaskable + machine.interrupts.ungated.len() + machine.revisions() + exposed_volatiles(machine)
+    regions
+        + found.len()
+        + ungated.len()
+        + released.len()
+        + revisions
+        + machine.revisions()
+        + exposed_volatiles(machine)
 }
 
 /// Runs the handlers until they agree with each other. Returns whether the main program still agrees with them.
@@ -81,23 +128,20 @@ fn run_handlers<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId) -> boo
 
 /// Its findings count as reached from the entry, where a run that shows them starts.
 fn run_handler<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId, index: usize) {
-    let handlers = &engine.machine.program.platform.handlers;
-    let function = handlers[index].function;
+    let function = engine.machine.interrupts.handlers[index].function;
     engine.machine.interrupts.running = Some(index);
     let mut path = start_at(&mut engine.machine, entry);
     engine.machine.domain.prepare_handler(path.at, &mut path.memory, index);
-    engine.machine.domain.start_thread(&mut path.memory, Some(index), handlers.iter().map(|_| true));
+    engine.machine.start_handler_thread(&mut path, index);
     let extents = |engine: &mut Engine<D>, path: &Path| -> Vec<_> {
         let touched: Vec<_> = engine.machine.domain.touched(index).collect();
         touched.into_iter().map(|region| path.memory.liveness(region)).collect()
     };
     engine.machine.contexts.enter(Step::Handler(index));
     engine.repeat(&mut path, &mut |engine, path| {
-        engine.machine.domain.start_thread(&mut path.memory, Some(index), handlers.iter().map(|_| true));
-        let found_mask = (!engine.machine.domain.is_maskable(index)).then(|| engine.machine.domain.unknown(32));
-        if let Some(either) = found_mask {
-            engine.machine.domain.set_mask(path.at, &mut path.memory, None, either);
-        }
+        engine.machine.start_handler_thread(path, index);
+        let found = [Control::Mask, Control::Threshold]
+            .map(|control| engine.machine.domain.switch(path.at, &path.memory, Switch::Control(control)));
         engine.machine.domain.enter_handler(path.at, &mut path.memory, index);
         let (signature, before) = (&engine.machine.program[function].signature, extents(engine, path));
         let arguments = engine.machine.unknown_arguments(&signature.parameters);
@@ -106,22 +150,39 @@ fn run_handler<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId, index: 
             engine.machine.site.function = function;
             engine.machine.incomplete(path.at, "an interrupt handler that frees what other code allocated");
         }
-        if found_mask.is_some_and(|found| may_have_unmasked(&mut engine.machine, path, found)) {
-            engine.machine.domain.ignore_primask();
-        }
+        note_changed_masks(&mut engine.machine, path, index, found);
         engine.machine.domain.leave_handler(path.at, &mut path.memory, index);
         Some(())
     });
     engine.machine.contexts.leave();
 }
 
-/// Whether a handler that found PRIMASK set may leave it clear. It could then do so in any critical section.
-fn may_have_unmasked<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, found: Scalar) -> bool {
-    let left = machine.domain.primask(path.at, &path.memory);
-    let below = &mut machine.domain.below;
-    let [was_set, is_set] = [found, left].map(|mask| below.extract(path.at, mask.bits, 0, 1));
-    let Some(at) = below.assume(path.at, was_set, true) else { return false };
-    below.decide(at, is_set) != Some(true) && below.prove(at, is_set).is_none()
+/// A handler that does not leave the mask and the threshold as it found them could end any critical section.
+fn note_changed_masks<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    path: &Path,
+    handler: usize,
+    [mask, threshold]: [Scalar; 2],
+) {
+    let holds = |machine: &mut Machine<D>, at, goal| {
+        machine.domain.below.decide(at, goal) == Some(true) || machine.domain.below.prove(at, goal).is_some()
+    };
+    let left = [Control::Mask, Control::Threshold]
+        .map(|control| machine.domain.switch(path.at, &path.memory, Switch::Control(control)));
+    let is_restored = machine.domain.below.op(path.at, Op::Eq, threshold.bits, left[1].bits);
+    if !holds(machine, path.at, is_restored) {
+        machine.interrupts.revisions += usize::from(machine.domain.note_changed_threshold(handler));
+    }
+    if machine.program.platform.interrupts.masks_on_entry {
+        return;
+    }
+    let [was_set, is_set] = [mask, left[0]].map(|mask| machine.domain.below.extract(path.at, mask.bits, 0, 1));
+    if machine.domain.below.assume(path.at, was_set, true).is_some_and(|at| !holds(machine, at, is_set)) {
+        for other in 0..machine.interrupts.handlers.len() {
+            machine.interrupts.revisions +=
+                usize::from(machine.domain.unblock(other, |control| control == Control::Mask));
+        }
+    }
 }
 
 fn check_shared_objects<D: Domain>(machine: &mut Machine<'_, D>, handler: usize) {
@@ -132,7 +193,7 @@ fn check_shared_objects<D: Domain>(machine: &mut Machine<'_, D>, handler: usize)
             && (machine.domain.info(region).is_summary || machine.interrupts.repeated.contains(&region))
     };
     if let Some(region) = shared.into_iter().find(is_repeated) {
-        let function = machine.program.platform.handlers[handler].function;
+        let function = machine.interrupts.handlers[handler].function;
         machine.site = Site { function, block: BlockId(0), instruction: 0 };
         let object = machine.object_name(region);
         machine.incomplete(Condition::TRUE, &format!("sharing {object}, of which there are many, with a handler"));
@@ -167,12 +228,11 @@ fn exposed_volatiles<D: Domain>(machine: &Machine<'_, D>) -> usize {
 }
 
 fn assume_of_interrupts<D: Domain>(machine: &mut Machine<'_, D>) {
-    let handlers = &machine.program.platform.handlers;
+    let handlers = &machine.interrupts.handlers;
     let mut names: Vec<_> = handlers.iter().map(|handler| machine.program[handler.function].name.as_str()).collect();
     names.dedup();
     let message = format!(
-        "the interrupt handlers are {}; only one that serves several interrupts can interrupt itself, and functions \
-         without a body leave PRIMASK as they found it",
+        "the interrupt handlers are {}, and functions without a body leave the masks as they found them",
         names.join(", ")
     );
     machine.ledger.assume("interrupts", "handlers", &message);

@@ -7,6 +7,6 @@ mod separately;
 mod start;
 
 pub use self::entries::{EntryError, entries};
-pub use self::handlers::run_with_handlers;
+pub use self::handlers::run_threads;
 pub use self::separately::run_separately;
-pub use self::start::{load_image, main_after_reset, run_entries};
+pub use self::start::{load_image, main_after_reset};

@@ -6,7 +6,7 @@ use crate::domains::Domain;
 use crate::engine::Engine;
 use crate::ir::{BlockId, FunctionId, Site, Type};
 use crate::laf::Op;
-use crate::machine::{Machine, Maker, Object, Passed, Path};
+use crate::machine::{Machine, Maker, Object, Passed, Path, begin_start_up, fill_constant_areas};
 use crate::memory::{Contents, RegionInfo, Scalar, Storage, Writes};
 use crate::models::{create_library_objects, run_exit_handlers, unknown_string};
 use crate::tuning::memory::EXACT_ARGUMENTS;
@@ -15,6 +15,7 @@ use crate::values::Value;
 pub fn load_image<D: Domain>(machine: &mut Machine<'_, D>, entry: FunctionId) {
     start_at(machine, entry);
     let mut path = Path::start(machine.initial_memory());
+    fill_constant_areas(machine, &mut path.memory);
     create_library_objects(machine, &mut path);
     machine.hardware.image = path.memory;
     for (kind, subject, message) in &machine.program.platform.assumptions {
@@ -30,7 +31,14 @@ pub fn start_at<D: Domain>(machine: &mut Machine<'_, D>, entry: FunctionId) -> P
 }
 
 pub fn run_entries<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]) {
+    let start = engine.checkpoint();
     entries.iter().for_each(|&entry| _ = run_program(engine, entry));
+    if std::mem::take(&mut engine.machine.start_up.is_abandoned) {
+        engine.machine.start_up.is_assumed = true;
+        engine.roll_back(&start);
+        engine.start_afresh();
+        return run_entries(engine, entries);
+    }
     if let Some(main) = main_after_reset(&engine.machine, entries)
         .filter(|&main| !engine.machine.ledger.record(Site::start_of(main)).reached)
     {
@@ -47,8 +55,14 @@ pub fn main_after_reset<D: Domain>(machine: &Machine<'_, D>, entries: &[Function
 fn run_program<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId) -> Option<()> {
     let mut path = start_at(&mut engine.machine, entry);
     engine.machine.meter.begin_entry(entry);
-    engine.machine.start_main_thread(&mut path);
-    engine.run_all(&mut path, &engine.machine.program.constructors)?;
+    let platform = &engine.machine.program.platform;
+    let is_reset = platform.reset == Some(entry) && !engine.machine.options.library;
+    let is_starting = is_reset && begin_start_up(&mut engine.machine, &mut path);
+    engine.machine.start_main_thread(&mut path, is_starting);
+    engine.machine.start_up.calls_constructors = is_reset && platform.calls_constructors;
+    if !is_starting && !engine.machine.start_up.calls_constructors {
+        engine.run_all(&mut path, &engine.machine.program.constructors)?;
+    }
     if let Some(function) =
         engine.machine.program.platform.before_main.filter(|_| engine.machine.program[entry].name == "main")
     {

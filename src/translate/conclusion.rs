@@ -36,7 +36,7 @@ fn judge<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) -> (Analy
     engine.machine.take_stock();
     let (program, options, is_first) =
         (engine.machine.program, engine.machine.options, engine.machine.coverage == Coverage::AllRuns);
-    let is_repeated = engine.machine.has_handlers_to_run();
+    let is_repeated = engine.machine.has_handlers_to_run() || !engine.machine.interrupts.found.is_empty();
     let unfinished =
         engine.machine.meter.cut.clone().map(|cut| unfinished(&mut engine.machine, &cut.0, entries, is_repeated));
     engine.machine.is_partial |= unfinished.is_some();
@@ -107,6 +107,8 @@ fn analyse_separately(
         analysis.checks.insert(check, known.map_or(verdict, Verdict::in_doubt));
     }
     analysis.values.retain(|&site, _| !is_redone(site));
+    analysis.fixed_addresses.retain(|&site, _| !is_redone(site));
+    analysis.fixed_addresses.extend(separate.fixed_addresses.into_iter().filter(|&(site, _)| is_redone(site)));
     analysis.values.extend(separate.values.into_iter().filter(|&(site, _)| is_redone(site)));
     separate.extents.into_iter().for_each(|(check, extent)| _ = analysis.extents.entry(check).or_insert(extent));
     analysis.reached.extend(separate.reached);
@@ -134,6 +136,7 @@ fn withdraw(
         analysis.checks.insert(check, doubt);
     }
     analysis.values.retain(|&site, _| !unfinished.has(site));
+    analysis.fixed_addresses.retain(|&site, _| !unfinished.has(site));
     let functions = unfinished.0.len();
     let message = format!(
         "{cause}, so the analysis ended early and left {unchecked} checks in {functions} function{} unfinished; {costliest}",

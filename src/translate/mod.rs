@@ -11,7 +11,7 @@ use crate::engine::{CallPolicy, Engine};
 use crate::ir::{FunctionId, Program};
 use crate::ledger::Analysis;
 use crate::machine::Options;
-use crate::threads::{load_image, run_entries, run_with_handlers};
+use crate::threads::{load_image, run_threads};
 
 pub use self::results::Translation;
 
@@ -31,10 +31,6 @@ pub fn translate<D: Domain>(
     }
     engine.machine.domain.keeps_symbolic_bounds = options.detail.symbolic_bounds;
     load_image(&mut engine.machine, entries[0]);
-    // A bounded translation follows the runs that no handler interrupts.
-    match program.platform.handlers.is_empty() || engine.machine.leaves_out() {
-        true => run_entries(&mut engine, entries),
-        false => run_with_handlers(&mut engine, entries),
-    }
+    run_threads(&mut engine, entries);
     conclude(engine, entries)
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::checks::{Inventory, Kind, Kinds};
 use crate::domains::{Domain, Evaluator, PROPAGATION, REWRITING};
 use crate::engine::Engine;
-use crate::explain::{extents, notes_on_values, origins, unreached};
+use crate::explain::{extents, fixed_addresses, notes_on_values, origins, unreached};
 use crate::ir::{BlockId, Body, FunctionId, Site};
 use crate::ledger::{Analysis, Certainty, Input, OF_AN_OBJECT, Verdict};
 use crate::machine::Machine;
@@ -59,6 +59,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
         origins,
         extents,
         unreached,
+        fixed_addresses: fixed_addresses(&engine.machine.ledger),
     };
     for (id, function) in (0..).map(FunctionId).zip(&engine.machine.program.functions) {
         if let Some(body) = &function.body {
@@ -70,7 +71,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
     let mut renamed = Vec::new();
     for ((site, kind), finding) in others.into_iter().chain(strays) {
         let always_fails = match finding.certainty {
-            Certainty::Behind(_) => false,
+            Certainty::Behind(_) | Certainty::NeverEnabled(_) => false,
             certainty => certainty == Certainty::Certain || !engine.machine.ledger.record(site).passed.contains(kind),
         };
         let status = if always_fails { Status::Error } else { Status::Warning };

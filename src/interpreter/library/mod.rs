@@ -37,6 +37,8 @@ const NOT_RUN: &str = "posix_memalign reallocarray bcopy memset_explicit __mempc
 #[derive(Default)]
 pub struct LibraryState {
     pub exit_handlers: Vec<FunctionId>,
+    /// Whether the start-up code is to run the constructors, as they have not been run before it.
+    pub runs_constructors: bool,
     /// How many frames wait for a callback that Rust code runs. `longjmp` cannot go back to these.
     pub pinned_frames: usize,
     frames_made: u64,
@@ -88,6 +90,14 @@ impl Machine<'_> {
         if matches!(call.name, "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk") {
             self.long_jump(call.argument(0)?, call.argument(1)?)?;
             return Ok(Some(Effect::Jumped));
+        }
+        if call.name == "__libc_init_array" {
+            let site = self.site;
+            if self.library.runs_constructors {
+                self.run_constructors()?;
+            }
+            self.site = site;
+            return Ok(Some(Effect::Returned(integer(0))));
         }
         let families = [
             Self::control_function,

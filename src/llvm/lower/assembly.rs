@@ -8,9 +8,6 @@ use crate::llvm::ffi::{Kind, Value};
 impl<'m> ModuleLowering<'m> {
     /// Fills in the symbols that its text names. Statics of several files may share a name, and then all count.
     pub(super) fn with_names(&mut self, mut assembly: Assembly) -> Assembly {
-        if assembly.is_understood(&self.target) {
-            return assembly;
-        }
         if self.by_name.is_empty() {
             for value in self.view.variables().chain(self.view.functions()).chain(self.view.aliases()) {
                 if let Some(ConstantKind::Address { symbol, .. }) = self.fold(value) {

@@ -20,8 +20,8 @@ const IDENTITY: &str = "expect expect.with.probability annotation ptr.annotation
     strip.invariant.group ssa.copy threadlocal.address arithmetic.fence";
 
 /// These have no effect, and a result that the code generator or the machine chooses.
-const ANY_RESULT: &str = "objectsize is.constant returnaddress addressofreturnaddress frameaddress sponentry \
-    stackaddress thread.pointer readcyclecounter readsteadycounter x86.rdtsc read_register read_volatile_register \
+const ANY_RESULT: &str = "objectsize is.constant returnaddress addressofreturnaddress thread.pointer \
+    readcyclecounter readsteadycounter x86.rdtsc read_register read_volatile_register \
     get.rounding invariant.start allow.runtime.check allow.ubsan.check";
 
 /// Functions of their arguments alone that cannot fail, and whose values are not modelled.
@@ -88,6 +88,7 @@ fn effect_intrinsic(name: &str, call: Value<'_>) -> Option<(Intrinsic, usize)> {
         }
         "memset" | "memset.inline" => (Intrinsic::MemSet { volatile: volatile(), align: align(0) }, 3),
         "stacksave" => (Intrinsic::StackSave, 0),
+        "frameaddress" | "stackaddress" | "sponentry" => (Intrinsic::FrameAddress, 0),
         "stackrestore" => (Intrinsic::StackRestore, 1),
         "va_start" => (Intrinsic::VaStart, 1),
         "va_copy" => (Intrinsic::VaCopy, 2),

@@ -161,6 +161,7 @@ impl<'m> ModuleLowering<'m> {
             may_be_null: function.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             never_returns: function.has_attribute(Place::Function, "noreturn"),
             is_handler: function.is_interrupt_handler(),
+            has_interrupt_attribute: function.text_attribute("interrupt").is_some(),
             section: function.section(),
             assembly: if body.is_some() { None } else { self.assembly_of(function) },
             contract: None,

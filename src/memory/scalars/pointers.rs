@@ -39,7 +39,12 @@ impl<D: Domain> ScalarDomain<D> {
         }
         let aligned = Value::congruent(width, self.alignment(at, base).min(1 << (width - 1)).into(), 0);
         let lowest = if targets.iter().any(|region| region.is_absolute()) { 0 } else { 1 };
-        let within = self.below.arena.intern(aligned.meet(&Value::unsigned_range(width, lowest, Word::mask(width))));
+        let anywhere = (lowest, Word::mask(width));
+        let bounds =
+            |region: &RegionId| self.info(*region).within.map_or(anywhere, |(least, most)| (least.into(), most.into()));
+        let (least, most) =
+            targets.iter().map(bounds).reduce(|all, one| (all.0.min(one.0), all.1.max(one.1))).unwrap_or(anywhere);
+        let within = self.below.arena.intern(aligned.meet(&Value::unsigned_range(width, least, most)));
         let provenance = self.addresses_of(targets);
         if self.may_be_summary(at, base) {
             let address = self.below.any_of(Sort::Bits(width), within);

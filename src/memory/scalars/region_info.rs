@@ -51,6 +51,8 @@ pub struct RegionInfo {
     pub origin: u32,
     /// Where the linker put it, if that is known. It may then overlap any other region.
     pub address: Option<u64>,
+    /// The least and the greatest address that it may have, if less is known.
+    pub within: Option<(u64, u64)>,
     /// Whether its life has ended on some path.
     pub is_mortal: bool,
 }
@@ -65,6 +67,7 @@ impl RegionInfo {
             may_merge: false,
             origin: 0,
             address: None,
+            within: None,
             is_mortal: false,
         }
     }

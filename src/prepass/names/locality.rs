@@ -1,12 +1,11 @@
 //! Whether a function's callers have a say in a value.
 
 use super::Names;
-use crate::ir::{ConstantKind, InstructionKind, Operand, direct_callee};
-use crate::models::is_external;
+use crate::ir::{ConstantKind, FunctionId, InstructionKind, Operand, direct_callee};
 
 impl Names<'_> {
     /// Whether an operand is plainly made of constants, device registers and the results of functions with no body.
-    pub fn is_local(self, operand: Operand) -> bool {
+    pub fn is_local(self, operand: Operand, is_external: &dyn Fn(FunctionId) -> bool) -> bool {
         let Some(register) = operand.register() else { return true };
         let is_declaration = |kind: &InstructionKind| {
             matches!(*kind, InstructionKind::Copy { from: Operand::Constant(from), .. }
@@ -20,8 +19,9 @@ impl Names<'_> {
         };
         match only {
             _ if self.body.parameters.contains(&register) => false,
-            InstructionKind::Call(call) => direct_callee(self.program, call.callee)
-                .is_some_and(|callee| is_external(self.program, &self.program[callee])),
+            InstructionKind::Call(call) => {
+                direct_callee(self.program, call.callee).is_some_and(|callee| is_external(callee))
+            }
             &InstructionKind::Load { address: Operand::Constant(address), .. } => {
                 matches!(self.program[address].kind, ConstantKind::Bits(_))
             }
@@ -29,7 +29,7 @@ impl Names<'_> {
             | InstructionKind::Cast { .. }
             | InstructionKind::Binary { .. }
             | InstructionKind::Offset { .. }
-            | InstructionKind::Alloca { .. } => only.operands().all(|operand| inner.is_local(operand)),
+            | InstructionKind::Alloca { .. } => only.operands().all(|operand| inner.is_local(operand, is_external)),
             _ => false,
         }
     }

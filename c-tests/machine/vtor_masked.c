@@ -7,10 +7,10 @@ static volatile unsigned divisor = 1;
 static void installed(void) { divisor = 0; }
 int main(void) {
   ram_table[14] = installed;
-  REG(0xe000ed08) = (uint32_t)ram_table & 0x3fffff80u; // bug: incomplete
+  REG(0xe000ed08) = (uint32_t)ram_table & 0x3fffff80u;
   REG(0xe000ed04) = 1u << 28;
   __asm volatile("dsb; isb" ::: "memory");
-  return 100 / divisor;
+  return 100 / divisor; // bug: division-by-zero
 }
 void Reset_Handler(void) { main(); for (;;) {} }
 __attribute__((section(".isr_vector"), used))

@@ -8,8 +8,8 @@ static void installed(void) { divisor = 0; }
 void SysTick_Handler(void) {}
 int main(void) {
   ram_table[14] = installed;
-  REG(0xe000ed08) = (uint32_t)ram_table; // bug: incomplete
+  REG(0xe000ed08) = (uint32_t)ram_table;
   REG(0xe000ed04) = 1u << 28;
   __asm volatile("dsb; isb" ::: "memory");
-  return 100 / divisor;
+  return 100 / divisor; // bug: division-by-zero
 }

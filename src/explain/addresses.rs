@@ -1,0 +1,58 @@
+//! Fixed addresses at which nothing is known. One line of `laf.toml` settles all the accesses to a range, so the range
+//! gets one finding.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::checks::Kind;
+use crate::ir::{Program, Site};
+use crate::ledger::{Analysis, Ledger};
+use crate::prepass::location;
+
+/// A range is widened to whole blocks of this size, which is the least that a device usually has.
+const BLOCK: u64 = 0x100;
+
+pub fn fixed_addresses(ledger: &Ledger) -> BTreeMap<Site, Range<u64>> {
+    let whole = |addresses: Vec<Option<Range<u64>>>| {
+        let all = addresses.into_iter().collect::<Option<Vec<_>>>()?;
+        Some(all.iter().map(|range| range.start).min()?..all.iter().map(|range| range.end).max()?)
+    };
+    ledger.failures().into_iter().filter_map(|((site, _), failures)| Some((site, whole(failures.addresses)?))).collect()
+}
+
+pub struct UnknownRange {
+    pub addresses: Range<u64>,
+    /// In the order of the source.
+    pub accesses: Vec<Site>,
+}
+
+impl UnknownRange {
+    pub fn remedy(&self) -> String {
+        let Range { start, end } = self.addresses;
+        format!("if a device is there, add to laf.toml: mmio = [\"{start:#x}-{:#x}\"]", end - 1)
+    }
+}
+
+/// Addresses that lie close together are taken for one device, or one group of them.
+pub fn unknown_ranges(analysis: &Analysis, program: &Program) -> Vec<UnknownRange> {
+    let near = if program.target.pointer_width > 16 { 0x1_0000 } else { BLOCK };
+    let is_open =
+        |site: Site| analysis.checks.get(&(site, Kind::InvalidPointer)).is_some_and(|it| it.status.is_finding());
+    let mut accesses: Vec<_> = analysis.fixed_addresses.iter().filter(|(site, _)| is_open(**site)).collect();
+    accesses.sort_by_key(|(_, addresses)| addresses.start);
+    let mut ranges: Vec<UnknownRange> = Vec::new();
+    for (&site, addresses) in accesses.into_iter().filter(|(_, addresses)| addresses.end - addresses.start <= 16 * near)
+    {
+        let addresses =
+            addresses.start / BLOCK * BLOCK..addresses.end.checked_next_multiple_of(BLOCK).unwrap_or(u64::MAX);
+        match ranges.last_mut().filter(|last| addresses.start < last.addresses.end.saturating_add(near)) {
+            Some(last) => {
+                last.addresses.end = last.addresses.end.max(addresses.end);
+                last.accesses.push(site);
+            }
+            None => ranges.push(UnknownRange { addresses, accesses: vec![site] }),
+        }
+    }
+    ranges.iter_mut().for_each(|range| range.accesses.sort_by_cached_key(|&site| location(program, site)));
+    ranges
+}
