@@ -1,5 +1,7 @@
 //! The registers that a CMSIS-SVD file describes.
 
+mod repair;
+
 use std::path::Path;
 
 use svd_parser::expand::{BlockPath, Index, derive_cluster, derive_peripheral};
@@ -22,11 +24,12 @@ pub fn read(file: &Path) -> Result<(Vec<Addresses>, Vec<Addresses>), PlatformErr
 }
 
 pub fn parse(file: &Path) -> Result<Device, PlatformError> {
-    let text = read_text(file)?;
+    let text = repair::without_prose(&read_text(file)?);
     let bad = |cause: String| in_file(file, format!("is not an SVD file that can be read ({cause})"));
     if nesting(&text) > DEEPEST {
         return Err(bad(format!("its elements nest more than {DEEPEST} deep")));
     }
+    let text = repair::within_schema(&text).map_err(|error| bad(error.to_string()))?;
     // Vendors' files break many rules that do not matter here.
     let config = Config::default().validate_level(ValidateLevel::Disabled).ignore_enums(true);
     let mut device = svd_parser::parse_with_config(&text, &config).map_err(|error| bad(format!("{error:#}")))?;
