@@ -22,6 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::report::printable;
 use crate::{shutdown, solver};
 
 /// Nothing was analysed.
@@ -89,8 +90,11 @@ pub fn run() -> ExitCode {
         match result {
             Ok(outcome) => ExitCode::from(outcome as u8),
             Err(refusal) => {
+                // It may quote a source, through clang's messages.
+                let lines: Vec<_> =
+                    refusal.to_string().lines().map(|line| printable(&line.replace('\t', " "))).collect();
                 // With no standard error there is nowhere left to complain.
-                let _ = writeln!(std::io::stderr(), "laf-llvm: error: {refusal}");
+                let _ = writeln!(std::io::stderr(), "laf-llvm: error: {}", lines.join("\n"));
                 ExitCode::from(REFUSED)
             }
         }

@@ -7,6 +7,7 @@ use std::process::{Command, Output, Stdio};
 
 use super::MAJOR;
 use super::error::Problem;
+use crate::report::printable;
 use crate::shutdown::{self, Scratch};
 
 /// The binary carries `laf.h`, so it needs no installed files.
@@ -61,14 +62,14 @@ pub(super) fn compile_with(candidates: &[PathBuf], source: &Path, flags: &[Strin
     let misread = matches!(source.as_os_str().as_encoded_bytes().first(), Some(b'-' | b'@'));
     let source = if misread { Path::new(".").join(source) } else { source.to_owned() };
     let output = run_first(candidates, |command| {
-        command.args(["-c", "-emit-llvm", "-g"]).args(flags).arg(&source).args(["-o", "-"])
+        command.args(["-c", "-emit-llvm", "-g"]).args(flags).arg(&source).args(["-fno-color-diagnostics", "-o", "-"])
     })?;
     let diagnostics = String::from_utf8_lossy(&output.stderr).trim_end().to_owned();
     if !output.status.success() {
         return Err(Problem::ClangFailed(if diagnostics.is_empty() { output.status.to_string() } else { diagnostics }));
     }
     if !diagnostics.is_empty() {
-        log::info!("{diagnostics}");
+        diagnostics.lines().for_each(|line| log::info!("{}", printable(line)));
     }
     Ok(output.stdout)
 }

@@ -85,3 +85,11 @@ fn what_rustc_made_is_refused() {
     project.shell("laf-llvm rust.bc").refuses(&["rust.bc: was compiled from Rust"]);
     project.shell("laf-llvm --format json c.ll").finds(&[]);
 }
+
+#[test]
+fn a_refusal_passes_no_escape_code_to_the_terminal() {
+    let project = Project::with(&[("a.c", "#line 1 \"\x1b[31mred\"\nint x y;\n")]);
+    let run = project.shell("laf-llvm a.c -- -fcolor-diagnostics");
+    run.refuses(&["<U+001B>[31mred:1:6: error: expected"]);
+    assert!(!run.stderr.contains('\x1b'), "{}", run.stderr);
+}
