@@ -16,7 +16,7 @@ use crate::tuning::stages::Schedule;
 
 #[derive(Args)]
 pub struct Inputs {
-    /// Bitcode (.bc), archives of it, textual IR (.ll), C (.c, .i) or a compile_commands.json, to link into one program
+    /// Bitcode (.bc), archives of it, textual IR (.ll), C (.c, .i) or a compile_commands.json, to link into one program; `-` is standard input
     #[arg(value_name = "INPUT", required = true)]
     pub files: Vec<PathBuf>,
 

@@ -45,6 +45,14 @@ pub(super) fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Proble
     compile_with(&candidates(), source, &keeping).or_else(|_| compile_with(&candidates(), source, &own_flags))
 }
 
+/// For a source that cannot be read a second time. Its `#include "…"` starts at the current folder.
+pub(super) fn compile_text(text: &[u8], flags: &[String]) -> Result<Vec<u8>, Problem> {
+    let folder = Scratch::new().map_err(Problem::Unreadable)?;
+    let copy = folder.path().join("stdin.c");
+    std::fs::write(&copy, [b"#line 1 \"<stdin>\"\n", text].concat()).map_err(Problem::Unreadable)?;
+    compile(&copy, &[&["-iquote.".to_owned()], flags].concat())
+}
+
 /// Unoptimised, clang leaves out the body of a C99 inline function, which may be the only one that there is.
 pub fn keeping_inline_bodies(is_keyword: bool) -> impl Iterator<Item = String> {
     let keywords = ["__inline__", "__inline"].into_iter().chain(is_keyword.then_some("inline"));

@@ -1,7 +1,7 @@
 //! Turns one input file into a verified module.
 
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use inkwell::context::Context;
@@ -17,6 +17,7 @@ const BITCODE_MAGIC: [&[u8]; 2] = [b"BC\xC0\xDE", b"\xDE\xC0\x17\x0B"];
 const ARCHIVE_MAGIC: [&[u8]; 2] = [b"!<arch>\n", b"!<thin>\n"];
 /// ELF, Mach-O of 32 and 64 bits, PE, COFF for x86-64, and WebAssembly.
 const NATIVE_MAGIC: [&[u8]; 6] = [b"\x7FELF", b"\xCE\xFA\xED\xFE", b"\xCF\xFA\xED\xFE", b"MZ", b"\x64\x86", b"\0asm"];
+const STANDARD_INPUT: &str = "/dev/stdin";
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// LLVM needs many times the size of a file in memory.
 const LARGEST_MEGABYTES: u64 = 1024;
@@ -46,7 +47,9 @@ fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
     if fs::metadata(path).is_ok_and(|file| file.len() > LARGEST_MEGABYTES << 20) {
         return Err(Problem::TooLarge(LARGEST_MEGABYTES));
     }
-    let mut contents = fs::read(path).map_err(|error| match error.kind() {
+    let path = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
+    let is_stream = path == Path::new(STANDARD_INPUT) || !path.is_file();
+    let mut contents = read_whole(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => Problem::Missing,
         ErrorKind::IsADirectory => Problem::Folder,
         _ => Problem::Unreadable(error),
@@ -62,8 +65,9 @@ fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
         Err(Problem::Wide)
     } else if has_extension(path, &["C", "cc", "cpp", "cxx"]) {
         Err(Problem::Cpp)
-    } else if has_extension(path, &["c", "i"]) {
-        let output = clang::compile(path, clang_flags)?;
+    } else if has_extension(path, &["c", "i"]) || (is_stream && path.extension().is_none() && may_be_c(&contents)) {
+        let output =
+            if is_stream { clang::compile_text(&contents, clang_flags) } else { clang::compile(path, clang_flags) }?;
         let is_ir = has_magic(&output, &BITCODE_MAGIC) || output.starts_with(b"; ModuleID");
         if is_ir { Ok(output) } else { Err(Problem::ClangWroteNothing) }
     } else if has_magic(&contents, &NATIVE_MAGIC) {
@@ -75,6 +79,21 @@ fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
     } else {
         Ok(contents)
     }
+}
+
+/// Standard input may be a socket, which cannot be opened by name.
+fn read_whole(path: &Path) -> io::Result<Vec<u8>> {
+    if path != Path::new(STANDARD_INPUT) {
+        return fs::read(path);
+    }
+    let mut contents = Vec::new();
+    io::stdin().read_to_end(&mut contents).map(|_| contents)
+}
+
+/// For text with no name to tell by.
+fn may_be_c(contents: &[u8]) -> bool {
+    const STARTS_OF_IR: [&[u8]; 7] = [b";", b"@", b"%", b"source_filename ", b"target ", b"define ", b"declare "];
+    !contents.contains(&0) && !has_magic(contents.trim_ascii_start(), &STARTS_OF_IR)
 }
 
 /// Parses a file and hands it to `consume`. If LLVM crashes in either, the file gets the blame.

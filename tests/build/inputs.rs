@@ -93,3 +93,14 @@ fn a_refusal_passes_no_escape_code_to_the_terminal() {
     run.refuses(&["<U+001B>[31mred:1:6: error: expected"]);
     assert!(!run.stderr.contains('\x1b'), "{}", run.stderr);
 }
+
+#[test]
+fn a_source_may_come_on_standard_input() {
+    let project = Project::with(&[("main.c", MAIN), ("work.h", "#define N n"), ("empty", "")]);
+    project.write("work.c", "#include \"work.h\"\nint work(int n) { return 100 / N; }");
+    project.shell("cat work.c | laf-llvm --format json main.c -").finds(&["<stdin>"]);
+    project.shell("mkfifo pipe.c; cat work.c >pipe.c & laf-llvm --format json main.c pipe.c").finds(&["<stdin>"]);
+    project.shell("clang-22 -g -S -emit-llvm work.c -o - | laf-llvm --format json main.c -").finds(&["work.c"]);
+    let build = "laf-llvm build --format json -- sh -c 'cat work.c | $ARM -I. main.c -xc /dev/stdin' <empty";
+    assert!(project.shell(build).finds(&["incomplete:/dev/stdin"]).stdout.contains("from standard input"));
+}

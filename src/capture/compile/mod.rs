@@ -73,6 +73,15 @@ impl<'a> Compiler<'a> {
             let way_out = "leave it out with `laf-llvm build --external FILE`";
             CaptureError::in_file(&recipe.source, format!("{cause} {way_out}\n{details}").trim_end())
         };
+        // Such a name would now mean an input of this process.
+        if recipe.spelling.as_deref() == Some("-")
+            || ["/dev/stdin", "/proc"].iter().any(|it| recipe.source.starts_with(it))
+        {
+            return Err(refusal(
+                "the compiler read it from standard input or a pipe; have the build write it to a file, or",
+                "",
+            ));
+        }
         if !recipe.source.is_file() {
             return Err(refusal("it was compiled, but is not there now; have the build keep it, or", ""));
         }
