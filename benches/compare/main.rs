@@ -3,6 +3,7 @@
 mod generated;
 mod measure;
 mod programs;
+mod projects;
 mod tools;
 
 use std::error::Error;
@@ -13,6 +14,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::measure::Cost;
+use self::programs::Program;
 use self::tools::{Bench, Outcome, Tool};
 
 const SCRATCH: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/compare");
@@ -20,7 +22,7 @@ const SCRATCH: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/compare");
 #[derive(Parser)]
 #[command(name = "compare")]
 struct Arguments {
-    /// `generated`, `packages`, or a folder in which each C file, bitcode file and subfolder is a program
+    /// `generated`, `packages`, or a folder in which each C file, bitcode file and subfolder is a program or a project
     #[arg(default_values = ["generated", "packages"])]
     sets: Vec<PathBuf>,
 
@@ -71,6 +73,14 @@ fn compare(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     programs.retain(|program| program.name.contains(&only));
     if programs.is_empty() {
         return Err("there is no program to measure; check the folders and --only".into());
+    }
+    let (projects, programs): (Vec<_>, Vec<_>) = programs.into_iter().partition(Program::is_project);
+    if !projects.is_empty() {
+        projects::Table { scratch: Path::new(SCRATCH), timeout, repeats }.print(&projects, &tools);
+        if programs.is_empty() {
+            return Ok(());
+        }
+        println!();
     }
 
     println!("| Program | Tool | CPU s | MB | Open lines | Eva's time ÷ this | Eva's memory ÷ this | |");

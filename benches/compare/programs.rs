@@ -19,6 +19,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 pub struct Recipe {
     /// Patterns. The default is every C file and bitcode file of the folder.
     sources: Vec<String>,
+    /// The command that builds a firmware project, which then has no `sources`.
+    pub build: Vec<String>,
+    /// The command after which that builds everything again.
+    pub clean: Vec<String>,
     /// For every tool's preprocessor.
     pub cpp: Vec<String>,
     pub clang: Vec<String>,
@@ -51,6 +55,10 @@ impl Program {
         Ok(Program { name: name.to_owned(), folder: folder.to_owned(), sources, recipe })
     }
 
+    pub fn is_project(&self) -> bool {
+        !self.recipe.build.is_empty()
+    }
+
     fn of_file(path: &Path) -> Program {
         let (name, folder) = (path.file_stem().unwrap_or_default(), path.parent().unwrap_or(path).to_owned());
         Program { name: text(name.as_ref()), folder, sources: vec![text(path)], recipe: Recipe::default() }
@@ -74,7 +82,7 @@ pub fn in_folder(folder: &Path) -> Result<Vec<Program>> {
             programs.push(Program::of_file(&path));
         }
     }
-    programs.retain(|program| !program.sources.is_empty());
+    programs.retain(|program| program.is_project() || !program.sources.is_empty());
     Ok(programs)
 }
 
