@@ -23,6 +23,9 @@ impl<'m> FunctionLowering<'_, 'm> {
         if call.callee().kind() == Kind::Assembly {
             return self.assembly(call);
         }
+        if let Some(results) = self.avr_builtin(call)? {
+            return Ok(results);
+        }
         let callee = self.scalar(call.callee())?;
         let mut arguments = Vec::new();
         for (number, argument) in (0..).zip(call.arguments()) {

@@ -9,7 +9,7 @@ use super::{Lowered, Scalars, Unmodelled};
 use crate::ir::{
     Access, Assembly, BinaryOp, Cast, InstructionKind, Intrinsic, Operand, Predicate, Type, operand_number,
 };
-use crate::llvm::ffi::Value;
+use crate::llvm::ffi::{Kind, Value};
 
 const ARCHITECTURES: &str = "arm aarch64 riscv mips ppc x86";
 
@@ -44,6 +44,25 @@ impl<'m> FunctionLowering<'_, 'm> {
             }
             _ => Err(Unmodelled(format!("the intrinsic `llvm.{name}`"))),
         }
+    }
+
+    /// Clang lacks avr-gcc's built-in functions, and takes each for a function that is defined elsewhere.
+    pub fn avr_builtin(&mut self, call: Value<'m>) -> Lowered<Option<Scalars>> {
+        let callee = call.callee();
+        if self.module.target.triple.split('-').next() != Some("avr")
+            || callee.kind() != Kind::Function
+            || !callee.is_declaration()
+        {
+            return Ok(None);
+        }
+        let template = match callee.name().strip_prefix("__builtin_avr_") {
+            Some(name @ ("cli" | "sei" | "nop" | "wdr" | "sleep")) => name.to_owned(),
+            Some("delay_cycles" | "nops") => "nop".to_owned(),
+            _ => return Ok(None),
+        };
+        self.emit(InstructionKind::Assembly(Box::new(Assembly { template, ..Assembly::default() })));
+        // With no declaration in sight, clang gives the call an `int` result.
+        Ok(Some(self.module.types.scalar(call.ty()).map(|ty| self.any(ty)).into_iter().collect()))
     }
 
     /// Clamps a signed value to the range that a signed or unsigned number of so many bits has.

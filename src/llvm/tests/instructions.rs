@@ -212,3 +212,15 @@ fn nothing_is_promoted_beside_setjmp() {
     let program = from_c(source, "-ffreestanding");
     assert_eq!(instructions(&program).filter(|it| matches!(it.kind, InstructionKind::Alloca { .. })).count(), 2);
 }
+
+#[test]
+fn the_built_in_functions_of_avr_gcc_are_their_instructions() {
+    let source = "void __builtin_avr_delay_cycles(unsigned long);
+        void f(void) { __builtin_avr_cli(); __builtin_avr_delay_cycles(9); __builtin_avr_sei(); }";
+    let program = from_c(source, "--target=avr -mmcu=atmega328p -Wno-everything");
+    let templates = instructions(&program).filter_map(|instruction| match &instruction.kind {
+        InstructionKind::Assembly(assembly) => Some(assembly.template.as_str()),
+        _ => None,
+    });
+    assert_eq!(templates.collect::<Vec<_>>(), ["cli", "nop", "sei"]);
+}
