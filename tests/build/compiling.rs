@@ -169,3 +169,20 @@ fn the_rest_is_reported_when_one_file_does_not_compile() {
     project.build("$ARM main.c work.c").refuses(&["main.c: clang could not", "main.c:1:", "The rest cannot"]);
     project.build("$ARM main.c").refuses(&["main.c: clang could not", "--external", "main.c:1:"]);
 }
+
+#[test]
+fn a_risc_v_toolchain_may_have_any_name_and_extensions_of_its_vendor() {
+    let source =
+        "_Static_assert(sizeof(long) == 4, \"\"); int main(void) { volatile int *p = 0; return 1 / (p != 0); }";
+    let project = Project::with(&[("a.c", source)]);
+    // As the vendor's gcc, it has a target with no width, and takes an extension that nothing else knows.
+    let script = r#"#!/bin/sh
+        riscv64-unknown-elf-gcc $(echo "$@" | sed s/_xvendor//) 2>log; code=$?
+        sed 's/^Target: .*/Target: riscv-none-embed/; /^COLLECT_GCC_OPTIONS/d' log >&2; exit $code"#;
+    project.write("riscv-none-embed-gcc", script);
+    project.prepare("chmod +x riscv-none-embed-gcc");
+    let command = "./riscv-none-embed-gcc -march=rv32ec_xvendor -mabi=ilp32e -c a.c";
+    project.write("db.json", &format!(r#"[{{"directory": ".", "file": "a.c", "command": "{command}"}}]"#));
+    let run = project.shell("laf-llvm --format json db.json");
+    assert!(run.finds(&["a.c"]).report()["target"].as_str().unwrap().starts_with("riscv32"));
+}

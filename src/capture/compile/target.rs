@@ -29,7 +29,7 @@ pub struct Target {
 impl Request {
     /// The compiler's defaults come first, so that the build's own flags override them.
     pub fn new(build: &Profile, language: Vec<String>, machine: Vec<String>) -> Self {
-        let mut required = vec![format!("--target={}", build.target), format!("-std={}", standard(build))];
+        let mut required = vec![format!("--target={}", triple(build)), format!("-std={}", standard(build))];
         required.push(if build.has("__CHAR_UNSIGNED__") { "-funsigned-char" } else { "-fsigned-char" }.to_owned());
         let is_old_gcc = !build.has("__clang__") && build.number("__GNUC__").is_some_and(|major| major < 10);
         let defaults = [
@@ -43,7 +43,7 @@ impl Request {
         ];
         required.extend(defaults.iter().filter(|(_, applies)| *applies).map(|(flag, _)| (*flag).to_owned()));
         required.extend(language);
-        Self { required, machine, architecture: build.architecture.clone() }
+        Self { required, machine, architecture: risc_v_base(build).or_else(|| build.architecture.clone()) }
     }
 
     /// An error is the cause, for a message about a source file.
@@ -96,6 +96,30 @@ fn ask(flags: &[String]) -> Result<Result<Profile, String>, String> {
     let arguments: Vec<&str> = flags.iter().map(String::as_str).chain(QUESTION).collect();
     let output = clang::run(&arguments).map_err(|problem| problem.to_string())?;
     Ok(Profile::parse(&output, Path::new("/")).ok_or_else(|| profile::errors(&output)))
+}
+
+/// Toolchains for RISC-V go by names such as `riscv-none-elf`, with no width or the wrong one.
+fn triple(build: &Profile) -> String {
+    match (build.number("__riscv_xlen"), build.target.split_once('-')) {
+        (Some(width), Some((_, rest))) if rest.contains("linux") => format!("riscv{width}-{rest}"),
+        (Some(width), _) => format!("riscv{width}-unknown-elf"),
+        (None, _) => build.target.clone(),
+    }
+}
+
+/// The `-march` without the vendor's extensions, which clang may not know and which change no type.
+fn risc_v_base(build: &Profile) -> Option<String> {
+    let (width, floats) = (build.number("__riscv_xlen")?, build.number("__riscv_flen").unwrap_or(0));
+    let letters = [
+        (if build.has("__riscv_32e") { 'e' } else { 'i' }, true),
+        ('m', build.has("__riscv_div")),
+        ('a', build.has("__riscv_atomic")),
+        ('f', floats >= 32),
+        ('d', floats >= 64),
+        ('c', build.has("__riscv_compressed")),
+    ];
+    let letters: String = letters.iter().filter(|(_, is_there)| *is_there).map(|(letter, _)| letter).collect();
+    Some(format!("-march=rv{width}{letters}"))
 }
 
 fn standard(build: &Profile) -> &'static str {
