@@ -97,9 +97,9 @@ impl Remarks {
 }
 
 impl Subject {
-    /// The sources, the image and the linker scripts.
+    /// The sources, analysed or not, the image and the linker scripts.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let sources = self.units.iter().map(|unit| &unit.name);
+        let sources = self.units.iter().map(|unit| &unit.name).chain(self.remarks.gaps.iter().map(|(file, _)| file));
         sources.chain(&self.artifacts.elf).chain(&self.artifacts.linker_scripts).cloned()
     }
 

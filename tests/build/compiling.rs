@@ -165,6 +165,7 @@ fn the_rest_is_reported_when_one_file_does_not_compile() {
     let nested = |name| format!("int {name}(void) {{ int inner(void) {{ return 1; }} return inner(); }}");
     let project = Project::with(&[("main.c", MAIN), ("work.c", FAULTY_WORK), ("odd.c", &nested("odd"))]);
     project.build("$ARM main.c work.c odd.c").finds(&["incomplete:odd.c", "work.c"]);
+    project.build_with("-o odd.c", "true").refuses(&["odd.c", "is also an input"]);
     project.write("main.c", &nested("main"));
     project.build("$ARM main.c work.c").refuses(&["main.c: clang could not", "main.c:1:", "The rest cannot"]);
     project.build("$ARM main.c").refuses(&["main.c: clang could not", "--external", "main.c:1:"]);
