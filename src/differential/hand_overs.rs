@@ -19,7 +19,8 @@ volatile struct channel device;
 static u8 first[4], second[4], third[4], table[8];
 static struct { u32 before; u8 bytes[4]; u32 after[2]; } record;
 static struct { u32 low : 12, high : 20; } fields;
-static struct { u32 tag, address; } one, other;
+static struct tagged { u32 tag, address; } one, other;
+static volatile struct tagged mailbox;
 static struct port port, copy;
 static volatile u32 parked;
 static u32 many[80], descriptor, events;
@@ -35,6 +36,7 @@ void hidden_transfer(void) {
   if (device.mode == DESCRIPTOR) address = *(u32 *)address;
   ((u8 *)address)[device.mode == END ? -3 : 0] = input();
 }
+void hidden_bit_band(void) { events |= 8; }
 void hidden_write(u32 address) { *(u8 *)address = input(); }
 void hidden_request(struct request request) { *request.data = input(); }
 void hidden_open(struct port *port) {}
@@ -50,7 +52,7 @@ void hidden_decode(void) { if (input() & 1) longjmp(kept_buffer, 1); }
 const BUFFERS: [&str; 6] = ["first", "second", "third", "local", "record.bytes", "block"];
 
 /// Each leaves `a` with the value that it had.
-const ROUTES: [&str; 13] = [
+const ROUTES: [&str; 16] = [
     "a = (a & 0xffff) | (a >> 16 << 16);",
     "a = (a >> 2) * 4 + (a & 3);",
     "a = inverted(inverted(a));",
@@ -65,24 +67,32 @@ const ROUTES: [&str; 13] = [
     "{ u32 *cell = 0, *last = 0; while (!last || input() & 1) { last = cell; if (!(cell = calloc(1, 4))) return 0; \
      *cell = ~a; } a = ~*last; }",
     "a = (u32)hidden_same((u8 *)a);",
+    "mailbox.address = a; other = mailbox; a = other.address;",
+    // The factors cancel, but the analysis sees a write to anywhere, which also makes the buffer unknown.
+    "one.address = ~a; *(u32 *)((u32)&one.tag * 3 * 0xaaaaaaab) = 0; a = ~one.address; $clear",
+    r#"__asm__("" : "+r"(a));"#,
 ];
 
-/// `$route` takes `a` through some routes, and `$buffer` stands for one buffer.
+/// `$route` takes `a` through some routes, and `$buffer` stands for one buffer. The controller's `$mode` says
+/// which `$edge` of the buffer it is given.
 const HAND_OVERS: [&str; 15] = [
-    "a = (u32)$buffer; $route device.mode = START; device.address = a; $clear hidden_transfer();",
-    "a = (u32)&$buffer[3]; $route device.mode = END; device.address = a; $clear hidden_transfer();",
+    "a = (u32)&$buffer[$edge]; $route device.mode = $mode; device.address = a; $clear hidden_transfer();",
     "a = (u32)$buffer; $route device.mode = HALVES; device.low = a & 0xffff; device.high = a >> 16; hidden_transfer();",
-    "a = (u32)$buffer; $route device.mode = START; device.address = 0; device.address |= a; hidden_transfer();",
-    "a = (u32)$buffer; $route { struct channel setup = {a, 0, 0, START}; device = setup; } hidden_transfer();",
+    "a = (u32)&$buffer[$edge]; $route device.mode = $mode; device.address = 0; device.address |= a; hidden_transfer();",
+    "a = (u32)&$buffer[$edge]; $route { struct channel setup = {a, 0, 0, $mode}; device = setup; } hidden_transfer();",
     "device.mode = DESCRIPTOR; device.address = (u32)&descriptor; a = (u32)$buffer; $route descriptor = a; hidden_transfer();",
     "a = (u32)$buffer; $route hidden_write(a);",
-    "a = (u32)$buffer; $route device.mode = START; for (int i = 0; i < 4; i++) ((volatile u8 *)&device)[i] = a >> 8 * i; \
-     hidden_transfer();",
+    "a = (u32)&$buffer[$edge]; $route device.mode = $mode; \
+     for (int i = 0; i < 4; i++) ((volatile u8 *)&device)[i] = a >> 8 * i; hidden_transfer();",
     "hidden_request((struct request){0, $buffer, 4});",
     "port = (struct port){$buffer}; hidden_open(&port); $clear hidden_receive(&port);",
     "port = (struct port){$buffer, count_event}; hidden_open(&port); events = 0; hidden_receive(&port);",
     "port.on_byte = 0; hidden_bind(&port, $buffer); copy = port; $clear hidden_receive(&copy);",
-    "hidden_bind(&port, $buffer); device.mode = START; device.address = (u32)port.buffer; $clear hidden_transfer();",
+    "hidden_bind(&port, $buffer); device.mode = $mode; device.address = (u32)&port.buffer[$edge]; $clear \
+     hidden_transfer();",
+    // A run would hold the alias to the bounds of `events`, but it forgets where a float came from.
+    "a = (u32)&events; $route events = 0; ((volatile u32 *)0x42000000)[((u32)(double)a & 0xfffff) * 8 + 3] = 1; \
+     hidden_bit_band();",
     "hidden_subscribe(count_event); events = 0; hidden_poll();",
     "for (u8 *last = 0, *next; input() & 3; last = next) { if (!(next = calloc(4, 1))) return 0; device.mode = START; \
      device.address = (u32)next; hidden_transfer(); if (last) output(last[0]); }",
@@ -102,6 +112,8 @@ pub fn program(seed: u64) -> String {
         let hand_over =
             pick(random, &HAND_OVERS).replace("$route", &route.join("\n    ")).replace("$clear", "$buffer[0] = 1;");
         let context = pick(random, &["", "", "if (input() & 1)", "while (input() & 1)"]);
+        let (mode, edge) = if random.bool() { ("START", "0") } else { ("END", "3") };
+        let hand_over = hand_over.replace("$mode", mode).replace("$edge", edge);
         writeln!(text, "  {context} {{\n    {}\n  }}", hand_over.replace("$buffer", buffer)).unwrap();
     }
     // Reading everything back shows what the analysis believes.

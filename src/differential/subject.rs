@@ -1,12 +1,13 @@
 //! A compiled program under test.
 //!
 //! It may hide parts of itself from the analysis. A function whose name starts with `hidden_` then has no body, and the
-//! variable `device` is a block of registers. The runs see both as they are written.
+//! variable `device` is a block of registers. The runs see both as they are written. They also know that assembly with
+//! no text leaves its operand as it was.
 
 use std::path::Path;
 
 use crate::interpreter::{self, Observer, Outcome, Settings, Supplier};
-use crate::ir::{ConstantKind, FunctionId, Program, Symbol};
+use crate::ir::{ConstantKind, FunctionId, InstructionKind, Program, Symbol};
 use crate::{llvm, platform};
 
 const STEPS: u64 = 100_000;
@@ -30,7 +31,7 @@ impl Subject {
             platform::attach(&mut program, &Default::default()).map(|()| program).map_err(|error| error.to_string())
         };
         let mut program = load()?;
-        let whole = hide(&mut program).then(load).transpose()?;
+        let whole = hide(&mut program).then(load).transpose()?.map(with_empty_assembly_as_copies);
         let main = program.functions.iter().position(|function| function.name == "main").ok_or("it has no `main`")?;
         Ok(Subject { program, whole, main: FunctionId(main as u32) })
     }
@@ -57,4 +58,17 @@ fn hide(program: &mut Program) -> bool {
     }
     let hidden = program.functions.iter_mut().filter(|function| function.name.starts_with("hidden_"));
     hidden.map(|function| function.body = None).count() > 0
+}
+
+/// The interpreter would give such assembly an arbitrary result, and no address would get through it.
+fn with_empty_assembly_as_copies(mut program: Program) -> Program {
+    let bodies = program.functions.iter_mut().filter_map(|function| function.body.as_mut());
+    for instruction in bodies.flat_map(|body| &mut body.blocks).flat_map(|block| &mut block.instructions) {
+        if let InstructionKind::Assembly(assembly) = &instruction.kind
+            && let ("", &[to], &[from]) = (assembly.template.as_str(), &assembly.results[..], &assembly.inputs[..])
+        {
+            instruction.kind = InstructionKind::Copy { to, from };
+        }
+    }
+    program
 }

@@ -48,7 +48,7 @@ static int within(i64 value, i32 length) { return value >= 0 && value $below len
 static i32 clamp(i64 value, i32 low, i32 high) { return value < low ? low : value > high ? high : value; }
 static i32 countdown(i32 n) { return n <= 0 ? 0 : $small + countdown(n - 1); }
 static void swap(i32 *a, i32 *b) { i32 kept = *a; *a = *b; *b = kept; }
-static i32 at_the_bottom(i32 n, i32 *cell) { if (n <= 0) return *cell = 77; *cell = 1; at_the_bottom(n - 1, cell); return *cell; }
+static i32 count_returns(i32 n, i32 *cell) { *cell = 0; if (n > 0) count_returns(n - 1, cell); return *cell += 1u; }
 static i32 *expired(void) { i32 local = 1, *escaping = &local; return escaping; }
 static void bail_out_if(int wanted, void *recovery) { if (wanted) longjmp(recovery, 1); }
 static struct record tagged(struct record copy, u8 tag) { copy.tag = tag; return copy; }

@@ -315,5 +315,5 @@ const BOUNDARIES: &[&str] = &[
     "{ u32 low = input() & 3, high = input() & 3; if (!(high < low)) check(low < high || input() & 7); }",
     "{ i32 side = (input() & 0x1ffff) >> ($small & 3); output(side * side); }",
     "{ i32 top = 0x7ffffffc | input() & 3; output(top - -(input() & 1)); }",
-    "$integer = at_the_bottom(input() & 3, &$cell);",
+    "$integer = count_returns(input() & 7, &$cell);",
 ];
