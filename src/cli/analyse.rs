@@ -7,7 +7,7 @@ use super::machine::with_link;
 use super::options::{Inputs, Options};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
-use super::{Outcome, Refusal, signals, subjects};
+use super::{Outcome, Refusal, entries, signals, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
 use crate::platform::Description;
@@ -46,7 +46,7 @@ pub fn report_on(
         report
     })?;
     drop(watch);
-    report.notes.extend(description.environment.notes);
+    entries::note_unused(&mut report, &description.environment);
     report.stats.seconds = started.elapsed().as_secs_f64();
     let emitted = options.emit.map(|_| emitted.as_str());
     let outcome = delivery.deliver(report, &settings.checks, emitted, options.limits.early_end());

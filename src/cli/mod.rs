@@ -3,6 +3,7 @@
 mod analyse;
 mod bug;
 mod build;
+mod entries;
 mod eval;
 mod explain;
 mod generate;

@@ -26,7 +26,7 @@ pub fn report(
             None if has_no_code => Err(format!("{name}: none of its code is C, so there is nothing to analyse")),
             _ => llvm::link(units).map_err(|error| error.to_string()).and_then(|mut program| {
                 let report = analyse(&mut program, &artifacts).map_err(|error| match error.downcast_ref() {
-                    Some(PlatformError::File { .. }) => error.to_string(),
+                    Some(PlatformError::File { .. } | PlatformError::Entry(_)) => error.to_string(),
                     _ => format!("{name}: {error}"),
                 })?;
                 remarks.assumptions.extend(outside_references(&program, &artifacts, &options.entries, &report));

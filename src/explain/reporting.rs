@@ -64,7 +64,7 @@ impl Analysis {
             notes: notes
                 .into_iter()
                 .map(str::to_owned)
-                .chain(program.platform.notes.iter().chain(&self.shown).cloned())
+                .chain(self.shown.iter().chain(&program.platform.stated.notes).cloned())
                 .collect(),
             stats: Stats {
                 seconds: 0.0,

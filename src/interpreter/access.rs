@@ -74,6 +74,7 @@ impl Machine<'_> {
         }
         let place = self.memory.locate(pointer, length, align, Direction::Read)?;
         self.spend_on_bytes(length)?;
+        super::stated::note_block_read(self, pointer, length);
         Ok(match place {
             Place::Object(id, range) => self.bytes_to_read(id, range).to_vec(),
             Place::Area(area, offset) => {

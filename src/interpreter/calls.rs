@@ -5,6 +5,7 @@ use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
 use super::memory::Storage;
 use super::scalar::Scalar;
+use super::stated::call_stand_in;
 use crate::checks::Kind;
 use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, always_fails};
 
@@ -43,8 +44,11 @@ impl<'r> Machine<'r> {
             self.push_frame(callee, body, &arguments)?;
             return Ok(None);
         }
+        if let Some(stand_in) = self.program.platform.stated.functions.get(&callee) {
+            return call_stand_in(self, (callee, stand_in), call, &arguments);
+        }
         self.is_realistic &= !self.may_call_the_program(&function.name);
-        Ok(match self.call_library(callee, &arguments)? {
+        Ok(match self.call_library(callee, &function.name, &arguments)? {
             Some(Effect::Returned(value)) => Some(Scalars::from_slice(&[value])),
             Some(Effect::Jumped) => None,
             None => Some(self.call_external(callee, call, &arguments)?),

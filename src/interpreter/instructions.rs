@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::ending::{Step, require, unsupported};
 use super::machine::{Machine, Scalars};
 use super::scalar::{Provenance, Scalar};
-use super::{Source, floats, integers};
+use super::{Source, floats, integers, stated};
 use crate::checks::Kind;
 use crate::ir::{Index, InstructionKind};
 
@@ -48,8 +48,7 @@ impl Machine<'_> {
                 self.allocate_local(size.saturating_mul(count), align)?
             }
             InstructionKind::Load { to, address, access } => {
-                let load = if access.volatile && self.has_unknown_volatiles { Self::load_unknown } else { Self::load };
-                load(self, self.value(address), self.width_of(to), access.align)?
+                stated::load(self, self.value(address), self.width_of(to), access)?
             }
             InstructionKind::Store { value, address, access } => {
                 self.store(self.value(address), self.value(value), access.align)?;

@@ -102,7 +102,7 @@ impl Machine<'_> {
         if preempts != Some(false) && self.supply(Source::Interrupt(handler.function), 1).bits == 1 {
             let (site, mask) = (self.site, self.interrupts.read(Control::Mask));
             // Whether one of unknown number or priority can start here is a guess.
-            let is_masked = (mask != 0) != registers.masks_on_entry;
+            let is_masked = mask != registers.mask_value(false);
             self.is_realistic &= !is_masked && (preempts.is_some() || registers.masks_on_entry);
             if registers.masks_on_entry {
                 let on_entry = if handler.slot.starts_unmasked {
@@ -166,11 +166,7 @@ impl Machine<'_> {
                     self.interrupts.write(program, control, new);
                 }
                 Effect::Forget(control) => {
-                    self.interrupts.write(
-                        program,
-                        control,
-                        if program.platform.interrupts.masks_on_entry { 0 } else { 1 },
-                    );
+                    self.interrupts.write(program, control, program.platform.interrupts.mask_value(true));
                     self.is_realistic = false;
                 }
                 Effect::ReadStackPointer { .. } | Effect::SetVectors(_) => {}

@@ -11,10 +11,12 @@ use super::interrupts::Interrupts;
 use super::library::LibraryState;
 use super::mapped::Mapped;
 use super::memory::{Memory, Storage};
-use super::scalar::Scalar;
+use super::scalar::{ObjectId, Scalar};
 use super::{Observer, Request, Settings, Source, Supplier};
 use crate::checks::Kind;
-use crate::ir::{BlockId, Body, FunctionId, InstructionKind, Operand, Program, Register, Site, Terminator, Type};
+use crate::ir::{
+    BlockId, Body, FunctionId, GlobalId, InstructionKind, Operand, Program, Register, Site, Terminator, Type,
+};
 
 /// A block operation costs one step for this many bytes.
 const BYTES_PER_STEP: u64 = 16;
@@ -47,6 +49,8 @@ pub struct Machine<'r> {
     pub steps_left: u64,
     pub opaque: &'r BTreeSet<FunctionId>,
     pub has_unknown_volatiles: bool,
+    /// The objects of the variables that something outside the program writes.
+    pub outside_variables: Vec<(ObjectId, GlobalId)>,
     pub is_realistic: bool,
     pub poisoned: BTreeSet<Fault>,
     pub output: Vec<u8>,
@@ -74,6 +78,7 @@ impl<'r> Machine<'r> {
             steps_left: settings.steps,
             opaque: &settings.opaque,
             has_unknown_volatiles: settings.has_unknown_volatiles,
+            outside_variables: Vec::new(),
             is_realistic: true,
             poisoned: BTreeSet::new(),
             output: Vec::new(),

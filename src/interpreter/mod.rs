@@ -20,6 +20,7 @@ mod mapped;
 mod memory;
 mod scalar;
 mod startup;
+mod stated;
 #[cfg(test)]
 mod tests;
 mod unknown_code;

@@ -14,6 +14,7 @@ impl Machine<'_> {
         // Loading is free.
         let budget = std::mem::replace(&mut self.steps_left, u64::MAX);
         self.load_image()?;
+        super::stated::find_outside_variables(self);
         self.steps_left = budget;
         let status = match self.run_entry(entry) {
             Err(Stop::Exit { status, runs_destructors: true }) => status,

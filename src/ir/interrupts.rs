@@ -88,7 +88,7 @@ pub struct Gate {
 
 /// What the user has said of a handler.
 #[derive(Clone, Copy, Debug)]
-pub struct Stated {
+pub struct StatedHandler {
     pub function: FunctionId,
     pub priority: Option<i32>,
     pub after: Option<FunctionId>,
@@ -115,7 +115,7 @@ pub struct Interrupts {
     pub any_slot: Slot,
     /// The vector tables whose handlers are known. `None` if it does not matter which one the processor uses.
     pub tables: Option<VectorTables>,
-    pub stated: Vec<Stated>,
+    pub stated: Vec<StatedHandler>,
 }
 
 /// The ways in which the program can name the table that was analysed.
@@ -130,6 +130,11 @@ pub struct VectorTables {
 impl Interrupts {
     pub fn control(&self, control: Control) -> ControlRegister {
         self.controls[control as usize]
+    }
+
+    /// What the main switch holds while it keeps interrupts out, or while it does not.
+    pub fn mask_value(&self, is_masked: bool) -> u32 {
+        if is_masked == self.masks_on_entry { 0 } else { self.control(Control::Mask).followed }
     }
 
     /// A handler as the user has described it. `None` if it never runs.

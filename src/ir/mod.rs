@@ -15,6 +15,7 @@ mod passes;
 mod platform;
 mod program;
 mod site;
+pub mod stated;
 #[cfg(test)]
 pub mod validate;
 pub mod variadic;

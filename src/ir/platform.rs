@@ -47,7 +47,7 @@ pub struct Platform {
     pub switches_context: bool,
     /// The kind, subject and message of each.
     pub assumptions: Vec<(&'static str, String, String)>,
-    pub notes: Vec<String>,
+    pub stated: super::stated::Stated,
 }
 
 /// Device registers whose contents are those of a global, though a write also goes to the device.
@@ -78,6 +78,8 @@ pub enum Space {
 }
 
 impl Global {
+    /// Stands for the section of a constant that the image does not have in RAM.
+    pub const IN_ANY_SPACE: &str = "flash";
     /// One that stands for a part of the machine. Its contents are unknown.
     pub fn made(name: String, size: u64, align: u64) -> Global {
         let (read_only, exported, may_be_null, mergeable, initializer, section, placement) = Default::default();
@@ -94,12 +96,13 @@ impl Global {
             placement,
         }
     }
-    /// Its address space, on a processor that has several.
-    pub fn space(&self) -> Space {
+    /// Its address space, on a processor that has several. `None` if the source does not tell.
+    pub fn space(&self) -> Option<Space> {
         match self.section.as_deref() {
-            Some(section) if section.starts_with(".progmem") => Space::Program,
-            Some(section) if section.starts_with(".eeprom") => Space::Eeprom,
-            _ => Space::Data,
+            Some(section) if section.starts_with(".progmem") => Some(Space::Program),
+            Some(section) if section.starts_with(".eeprom") => Some(Space::Eeprom),
+            Some(Global::IN_ANY_SPACE) => None,
+            _ => self.initializer.is_some().then_some(Space::Data),
         }
     }
 }

@@ -10,6 +10,7 @@ use super::paths::Path;
 use super::registers::{reach, read_register};
 use super::request::{Place, Request};
 use super::spaces::check_space;
+use super::stated::{before_variable_access, read_stated, read_variable};
 use super::terminators::store_in;
 use super::trail::Maker;
 use super::vectors::read_tables;
@@ -55,6 +56,7 @@ impl<D: Domain> Machine<'_, D> {
         effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
         self.before_access(path, span, request);
+        before_variable_access(self, path, span, request);
         let outcome = effect(self, path, Place::Object(span));
         self.domain.prepare_access(u64::MAX, false);
         if request.writes && outcome.is_some() && !self.interrupts.tables.is_empty() {
@@ -235,6 +237,9 @@ impl<D: Domain> Machine<'_, D> {
             let entry = this.computed_read(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
+            if let Some(input) = read_variable(this, path, span, value) {
+                return Some(input);
+            }
             if !access.volatile
                 || this.keeps_its_value(span.region)
                 || (this.options.trusts_volatiles && this.leaves_out())
@@ -252,13 +257,15 @@ impl<D: Domain> Machine<'_, D> {
             Some(span) => read(self, path, span)?,
             None => self.access(path, request, &mut |this, path, place| match place {
                 Place::Object(span) => Some(vec![read(this, path, span)?]),
+                Place::Device if this.hardware.space.is_none_or(|space| space == Space::Data) => {
+                    let any = read_stated(this, path, pointer.bits, size)?;
+                    Some(vec![read_register(this, path, request, any)?])
+                }
                 Place::Device | Place::Stray => {
                     let is_doubtful = this.read_if_stray(path, place);
                     let value = this.domain.any_scalar(8 * size, is_doubtful);
                     this.note_input(path.at, value);
-                    let is_register =
-                        matches!(place, Place::Device) && this.hardware.space.is_none_or(|space| space == Space::Data);
-                    Some(vec![if is_register { read_register(this, path, request, value)? } else { value }])
+                    Some(vec![value])
                 }
             })?[0],
         };

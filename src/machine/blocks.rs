@@ -46,7 +46,10 @@ impl<D: Domain> Machine<'_, D> {
                 }
                 Some(Vec::new())
             };
-            this.access(path, request, &mut write).map(drop)
+            this.own_writes.is_clearing = byte == this.domain.constant(8, 0);
+            let outcome = this.access(path, request, &mut write);
+            this.own_writes.is_clearing = false;
+            outcome.map(drop)
         })
     }
 

@@ -10,6 +10,7 @@ use super::areas::residents_behind;
 use super::objects::Object;
 use super::paths::Path;
 use super::request::Request;
+use super::stated::is_written_from_outside;
 use crate::domains::Domain;
 use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site, Space};
 use crate::memory::{Memory, RegionId, Scalar, Span, Storage};
@@ -95,6 +96,7 @@ _ if !self.options.trusts_volatiles => false,
             || self.domain.info(region).address.is_some()
             || self.hardware.space.is_some()
             || !self.interrupts.tables.is_empty()
+            || is_written_from_outside(self, region)
     }
 
     /// The most bytes that an access surely moves at once. A block is moved in pieces as large as its alignment.

@@ -41,7 +41,7 @@ pub struct Meter {
     pub started: u64,
     /// For each entry of the call cache that is being made, one inside the other: how many calls were open.
     pub cached_calls: Vec<usize>,
-    scope: Scope,
+    pub scope: Scope,
     last_look: u64,
     by_function: FxHashMap<FunctionId, u64>,
     /// By the head of the innermost loop that was open.

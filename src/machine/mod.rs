@@ -31,6 +31,7 @@ mod scalars;
 mod shorthands;
 mod spaces;
 mod start_up;
+mod stated;
 mod terminators;
 mod trail;
 mod vectors;
@@ -42,6 +43,7 @@ use self::meter::Meter;
 use self::objects::{Objects, Reader};
 use self::overruns::Limits;
 use self::start_up::StartUp;
+use self::stated::OwnWrites;
 use self::trail::Trail;
 use crate::domains::Domain;
 use crate::interference::InterferenceDomain;
@@ -68,6 +70,7 @@ pub use self::paths::{Coverage, Handled, Path, State};
 pub use self::request::{BYTEWISE, Passed, Place, Request};
 pub use self::spaces::check_space;
 pub use self::start_up::{begin_start_up, end_start_up};
+pub use self::stated::{any_in_range, list_statement};
 pub use self::terminators::{recall_string, remember_all_terminated, remember_string};
 pub use self::trail::{Cell, Maker, Source, Stretch, Write};
 pub use self::vectors::set_vectors;
@@ -89,6 +92,7 @@ pub struct Machine<'p, D: Domain> {
     pub start_up: StartUp,
     pub handed_over: HandedOver,
     pub limits: Limits,
+    own_writes: OwnWrites,
     pub trail: Trail,
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
     pub site: Site,
@@ -138,6 +142,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             interrupts: Interrupts::default(),
             handed_over: HandedOver::default(),
             limits: Limits::default(),
+            own_writes: OwnWrites::default(),
             trail: Trail::default(),
             site: Site::start_of(FunctionId(0)),
             callers: Vec::new(),
@@ -162,6 +167,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             // These only grow, and hold no terms. What a discarded round adds errs on the safe side.
             retained: _, hardware: _, interrupts: _, handed_over: _, limits: _, is_partial: _, steps: _, meter: _,
             start_up: _,
+            own_writes: _,
             // These say where the translation is. Whoever enters a call, a loop or a case also leaves it.
             site: _, callers: _, contexts: _, nesting: _, open_cases: _, behind: _,
             // It drops what lies past the last term when it is next marked.

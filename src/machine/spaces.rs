@@ -24,12 +24,7 @@ pub fn check_space<D: Domain>(
     expected: Space,
 ) -> Option<()> {
     let own = match machine.object(region) {
-        Some(Object::Global(global))
-            if machine.program[global].initializer.is_none() && machine.program[global].section.is_none() =>
-        {
-            expected
-        }
-        Some(Object::Global(global)) => machine.program[global].space(),
+        Some(Object::Global(global)) => machine.program[global].space().unwrap_or(expected),
         Some(Object::Caller(_)) | None => expected,
         Some(_) => Space::Data,
     };

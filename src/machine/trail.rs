@@ -23,6 +23,8 @@ pub enum Maker {
     Handler(FunctionId),
     /// A read that does not give what was written.
     VolatileRead(RegionId),
+    /// A read of the register at this address.
+    DeviceRead(u64),
 }
 
 /// A part of an object: at this offset, if that is a constant.

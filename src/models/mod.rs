@@ -28,6 +28,7 @@ mod scan;
 mod search;
 mod set_up;
 mod sorting;
+mod stand_ins;
 mod streams;
 mod strings;
 mod system_calls;
@@ -38,9 +39,11 @@ mod wide_strings;
 use self::contracts::{call_by_contract, call_external};
 use self::model::{Call, Model, NOTHING, Run};
 use self::replacements::call_with_replacements;
+use self::stand_ins::call_stand_in;
 use self::variables::forget_errno;
 use crate::checks::{Kind, Kinds};
 use crate::domains::{Domain, Stack};
+use crate::ir::stated::Effect;
 use crate::ir::{Function, FunctionId, Program, Type, always_fails};
 use crate::machine::{Handled, Machine, Passed, Path};
 use crate::memory::Scalar;
@@ -59,6 +62,11 @@ pub use self::variadic::{copy_list, next_in_list, pass_variadic, start_list};
 
 /// Whether a function has no body, and may return anything.
 pub fn is_external(program: &Program, function: &Function) -> bool {
+    match program.stand_in(function).map(|stand_in| &stand_in.effect) {
+        Some(Effect::Library(..)) => return false,
+        Some(Effect::Writes(_) | Effect::SetsMask(_)) => return true,
+        Some(Effect::Usual) | None => {}
+    }
     let name = Call::new(&function.name, &[], &[], &program.target).name;
     let is_known = always_fails(name) || is_set_jump(name) || is_long_jump(name);
     function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Stack>(name).is_some()))
@@ -88,6 +96,20 @@ fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
 
 /// Calls a function that has no body. Results that are missing are unknown.
 pub fn call_declared<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    id: FunctionId,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    match host.program.platform.stated.functions.get(&id) {
+        Some(stand_in) => call_stand_in(host, path, (id, stand_in), arguments, results),
+        None => call_by_name(host, path, id, arguments, results),
+    }
+}
+
+/// Runs the model of a function, or else its contract, or else unknown code.
+fn call_by_name<D: Domain>(
     host: &mut dyn Host<'_, D>,
     path: &mut Path,
     id: FunctionId,

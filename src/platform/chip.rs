@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use svd_parser::svd::{self, Peripheral};
+use svd_parser::svd::{self, Access, Peripheral};
 
 use super::PlatformError;
 
@@ -86,8 +86,12 @@ fn describe(peripheral: &Peripheral, register: &svd::Register) -> Option<ChipReg
         }
         fields.push(Field { name: field.name.clone(), first: first as u8, width: bits as u8 });
     }
-    // A register with no fields is one number.
-    let known = properties.reset_value.filter(|_| described != 0).map(|_| properties.reset_mask.unwrap_or(u64::MAX));
+    // A register with no fields is one number, and a read of one that is only for writing is undefined.
+    let is_readable = !matches!(properties.access, Some(Access::WriteOnly | Access::WriteOnce));
+    let known = properties
+        .reset_value
+        .filter(|_| described != 0 && is_readable)
+        .map(|_| properties.reset_mask.unwrap_or(u64::MAX));
     Some(ChipRegister {
         name: format!("{}.{}", peripheral.name, register.name),
         address: peripheral.base_address.checked_add(register.address_offset.into())?,

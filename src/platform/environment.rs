@@ -1,8 +1,8 @@
 //! What only the data sheet knows, as the tables of `laf.toml` state it.
 
-use std::fmt;
-
 use super::chip::Chip;
+
+pub use crate::ir::stated::Range;
 
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
@@ -14,13 +14,6 @@ pub struct Environment {
     pub chip: Chip,
     /// One for each entry that was dropped since it names no register of the chip.
     pub notes: Vec<String>,
-}
-
-/// Both ends are included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Range {
-    pub least: i128,
-    pub most: i128,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -106,20 +99,6 @@ impl Like {
     }
 }
 
-impl Range {
-    /// Whether all its values fit so many bits, either as signed or as unsigned numbers.
-    pub fn fits(self, width: u32) -> bool {
-        let end = 1i128 << width.min(126);
-        if self.least < 0 { self.least >= -end / 2 && self.most < end / 2 } else { self.most < end }
-    }
-}
-
-impl fmt::Display for Range {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} to {}", self.least, self.most)
-    }
-}
-
 impl Register {
     /// What the entry calls it.
     pub fn subject(&self) -> String {
@@ -156,7 +135,7 @@ impl Environment {
 
 fn check(register: &Register, earlier: &[Register]) -> Result<(), String> {
     let bits = |it: &Register| {
-        let (first, width) = it.field.map_or((0, 8 * it.size.unwrap_or(1)), |field| field);
+        let (first, width) = it.field.unwrap_or((0, 8 * it.size.unwrap_or(1)));
         let first = 8 * u128::from(it.address) + u128::from(first);
         first..first + u128::from(width)
     };

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::architecture::{Architecture, Starts};
 use super::layout::Layout;
 use super::{Description, PlatformError};
-use crate::ir::{FunctionId, Global, GlobalId, Handler, Priority, Program, Slot, Unfollowed};
+use crate::ir::{FunctionId, Global, GlobalId, Handler, Priority, Program, Slot, StatedHandler, Unfollowed};
 
 pub fn attach(
     program: &mut Program,
@@ -23,7 +23,16 @@ pub fn attach(
         }
         others.extend(named);
     }
-    others.extend(program.platform.interrupts.stated.iter().map(|stated| stated.function));
+    for entry in &description.environment.handlers {
+        // A function with no body may be called too. An entry that names none has got a note.
+        let named = |name: &String| {
+            program.functions.iter().position(|function| function.name == *name).map(|index| FunctionId(index as u32))
+        };
+        let (after, functions) = (entry.after.as_ref().and_then(named), program.defined(&entry.name));
+        let stated = |&function| StatedHandler { function, priority: entry.priority, after, never: entry.never };
+        program.platform.interrupts.stated.extend(functions.iter().map(stated));
+        others.extend(functions);
+    }
     for id in others {
         match &program[id] {
             _ if vectors.iter().any(|vector| vector.1 == id) => {}

@@ -11,7 +11,8 @@ mod handlers;
 mod layout;
 mod memory_map;
 mod script;
-mod stated_handlers;
+mod stand_ins;
+mod stated;
 mod svd;
 mod tables;
 
@@ -48,6 +49,9 @@ pub enum PlatformError {
     File { file: PathBuf, cause: String },
     #[error("--interrupt: no function `{}` is defined; add the file that defines it", .0.escape_debug())]
     NoHandler(String),
+    /// An entry of the settings does not fit the program. It names its file and line.
+    #[error("{0}")]
+    Entry(String),
 }
 
 fn in_file(file: &Path, cause: impl Into<String>) -> PlatformError {
@@ -60,6 +64,7 @@ fn read_text(file: &Path) -> Result<String, PlatformError> {
 
 /// Fills in `program.platform`, and binds the symbols that the linker defines.
 pub fn attach(program: &mut Program, description: &Description) -> Result<(), PlatformError> {
+    stated::attach(program, &description.environment)?;
     let architecture = architecture::of(&program.target);
     let mut layout = layout::read(program, description)?;
     architecture.adjust(&mut layout);
@@ -68,7 +73,6 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     architecture.describe(program, &layout, description.svd.is_some());
     assembly::drop_unused_controls(program);
     devices::attach(program, description, &layout)?;
-    stated_handlers::attach(program, description);
     handlers::attach(program, description, &layout, architecture)?;
     unfollowed::attach(program, description);
     memory_map::attach(program, &layout);

@@ -76,9 +76,9 @@ impl Observer for Log<'_> {
         self.steps += steps;
     }
 
-    /// A function such as `rand` brings its answer into range, and the witness should show what it returned.
+    /// `rand`, or a read with a stated range, brings its answer into range, and the witness should show what it gave.
     fn result(&mut self, site: Site, _: Type, value: Scalar) {
-        if let [(request @ Request { source: Source::Call(_), .. }, bits)] =
+        if let [(request @ Request { source: Source::Call(_) | Source::Device | Source::Volatile, .. }, bits)] =
             &mut self.given.borrow_mut()[self.earlier..]
             && request.site == site
         {

@@ -50,3 +50,10 @@ pub const EXACT_ARGUMENTS: u64 = 8;
 
 /// A witness needs the very element that an index selects, not a summary of them all.
 pub const EXACT_PLACES_WHEN_BOUNDED: u64 = 64;
+
+/// A read at an uncertain address is split among so many registers with stated values. A driver serves a few devices.
+pub const STATED_REGISTERS: usize = 16;
+/// How many offsets in a variable are compared with its type, to see that each is an element with a stated range.
+pub const STATED_PLACES: u64 = 1024;
+/// How often the program's own stores widen a stated range before it is dropped. Each time, loops run again.
+pub const STATED_GROWTHS: u32 = 3;

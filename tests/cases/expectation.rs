@@ -34,6 +34,8 @@ pub struct Expectations {
     pub proofs: Vec<u32>,
     pub clang_flags: Vec<String>,
     pub analyser_flags: Vec<String>,
+    /// The lines of its `laf.toml`.
+    pub settings: String,
     /// It is compiled for each of these, or else for the host.
     pub targets: Vec<String>,
 }
@@ -49,6 +51,10 @@ impl Expectations {
     }
 
     fn read_line(&mut self, line: u32, text: &str, language: Language) -> Result<(), &'static str> {
+        if let Some(setting) = text.strip_prefix("// toml:") {
+            self.settings += &format!("{}\n", setting.trim());
+            return Ok(());
+        }
         let mut pieces = text.split(if language == Language::C { "//" } else { ";" });
         let code = pieces.next().unwrap_or_default();
         let mut needs_proof = language == Language::C && calls_assert(code);

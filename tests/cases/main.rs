@@ -9,11 +9,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use libtest_mimic::{Arguments, Failed, Trial};
-use walkdir::WalkDir;
-
 use expectation::{Expectations, Language};
 use judge::{Report, judge};
+use libtest_mimic::{Arguments, Failed, Trial};
+use walkdir::WalkDir;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const ANALYSER: &str = env!("CARGO_BIN_EXE_laf-llvm");
@@ -92,6 +91,11 @@ fn read_expectations(case: &Path, language: Language) -> Result<Expectations, Fa
 fn analyse(case: &Path, input: &Path, expectations: &Expectations) -> Result<(), Failed> {
     let mut command = Command::new(ANALYSER);
     command.current_dir(ROOT).args(["--format", "json"]).args(&expectations.analyser_flags).arg(input);
+    let settings = tempfile::NamedTempFile::new()?;
+    if !expectations.settings.is_empty() {
+        fs::write(&settings, &expectations.settings)?;
+        command.arg("--config").arg(settings.path());
+    }
     let run = command.output()?;
     let Some(code @ (0 | 1)) = run.status.code() else {
         return Err(format!("laf-llvm ended with {}:\n{}", run.status, String::from_utf8_lossy(&run.stderr)).into());

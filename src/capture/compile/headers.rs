@@ -74,6 +74,7 @@ pub fn respellings(build: &Profile, identity: Identity) -> Vec<String> {
     // The address spaces of AVR, which are keywords to gcc.
     let banks = ["", "1", "2", "3", "4", "5"].iter().zip(1..).filter(|(bank, _)| build.has(&format!("__FLASH{bank}")));
     flags.extend(banks.map(|(bank, space)| format!("-D__flash{bank}=__attribute__((__address_space__({space})))")));
+    flags.extend(build.has("__AVR__").then(|| "-D__progmem__=__section__(\".progmem.data\")".to_owned()));
     // Gcc 7 has these built in, and the C library then leaves them undefined.
     if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
         let widest = if build.has("__SIZEOF_FLOAT128__") { "__float128" } else { "long double" };

@@ -81,12 +81,12 @@ fn integer(value: i128) -> Scalar {
 }
 
 impl Machine<'_> {
-    /// `None` if the library has no such function.
-    pub fn call_library(&mut self, callee: FunctionId, arguments: &[Passed]) -> Step<Option<Effect>> {
+    /// Runs the function `symbol` for a call of `callee`. `None` if the library has none of that name.
+    pub fn call_library(&mut self, callee: FunctionId, symbol: &str, arguments: &[Passed]) -> Step<Option<Effect>> {
         let function = &self.program[callee];
         let result_width = function.signature.results.first().map_or(1, |&ty| self.program.target.width(ty));
-        let name = ["__isoc99_", "__isoc23_"].iter().find_map(|prefix| function.name.strip_prefix(prefix));
-        let call = Invocation { callee, name: name.unwrap_or(&function.name), arguments, result_width };
+        let name = ["__isoc99_", "__isoc23_"].iter().find_map(|prefix| symbol.strip_prefix(prefix));
+        let call = Invocation { callee, name: name.unwrap_or(symbol), arguments, result_width };
         if matches!(call.name, "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk") {
             self.long_jump(call.argument(0)?, call.argument(1)?)?;
             return Ok(Some(Effect::Jumped));

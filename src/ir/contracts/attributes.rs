@@ -33,6 +33,29 @@ pub fn attach(program: &mut Program) {
     }
 }
 
+/// What the prototype of a function calls its parameters, if the source shows one.
+pub fn parameter_names(program: &Program, function: &str) -> Option<Vec<Option<String>>> {
+    let is_name = |token: &&str| token.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
+    let name_in = |parameter: &&[&str]| match parameter.windows(3).find(|three| three[..2] == ["(", "*"]) {
+        Some(pointer_to_function) => Some(pointer_to_function[2]).filter(is_name).map(str::to_owned),
+        None => {
+            let declarator = parameter.split(|&token| token == "[" || token == "__attribute__").next()?;
+            declarator.get(1..)?.last().copied().filter(is_name).map(str::to_owned)
+        }
+    };
+    sources(program).iter().filter(|text| text.contains(function)).find_map(|text| {
+        tokens(text).split(|token| [";", "{", "}"].contains(token)).find_map(|declaration| {
+            // Before the name of a function that is declared, and not called, there is only its type.
+            let place = declaration.iter().position(|&token| token == function).filter(|&place| place > 0)?;
+            let is_of_type =
+                |token: &&str| *token == "*" || (is_name(token) && !["return", "else", "do"].contains(token));
+            let mut parameters = group(declaration, place).filter(|_| declaration[..place].iter().all(is_of_type))?;
+            parameters.retain(|parameter| !matches!(parameter, [] | ["void"] | [".", ".", "."]));
+            Some(parameters.iter().map(name_in).collect())
+        })
+    })
+}
+
 fn has_attribute(text: &str) -> bool {
     text.contains("nonnull") || text.contains("access")
 }

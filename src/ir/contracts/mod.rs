@@ -19,6 +19,7 @@
 mod attributes;
 mod standard;
 
+pub use self::attributes::parameter_names;
 use super::{Program, Type};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

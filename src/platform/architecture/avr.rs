@@ -2,8 +2,8 @@
 
 use super::{Architecture, Starts, words};
 use crate::ir::{
-    Assembly, Blocker, Control, ControlRegister, Effect, FunctionId, Given, Holds, Program, Slot, Statement, Update,
-    is_among,
+    Assembly, Blocker, Control, ControlRegister, Effect, FunctionId, Given, Global, Holds, Program, Slot, Statement,
+    Update, is_among,
 };
 use crate::platform::Description;
 use crate::platform::layout::{Area, Layout};
@@ -49,6 +49,15 @@ impl Architecture for Avr {
     fn describe(&self, program: &mut Program, layout: &Layout, _: bool) {
         let ram = layout.memories.first().map_or(USUAL_RAM, |ram| ram.addresses.start);
         let first = if ram >= NEWER_RAM { 0 } else { FIRST_REGISTER };
+        // `__flash` leaves no mark in the program, so the image must tell.
+        for global in program
+            .globals
+            .iter_mut()
+            .filter(|it| layout.image.is_known && it.read_only && it.section.is_none() && !it.name.is_empty())
+        {
+            let is_in_ram = layout.image.objects.iter().any(|object| object.name == global.name);
+            global.section = (!is_in_ram).then(|| Global::IN_ANY_SPACE.to_owned());
+        }
         let platform = &mut program.platform;
         platform.devices.push(first..=ram.max(first + SREG + 1) - 1);
         (platform.has_spaces, platform.interrupts.masks_on_entry) = (true, true);
@@ -107,14 +116,14 @@ impl Architecture for Avr {
         let vectors: Vec<_> =
             functions.filter(|it| is_vector(&it.1.name) && it.1.body.is_some()).map(|it| (None, it.0)).collect();
         let is_c = |name: &String| vectors.iter().any(|&(_, id)| program[id].name == *name);
-        // The unused ones are weak names of one default, and have no size.
+        // The unused ones are weak names of a default, which starts the program again.
         let foreign = layout
             .image
             .functions
             .values()
             .filter(|names| names.iter().any(|it| is_vector(it)) && !names.iter().any(is_c));
         let foreign: Vec<_> = foreign
-            .filter(|names| !names.iter().any(|it| it == "__bad_interrupt"))
+            .filter(|names| !names.iter().any(|it| it == "__bad_interrupt" || it == "__vectors"))
             .flat_map(|names| names.first().cloned())
             .collect();
         program.platform.foreign_vectors.extend(foreign);
