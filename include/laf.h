@@ -2,10 +2,13 @@
  *
  * With __LAF__ defined, these are calls that the analyser understands. laf-llvm defines it when it compiles a C file;
  * pass -D__LAF__ when you make the bitcode yourself. Without it they compile to nothing and evaluate no argument, except
- * that laf_unknown gives zero and laf_range gives `least`.
+ * that laf_unknown gives zero, laf_range gives `least` and laf_valid gives 1.
  *
  *   laf_assert(condition)           Reports a finding unless the condition is proved.
  *   laf_assume(condition)           Drops the executions in which the condition is false.
+ *   laf_require(condition)          A precondition: assumed where the analysis starts at this function, and checked
+ *                                   at every call that it sees.
+ *   laf_valid(pointer, bytes)       Within laf_require or laf_assert: so many bytes can be accessed there.
  *   laf_unknown(type)               Any value of the type.
  *   laf_range(least, most)          Any integer or float from `least` to `most`, in the type of their sum.
  *   laf_make_unknown(start, size)   Gives these bytes any values.
@@ -17,7 +20,9 @@
 #ifdef __LAF__
 
 void __laf_fail(void) __attribute__((__noreturn__));
+void __laf_unmet(void) __attribute__((__noreturn__));
 void __laf_assume(int);
+int __laf_valid(const volatile void *, __SIZE_TYPE__);
 void __laf_make_unknown(volatile void *, __SIZE_TYPE__);
 void __laf_show(const char *, ...);
 __extension__ long long __laf_range_signed(long long, long long);
@@ -28,6 +33,8 @@ long double __laf_range_long_double(long double, long double);
 
 #define laf_assert(condition) ((condition) ? (void)0 : __laf_fail())
 #define laf_assume(condition) ((condition) ? (void)0 : __laf_assume(0))
+#define laf_require(condition) ((condition) ? (void)0 : __laf_unmet())
+#define laf_valid(pointer, bytes) __laf_valid(pointer, bytes)
 #define laf_make_unknown(start, size) __laf_make_unknown(start, size)
 #define laf_show(value) __laf_show(#value, value)
 
@@ -52,6 +59,8 @@ long double __laf_range_long_double(long double, long double);
 /* `sizeof` keeps a variable that only these mention from counting as unused. */
 #define laf_assert(condition) ((void)sizeof(!(condition)))
 #define laf_assume(condition) ((void)sizeof(!(condition)))
+#define laf_require(condition) ((void)sizeof(!(condition)))
+#define laf_valid(pointer, bytes) ((void)sizeof(!(pointer)), (void)sizeof(bytes), 1)
 #define laf_make_unknown(start, size) ((void)sizeof((start) == 0), (void)sizeof(size))
 #define laf_show(value) ((void)sizeof((void)(value), 0))
 #define laf_unknown(type) ((type){0})

@@ -13,9 +13,10 @@ int main(void) {
   laf_assume(laf_unknown(int) > 0);
   laf_show(index + 1);
   laf_show(place);
-  laf_assert(index < 4);
+  laf_assert(index < 4 && laf_valid(place, sizeof *place));
   return 0;
 }
+void clear(char *text, unsigned size) { laf_require(laf_valid(text, size) && laf_valid(table, 1)); }
 ";
 
 /// Runs in an empty folder, with no flag for the header.

@@ -89,8 +89,11 @@ impl Analyser {
         let mut program = llvm::load(&inputs, &self.clang_flags).map_err(Error::of)?;
         let machine = platform::Description { mmio: self.devices.clone(), ..Default::default() };
         platform::attach(&mut program, &machine).map_err(Error::of)?;
-        let mut options =
-            machine::Options { library: self.library, from_reset: self.entries.is_empty(), ..Default::default() };
+        let mut options = machine::Options {
+            library: self.library,
+            from_reset: self.library || self.entries.is_empty(),
+            ..Default::default()
+        };
         if !self.entries.is_empty() {
             options.entries.clone_from(&self.entries);
         }

@@ -31,8 +31,8 @@ pub struct Options {
     #[arg(long, value_name = "NAME")]
     entry: Vec<String>,
 
-    /// Start at every exported function, with unknown arguments and unknown mutable globals
-    #[arg(long, conflicts_with = "entry")]
+    /// Start at every exported function, or at each --entry, with any valid arguments and unknown mutable globals
+    #[arg(long)]
     library: bool,
 
     /// Report only these kinds, separated by commas

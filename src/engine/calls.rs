@@ -8,7 +8,7 @@ use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type, always_fails,
 use crate::laf::Term;
 use crate::machine::{Cases, Machine, Object, Part, Passed, Path, State, Step, end_start_up};
 use crate::memory::{RegionId, Scalar};
-use crate::models::{call_declared, call_unknown_code, pass_variadic};
+use crate::models::{assumes_precondition, call_declared, call_unknown_code, pass_variadic};
 use crate::prepass::is_set_jump;
 
 impl<'p, D: Domain> Engine<'p, D> {
@@ -123,6 +123,10 @@ impl<'p, D: Domain> Engine<'p, D> {
     ) -> Option<Vec<Scalar>> {
         let function = &self.machine.program[id];
         if always_fails(&function.name) {
+            let site = self.machine.site;
+            if assumes_precondition(&mut self.machine, site) {
+                return None;
+            }
             return self.machine.fail(path, Kind::Assertion, |machine: &mut Machine<D>, at, certain| {
                 machine.failed_assertion(at, Kind::Assertion, certain, &[])
             });

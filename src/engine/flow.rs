@@ -9,6 +9,7 @@ use crate::ir::{BlockId, Body, InstructionKind, LoopId, Operand, Site, Terminato
 use crate::laf::{Op, Term};
 use crate::machine::{Machine, Outcome, State, note_limits};
 use crate::memory::Scalar;
+use crate::models::assumes_precondition;
 use crate::prepass::Guard;
 
 impl<'p, D: Domain> Engine<'p, D> {
@@ -223,6 +224,10 @@ impl<'p, D: Domain> Engine<'p, D> {
         edges: &Edges,
     ) -> Option<(BlockId, State)> {
         let goal = if guard.passes_if { test } else { self.machine.domain.below.not(state.path.at, test) };
+        if assumes_precondition(&mut self.machine, guard.site(frame.function)) {
+            self.machine.assume(&mut state.path, goal, true)?;
+            return Some((guard.passing, state));
+        }
         // With `a || b`, other executions pass by another way.
         let shared = u32::from(frame.plan.predecessors[guard.passing.index()] > 1 && !edges.is_empty());
         let branch = self.machine.site;

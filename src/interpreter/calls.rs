@@ -1,13 +1,13 @@
 //! Calls, frames and the objects that live in them.
 
-use super::ending::{Step, require, unsupported};
+use super::ending::{Step, Stop, require, unsupported};
 use super::library::Effect;
 use super::machine::{Frame, Machine, Scalars};
 use super::memory::Storage;
 use super::scalar::Scalar;
 use super::stated::call_stand_in;
 use crate::checks::Kind;
-use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, always_fails};
+use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, UNMET_PRECONDITION, always_fails};
 
 /// An argument, evaluated.
 #[derive(Clone, Copy)]
@@ -34,6 +34,9 @@ impl<'r> Machine<'r> {
         }
         let callee = self.function_at(self.value(call.callee))?;
         let function = &self.program[callee];
+        if function.name == UNMET_PRECONDITION && self.frames.len() == 1 {
+            return Err(Stop::AssumptionFailed);
+        }
         require(!always_fails(&function.name), Kind::Assertion)?;
         require(
             function.accepts(arguments.iter().map(|passed| passed.ty), &call.signature.results),

@@ -47,6 +47,10 @@ impl Function {
     }
 }
 
+/// What `laf_require` calls if its condition is false, and what `laf_valid` calls.
+pub const UNMET_PRECONDITION: &str = "__laf_unmet";
+pub const VALIDITY_TEST: &str = "__laf_valid";
+
 /// Whether a call of this function is a failed assertion, even if the program defines it.
 pub fn always_fails(name: &str) -> bool {
     matches!(
@@ -59,6 +63,7 @@ pub fn always_fails(name: &str) -> bool {
             | "reach_error"
             | "__VERIFIER_error"
             | "__laf_fail"
+            | UNMET_PRECONDITION
     )
 }
 

@@ -56,7 +56,7 @@ pub use self::areas::{fill_constant_areas, residents_behind};
 pub use self::cases::Cases;
 pub use self::checks::Outcome;
 pub use self::contexts::{Context, Nesting, Step};
-pub use self::devices::is_device;
+pub use self::devices::{is_among, is_device};
 pub use self::hand_overs::{
     HandedOver, functions_in, hand_over, note_callback, note_possible_table, note_stored_functions,
 };

@@ -10,9 +10,9 @@ use crate::tuning::stages::Schedule;
 #[derive(Clone, Debug)]
 pub struct Options {
     pub entries: Vec<String>,
-    /// Whether to start at the reset handler instead, if there is one.
+    /// Whether the user has named no entry. The analysis then starts at the reset handler instead, if there is one.
     pub from_reset: bool,
-    /// Whether to start at every exported function instead, with unknown mutable globals.
+    /// Whether the entries get valid arguments and unknown mutable globals. If none is named, each exported function is one.
     pub library: bool,
     pub propagation: Limit,
     /// Whether a volatile object that only the program and its handlers can change keeps its value.

@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::{Call, Model, NOTHING, model};
+use super::preconditions::is_valid;
 use super::search::constant_text;
 use crate::checks::Kind;
 use crate::domains::Domain;
-use crate::ir::{BlockId, FunctionId, InstructionKind, Site, Type, direct_callee};
-use crate::laf::{FloatOp, Op, Term};
+use crate::ir::{BlockId, FunctionId, InstructionKind, Site, Type, VALIDITY_TEST, direct_callee};
+use crate::laf::{FloatOp, Op, Signedness, Term};
 use crate::machine::{Machine, Path, Request, ShownValue};
 use crate::memory::{Scalar, Writes};
 use crate::prepass::location;
@@ -29,6 +30,12 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
                 machine.failed_assertion(at, Kind::Assertion, certain, &[])
             })?;
             Some(NOTHING)
+        }),
+        VALIDITY_TEST => model("pz>i", |machine, path, call| {
+            let length = machine.number_of(path, call[1]);
+            let holds = is_valid(machine, path, call[0], length)?;
+            let holds = machine.domain.below.resize(path.at, holds, call.width, Signedness::Unsigned);
+            Some(machine.domain.number(holds))
         }),
         "__laf_make_unknown"
         | "__VERIFIER_nondet_memory"

@@ -24,12 +24,12 @@ fn way_out(candidates: &[String]) -> String {
 
 pub fn entries(program: &Program, options: &Options) -> Result<Vec<FunctionId>, EntryError> {
     let mut entries: Vec<FunctionId> = match options.library {
-        true => {
+        true if options.from_reset => {
             let exported = defined(program).filter(|(_, function)| function.exported).map(|(id, _)| id);
             exported.chain(exported_indirectly(program)).collect()
         }
         false if let Some(reset) = program.platform.reset.filter(|_| options.from_reset) => vec![reset],
-        false => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
+        _ => options.entries.iter().map(|name| find_entry(program, name)).collect::<Result<_, _>>()?,
     };
     if entries.is_empty() {
         return Err(EntryError::NoExport);

@@ -1,6 +1,6 @@
 //! What the loader and the C runtime do around an entry.
 
-use super::arguments::with_valid_arguments;
+use super::arguments::{provide_required_objects, with_valid_arguments};
 use super::entries::find_entry;
 use crate::domains::Domain;
 use crate::engine::Engine;
@@ -94,6 +94,7 @@ fn entry_arguments<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, ent
     let function = &machine.program[entry];
     machine.mark(machine.site, Maker::Arguments);
     let mut arguments = machine.unknown_arguments(&function.signature.parameters);
+    provide_required_objects(machine, path, entry, &mut arguments);
     if let ("main", &[Type::Int(width @ 8..), Type::Pointer, ..]) =
         (&*function.name, &function.signature.parameters[..])
     {

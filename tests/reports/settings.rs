@@ -10,6 +10,7 @@ fn the_command_line_wins_over_the_file() {
     assert_eq!(folder.shown(""), [1]);
     assert_eq!(folder.shown("--entry g"), [2]);
     assert_eq!(folder.shown("--library"), [1, 2]);
+    assert_eq!(folder.shown("--library --entry g"), [2]);
     folder.refuses("missing.c", &["missing.c"]);
     folder.refuses("a.c --no-config", &["`main`"]);
     folder.put("other.toml", "library = true\nno-checks = ['division-by-zero']\nformat = 'json'");
@@ -70,7 +71,6 @@ fn a_bad_file_is_refused_with_its_line_and_the_way_out() {
         ("effort = ['quick']", "one string"),
         ("checks = ['overflow']", "signed-overflow"),
         ("library = 'yes'", "true or false"),
-        ("library = true", "cannot be used with"),
         ("output = \"out\\report\\x\"", "not valid TOML"),
         ("entry = 'g'", "not valid TOML"),
         ("version = 2", "later"),
@@ -79,6 +79,8 @@ fn a_bad_file_is_refused_with_its_line_and_the_way_out() {
         folder.put("laf.toml", format!("entry = 'main'\n{text}"));
         folder.refuses("a.c", &["laf.toml:2:", cause]);
     }
+    folder.put("laf.toml", "format = 'json'\nemit = 'laf'");
+    folder.refuses("a.c", &["laf.toml:2:", "cannot be used with"]);
     assert_eq!(folder.run("--help").code, 0);
     folder.refuses("a.c --config gone.toml", &["gone.toml", "no such file"]);
 }

@@ -24,6 +24,8 @@ const BUILD: &str = "build";
 /// The options that name files to write. A report may replace the baseline, and nothing else that an option names.
 const WRITTEN: [&str; 2] = ["output", "also-write"];
 const REPLACEABLE: &str = "baseline";
+/// These say together where the analysis starts, so either on the command line replaces both in the file.
+const STARTS: [&str; 2] = ["entry", "library"];
 
 #[derive(Args)]
 pub struct Choice {
@@ -81,7 +83,9 @@ fn add_settings(words: &mut Vec<OsString>, settings: Vec<Setting>, command: &Com
         let id = other.get_id().as_str();
         given.try_contains_id(id).is_ok() && given.value_source(id) == Some(ValueSource::CommandLine)
     };
-    let excludes = |first: &Arg, second: &Arg| command.get_arg_conflicts_with(first).contains(&second);
+    let excludes = |first: &Arg, second: &Arg| {
+        command.get_arg_conflicts_with(first).contains(&second) || [key_of(first), key_of(second)] == STARTS
+    };
     for setting in settings {
         let Some(argument) = command.get_arguments().find(|argument| key_of(argument) == setting.key) else { continue };
         let overrides = |other: &Arg| other == argument || excludes(other, argument) || excludes(argument, other);

@@ -87,7 +87,12 @@ fn argument_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, index: usize
     let what = name.map_or("its arguments".to_owned(), |name| format!("`{name}`"));
     let place = function_place(machine, site.function);
     let message = format!("the analysis starts at `{}`, so {what} may be anything", function.name);
-    origin("argument", place, message, "test the argument, or start at a caller that passes what it really gets")
+    origin(
+        "argument",
+        place,
+        message,
+        "test the argument, state it with `laf_require`, or start at a caller that passes what it really gets",
+    )
 }
 
 /// For a read outside any object.

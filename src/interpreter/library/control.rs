@@ -5,9 +5,9 @@ use crate::checks::Kind;
 use crate::interpreter::calls::Passed;
 use crate::interpreter::ending::{Step, Stop, require, unsupported};
 use crate::interpreter::machine::Machine;
-use crate::interpreter::memory::Storage;
+use crate::interpreter::memory::{Direction, Storage};
 use crate::interpreter::{Scalar, Source, floats};
-use crate::ir::{Site, Type};
+use crate::ir::{Site, Type, VALIDITY_TEST};
 
 /// Where a `setjmp` was called. A `jmp_buf` holds the number of one of these, counting from 1.
 #[derive(Clone, Copy)]
@@ -28,6 +28,7 @@ impl Machine<'_> {
                     return Err(Stop::AssumptionFailed);
                 }
             }
+            VALIDITY_TEST => return self.is_valid(call.argument(0)?, call.argument(1)?.size()?).map(Some),
             "__laf_make_unknown"
             | "__VERIFIER_nondet_memory"
             | "__ikos_forget_mem"
@@ -60,6 +61,14 @@ impl Machine<'_> {
             _ => return Ok(None),
         }
         Ok(Some(integer(0)))
+    }
+
+    fn is_valid(&self, pointer: Scalar, length: u64) -> Step<Scalar> {
+        match (length > 0).then(|| self.memory.locate(pointer, length, 1, Direction::Read)) {
+            None | Some(Ok(_)) => Ok(integer(1)),
+            Some(Err(Stop::Fault(kind))) if kind != Kind::Uninitialized => Ok(integer(0)),
+            Some(Err(stop)) => Err(stop),
+        }
     }
 
     /// An answer within the range stands as it is, so that a witness can name it.

@@ -7,11 +7,11 @@ mod lengths;
 mod targets;
 mod uses;
 
-use self::targets::{Caller, Cells, Slot, fill_target, length_of, sibling_cells, store_cells};
-use self::uses::{Holder, Uses};
+use self::targets::{Caller, Cells, Slot, fill_target, length_of, sibling_cells, store_cells, target_info};
+use self::uses::{Holder, Uses, sized_by_preconditions};
 use crate::domains::Domain;
 use crate::engine::Engine;
-use crate::ir::{CKind, CTypeId, FunctionId, GlobalId, Member, Parameter, Role};
+use crate::ir::{CKind, CTypeId, FunctionId, GlobalId, Member, Parameter, Role, Type};
 use crate::machine::{Machine, Object, Passed, Path, Step};
 use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Storage, Writes};
 use crate::tuning::library::ALIASES;
@@ -107,6 +107,36 @@ pub fn with_valid_arguments<'p, D: Domain>(
     }
 }
 
+/// Without `--library`, only a pointer parameter that a precondition calls valid gets an object. The precondition then
+/// bounds its size.
+pub fn provide_required_objects<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    path: &mut Path,
+    entry: FunctionId,
+    arguments: &mut [Passed],
+) {
+    let (types, sized) = (&machine.program.declarations, sized_by_preconditions(machine.program, entry));
+    machine.objects.provided.begin_round(0);
+    for (argument, scalar) in arguments.iter_mut().zip(types.functions.get(&entry).iter().flat_map(|it| &it.parameters))
+    {
+        if let Parameter::Value { name, ty, .. } = scalar
+            && let Some(to) = types.pointee(*ty).filter(|_| argument.ty == Type::Pointer)
+            && sized.contains(&Holder::Variable(entry, name.clone()))
+        {
+            let info = target_info(&types[to], machine.domain.largest_object());
+            let (region, size) =
+                (callers_region(machine, format!("what `{name}` points to"), info), machine.any_size(0));
+            machine.domain.allocate(path.at, &mut path.memory, region, size, Contents::Unknown);
+            let (start, is_null) = (machine.domain.pointer(region, 0), machine.perhaps());
+            argument.value = machine.null_if(path, is_null, start);
+            let function = &machine.program[entry].name;
+            let message =
+                format!("in calls of `{function}`, `{name}` is null or points to an initialised object of its own");
+            machine.ledger.assume("precondition", function, &message);
+        }
+    }
+}
+
 /// Two pointers to single objects of one type may be equal, and one to a struct may point to a global.
 fn aliases<D: Domain>(
     machine: &Machine<'_, D>,
@@ -126,7 +156,12 @@ fn aliases<D: Domain>(
     let targets: Vec<_> = (0..declared.parameters.len()).filter_map(|index| Some((index, target(index)?))).collect();
     let pairs = targets.iter().flat_map(|&(index, to)| {
         let is_same = move |&&(other, ty): &&(usize, CTypeId)| {
-            other < index && ty == to && declared.promised[other] >= declared.promised[index]
+            let is_sized = |index| caller.is_sized(&declared.slot(entry, index));
+            // An object whose size a precondition gives may be too small for the other's type.
+            other < index
+                && ty == to
+                && is_sized(other) == is_sized(index)
+                && declared.promised[other] >= declared.promised[index]
         };
         targets.iter().filter(is_same).map(move |&(other, _)| Alias::Parameter(index, other))
     });

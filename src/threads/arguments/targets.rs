@@ -37,6 +37,11 @@ impl<'u> Caller<'u> {
         Caller { entry, uses, guesses, open, summaries, in_summary: false, objects: 0, members: 0 }
     }
 
+    /// Whether a precondition says how many bytes it points to, so that nothing is guessed.
+    pub fn is_sized(&self, slot: &Slot) -> bool {
+        !self.in_summary && self.uses.sized.contains(&slot.holder)
+    }
+
     fn guess(&mut self, guess: String) {
         if !self.in_summary {
             self.guesses.push(guess);
@@ -112,7 +117,8 @@ pub fn length_of<D: Domain>(
     are_members: bool,
 ) -> Option<lengths::Length> {
     let types = &machine.program.declarations;
-    let target = types.pointee(slot.ty).filter(|_| !caller.in_summary && slot.promised == 0)?;
+    let target =
+        types.pointee(slot.ty).filter(|_| !caller.in_summary && slot.promised == 0 && !caller.is_sized(slot))?;
     let length = lengths::of(types, siblings, index, are_members)?;
     let is_array = match types[target].kind {
         CKind::Function => false,
@@ -241,7 +247,7 @@ fn null_if_expected<D: Domain>(
 }
 
 /// The heap's, so that it may be freed. Comparing it with another such object may give either answer.
-fn target_info(ty: &CType, capacity: u64) -> RegionInfo {
+pub fn target_info(ty: &CType, capacity: u64) -> RegionInfo {
     RegionInfo { may_merge: true, ..RegionInfo::new(Storage::Heap, ty.align, capacity) }
 }
 
@@ -266,10 +272,16 @@ fn own_object<D: Domain>(
     slot: &Slot,
     ty: CTypeId,
 ) -> Option<RegionId> {
-    let (mut size, capacity) = extent(machine, caller, slot, ty);
+    let is_sized = caller.is_sized(slot);
+    let largest = machine.domain.largest_object();
+    let (mut size, capacity) = if is_sized {
+        (machine.any_size(slot.promised.min(largest)), largest)
+    } else {
+        extent(machine, caller, slot, ty)
+    };
     let region = argument_region(machine, slot, target_info(&machine.program.declarations[ty], capacity));
     caller.objects += 1;
-    let length = is_string(machine, slot, ty).then(|| {
+    let length = (!is_sized && is_string(machine, slot, ty)).then(|| {
         let length = machine.any_count(0, capacity - 1);
         size = machine.domain.below.op_constant(path.at, Op::Add, length, 1);
         length
