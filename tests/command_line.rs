@@ -57,6 +57,7 @@ fn the_json_report_has_every_check_and_repeats() {
     let folder = Folder::of(&format!("{SAFE}int unused(int x) {{ return 1 / x; }}\n"));
     let [mut first, mut second] = [(); 2].map(|()| folder.json("a.c"));
     assert_eq!((&first["stats"]["functions_reached"], &first["stats"]["functions"]), (&1.into(), &2.into()));
+    assert_eq!(first["stats"]["functions_linked"], 1);
     [&mut first, &mut second].into_iter().for_each(|report| report["stats"] = Value::Null);
     assert_eq!(first, second);
     assert_eq!(first["schema"], 1);

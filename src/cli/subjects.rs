@@ -123,6 +123,7 @@ fn merge(whole: &mut Report, part: Report) {
     extend_with_new(&mut whole.assumptions, assumptions);
     extend_with_new(&mut whole.notes, notes);
     whole.stats.functions += stats.functions;
+    whole.stats.functions_linked += stats.functions_linked;
     whole.stats.functions_reached += stats.functions_reached;
     whole.unreached.extend(unreached);
     whole.values.extend(values);

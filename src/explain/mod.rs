@@ -2,6 +2,7 @@
 
 mod addresses;
 mod extents;
+mod linked;
 mod origins;
 mod reporting;
 mod unfollowed;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::addresses::unknown_ranges;
+use super::linked::count_linked;
 use crate::checks::Kind;
 use crate::ir::{Program, Site, Type};
 use crate::ledger::{Analysis, Certainty, Verdict, ends_the_program};
@@ -57,6 +58,7 @@ impl Analysis {
         let mut checks: Vec<Check> =
             self.checks.iter().filter(|(check, _)| !repeated.contains(check)).map(check).collect();
         checks.sort_by(|first, second| first.location.cmp(&second.location));
+        let reached = || self.reached.iter().filter(|(_, block)| block.0 == 0).map(|&(function, _)| function);
         let mut report = Report {
             target: program.target.triple.clone(),
             checks,
@@ -68,7 +70,8 @@ impl Analysis {
                 .collect(),
             stats: Stats {
                 seconds: 0.0,
-                functions_reached: self.reached.iter().filter(|(_, block)| block.0 == 0).count(),
+                functions_reached: reached().count(),
+                functions_linked: count_linked(program, reached()),
                 functions: bodies().count(),
             },
             sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),

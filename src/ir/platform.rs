@@ -48,6 +48,8 @@ pub struct Platform {
     /// The kind, subject and message of each.
     pub assumptions: Vec<(&'static str, String, String)>,
     pub stated: super::stated::Stated,
+    /// The functions that have a symbol in the linked image.
+    pub in_image: Vec<FunctionId>,
 }
 
 /// Device registers whose contents are those of a global, though a write also goes to the device.

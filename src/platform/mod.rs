@@ -8,6 +8,7 @@ mod devices;
 mod elf;
 pub mod environment;
 mod handlers;
+mod linked;
 mod layout;
 mod memory_map;
 mod script;
@@ -76,6 +77,7 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     handlers::attach(program, description, &layout, architecture)?;
     unfollowed::attach(program, description);
     memory_map::attach(program, &layout);
+    program.platform.in_image = linked::functions_in_image(program, description);
     Ok(())
 }
 

@@ -52,6 +52,8 @@ impl Assumption {
 pub struct Stats {
     pub seconds: f64,
     pub functions_reached: usize,
+    /// Those that the image keeps, or without one those that the entries can reach by name.
+    pub functions_linked: usize,
     pub functions: usize,
 }
 

@@ -74,7 +74,7 @@ fn text_gives_errors_then_warnings_once_each_then_the_summary() {
         checks: vec![check(Status::Warning, 1, 0), check(Status::Proved, 1, 1), check(Status::Warning, 1, 0), error],
         assumptions: vec![external("send"), device, external("receive")],
         notes: vec!["compile with -g".into()],
-        stats: Stats { seconds: 0.5, functions_reached: 3, functions: 4 },
+        stats: Stats { seconds: 0.5, functions_reached: 3, functions_linked: 4, functions: 6 },
         sources: [("uart.c".into(), file.path().into())].into(),
         ..Report::default()
     };
@@ -138,7 +138,7 @@ fn json_has_the_documented_fields() {
         "unreached": [],
         "unused_ignores": [],
         "notes": [],
-        "stats": {"seconds": 0.0, "functions_reached": 0, "functions": 0}
+        "stats": {"seconds": 0.0, "functions_reached": 0, "functions_linked": 0, "functions": 0}
     });
     assert_eq!(serde_json::from_slice::<serde_json::Value>(&out).unwrap(), expected);
 }

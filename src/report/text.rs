@@ -192,7 +192,7 @@ impl Page {
             report.count(Status::Proved),
             report.count(Status::Unreachable),
             report.stats.functions_reached,
-            counted(report.stats.functions, "function"),
+            counted(report.stats.functions_linked, "function"),
             report.stats.seconds
         )
     }

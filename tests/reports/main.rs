@@ -7,6 +7,7 @@ mod encodings;
 mod explaining;
 mod hiding;
 mod html;
+mod linked;
 mod omissions;
 mod sarif;
 mod settings;

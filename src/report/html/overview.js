@@ -32,8 +32,8 @@ function section(heading, items) {
 }
 
 export function overview() {
-  const { functions, functions_reached, seconds } = results.stats;
-  const reach = `Reached ${functions_reached} of ${counted(functions, "function")} in ${seconds.toFixed(2)} s`;
+  const { functions_linked, functions_reached, seconds } = results.stats;
+  const reach = `Reached ${functions_reached} of ${counted(functions_linked, "function")} in ${seconds.toFixed(2)} s`;
   const incomplete = results.findings.some((finding) => finding.kind === "incomplete");
   return element(
     "div",

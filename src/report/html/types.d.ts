@@ -34,7 +34,7 @@ interface SourceFile {
 
 interface Results {
   target: string;
-  stats: { seconds: number; functions: number; functions_reached: number };
+  stats: { seconds: number; functions: number; functions_linked: number; functions_reached: number };
   kinds: Record<string, string>;
   files: SourceFile[];
   findings: Finding[];
