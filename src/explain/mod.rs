@@ -12,6 +12,6 @@ mod witness;
 
 pub use self::addresses::fixed_addresses;
 pub use self::extents::extents;
-pub use self::origins::origins;
+pub use self::origins::{narrow_offers, origins};
 pub use self::unreached::unreached;
 pub use self::values::notes_on_values;

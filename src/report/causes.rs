@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{Check, Location, Report};
+use super::{Check, Entry, Location, Report};
 use crate::checks::Kind;
 
 /// A place that a value behind a finding comes from, or goes through.
@@ -19,6 +19,9 @@ pub struct Origin {
     /// What would settle a finding that it causes. Empty if its kind says that better.
     #[serde(skip)]
     pub remedy: String,
+    /// The entry of `laf.toml` that the remedy ends in.
+    #[serde(skip)]
+    pub entry: Option<Entry>,
 }
 
 impl std::fmt::Display for Origin {
@@ -72,8 +75,19 @@ impl std::fmt::Display for VariableValue {
 }
 
 impl Check {
-    /// What would settle a finding.
+    /// What would settle a finding. An entry for `laf.toml` may follow, on lines of its own.
     pub fn remedy(&self) -> String {
+        self.remedy_lines().join("\n")
+    }
+
+    pub(super) fn remedy_lines(&self) -> Vec<String> {
+        match self.origins.first().and_then(|origin| origin.entry.as_ref()) {
+            Some(entry) => [format!("{}:", self.advice())].into_iter().chain(entry.lines()).collect(),
+            None => vec![self.advice()],
+        }
+    }
+
+    fn advice(&self) -> String {
         let kind = if self.is_unchecked() { Kind::Incomplete } else { self.kind };
         self.origins
             .first()

@@ -135,7 +135,9 @@ impl<'a> Writer<'a> {
         let lines =
             [check.message.clone()].into_iter().chain(check.origins.iter().map(|origin| format!("From: {origin}")));
         let lines = lines.chain(check.notes.iter().map(|note| format!("Note: {note}")));
-        let lines = lines.chain([format!("To settle it, {}", check.remedy())]).map(|line| printable(&line) + ".");
+        let mut remedy = check.remedy_lines();
+        remedy[0] = format!("To settle it, {}{}", remedy[0], if remedy.len() == 1 { "." } else { "" });
+        let lines = lines.map(|line| line + ".").chain(remedy).map(|line| printable(&line));
         let suppression = |hidden: &Hidden| {
             let kind = if matches!(hidden, Hidden::Comment(_)) { "inSource" } else { "external" };
             json!({"kind": kind, "justification": hidden.reason()})

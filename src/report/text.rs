@@ -104,13 +104,14 @@ impl Page {
         } else if group.len() > 1 {
             lines[first].1 += &format!(" (the cause of {} below too)", counted(group.len() - 1, "finding"));
         }
-        if index == 0 {
-            lines.push(("help:", check.remedy()));
-        }
+        let mut remedy = if index == 0 { check.remedy_lines() } else { Vec::new() }.into_iter();
+        lines.extend(remedy.next().map(|advice| ("help:", advice)));
         let line = |(label, text): &(&str, String)| {
             format!("{} = {} {}\n", margin(check), self.paint(NOTE, label), printable(text))
         };
-        lines.iter().map(line).collect()
+        // An entry has no mark in the margin, so that it can be pasted.
+        let entry = remedy.map(|text| format!("{}     {}\n", margin(check), printable(&text)));
+        lines.iter().map(line).chain(entry).collect()
     }
 
     /// The calls that lead to a finding, and its witness.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::checks::{Inventory, Kind, Kinds};
 use crate::domains::{Domain, Evaluator, PROPAGATION, REWRITING};
 use crate::engine::Engine;
-use crate::explain::{extents, fixed_addresses, notes_on_values, origins, unreached};
+use crate::explain::{extents, fixed_addresses, narrow_offers, notes_on_values, origins, unreached};
 use crate::ir::{BlockId, Body, FunctionId, Site};
 use crate::ledger::{Analysis, Certainty, Input, OF_AN_OBJECT, Verdict};
 use crate::machine::Machine;
@@ -37,7 +37,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
     let shown = notes_on_values(&mut engine.machine);
     note_assumes(&mut engine.machine);
     note_separate_entries(&mut engine.machine);
-    let (origins, extents, unreached) = if engine.machine.is_reported() {
+    let ((origins, probes), extents, unreached) = if engine.machine.is_reported() {
         (origins(&engine.machine), extents(&engine.machine), unreached(&mut engine.machine))
     } else {
         Default::default()
@@ -91,6 +91,8 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
     }
     let has_long_loops = engine.has_long_loops();
     let (work, effort, mut goals) = (engine.machine.work(), engine.machine.effort(), BTreeMap::<_, Vec<_>>::new());
+    // This comes after the work is counted, so that it changes no budget.
+    narrow_offers(&mut engine.machine, &mut analysis.origins, probes);
     for obligation in engine.machine.ledger.obligations {
         goals
             .entry((obligation.site, obligation.kind))

@@ -10,3 +10,6 @@ pub const WRITES: usize = 16;
 
 /// How many conjuncts of a condition are looked at.
 pub const CONJUNCTS: usize = 16;
+
+/// For how many inputs the range is sought that would settle a finding. Each takes up to 130 small proofs.
+pub const PROBES: usize = 48;

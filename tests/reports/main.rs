@@ -4,6 +4,7 @@ mod accepted;
 mod baseline;
 mod browser;
 mod encodings;
+mod environment;
 mod explaining;
 mod hiding;
 mod html;

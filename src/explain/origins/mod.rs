@@ -3,12 +3,15 @@
 //! This runs once, on the final arena, and only for findings. It is an explanation and not a proof: the walk has a
 //! budget, and a value that went through a summarised array is traced to the nearest writes to that object.
 
+mod entries;
 mod words;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::entries::Probe;
+pub use self::entries::narrow_offers;
 use self::words::{
     branch_origin, cycle_origin, handler_origin, initial_origin, input_origin, summary_origin, write_origin,
 };
@@ -20,7 +23,7 @@ use crate::ledger::Obligation;
 use crate::machine::{Cell, Machine, Maker, Source, Write};
 use crate::memory::RegionId;
 use crate::report::Origin;
-use crate::tuning::explanations::{CONJUNCTS, CONTEXTS, MOST_ORIGINS, TERMS, WRITES};
+use crate::tuning::explanations::{CONJUNCTS, CONTEXTS, MOST_ORIGINS, PROBES, TERMS, WRITES};
 
 type Writes = FxHashMap<RegionId, Vec<Write>>;
 
@@ -36,14 +39,18 @@ struct Walk<'t, 'p, D: Domain> {
     inputs: Vec<Origin>,
     /// Loops, branches, summaries and models on the way.
     others: Vec<Origin>,
+    /// The term that the first of the inputs was found at.
+    first_input: Option<Term>,
 }
 
-/// For each check that is open, the likeliest cause first.
-pub fn origins<D: Domain>(machine: &Machine<'_, D>) -> BTreeMap<(Site, Kind), Vec<Origin>> {
+type Origins = BTreeMap<(Site, Kind), Vec<Origin>>;
+
+/// For each check that is open, the likeliest cause first. The probes are for `narrow_offers`.
+pub fn origins<D: Domain>(machine: &Machine<'_, D>) -> (Origins, Vec<Probe>) {
     let mut writes = Writes::default();
     machine.trail.writes.iter().for_each(|write| writes.entry(write.to.region).or_default().push(*write));
     let suspects: FxHashMap<_, _> = machine.trail.suspects.iter().map(|&(_, site, term)| (site, term)).collect();
-    let mut found = BTreeMap::<_, (usize, Vec<Origin>)>::new();
+    let (mut found, mut probes) = (BTreeMap::<_, (usize, Vec<Origin>)>::new(), Vec::new());
     for obligation in machine.ledger.obligations.iter().filter(|obligation| obligation.kind != Kind::Incomplete) {
         let (contexts, origins) = found.entry((obligation.site, obligation.kind)).or_default();
         if *contexts == CONTEXTS || !machine.ledger.findings.contains_key(&(obligation.site, obligation.kind)) {
@@ -51,16 +58,24 @@ pub fn origins<D: Domain>(machine: &Machine<'_, D>) -> BTreeMap<(Site, Kind), Ve
         }
         *contexts += 1;
         let (terms, kind) = (machine.domain.below.terms(), obligation.kind);
-        let (seen, values, choices, inputs, others) = Default::default();
-        let mut walk = Walk { machine, terms, writes: &writes, kind, seen, values, choices, inputs, others };
+        let (seen, values, choices, inputs, others, first_input) = Default::default();
+        let mut walk =
+            Walk { machine, terms, writes: &writes, kind, seen, values, choices, inputs, others, first_input };
         walk.start(obligation, suspects.get(&obligation.site).copied());
+        walk.run();
+        if let Some((origin, input)) = walk.inputs.first().zip(walk.first_input)
+            && origin.entry.as_ref().is_some_and(|entry| entry.offer.is_some())
+            && probes.len() < PROBES
+        {
+            probes.push(Probe { origin: origin.clone(), input, at: obligation.at, goal: obligation.goal });
+        }
         for origin in walk.finish() {
             if origins.len() < MOST_ORIGINS && !origins.contains(&origin) {
                 origins.push(origin);
             }
         }
     }
-    found.into_iter().map(|(check, (_, origins))| (check, origins)).collect()
+    (found.into_iter().map(|(check, (_, origins))| (check, origins)).collect(), probes)
 }
 
 impl<'t, D: Domain> Walk<'t, '_, D> {
@@ -82,16 +97,20 @@ impl<'t, D: Domain> Walk<'t, '_, D> {
         }
     }
 
-    fn finish(mut self) -> impl Iterator<Item = Origin> {
+    fn run(&mut self) {
         while self.seen.len() < TERMS {
             if let Some(term) = self.values.pop_front() {
                 self.visit(term);
+                self.first_input = self.first_input.or((!self.inputs.is_empty()).then_some(term));
             } else if let Some(choice) = self.choices.pop_front().filter(|_| self.inputs.is_empty()) {
                 self.follow_choice(choice);
             } else {
                 break;
             }
         }
+    }
+
+    fn finish(mut self) -> impl Iterator<Item = Origin> {
         self.others.dedup();
         // The nearest step on the way is worth more than a third input.
         self.inputs.dedup();

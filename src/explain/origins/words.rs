@@ -1,15 +1,20 @@
 //! What each origin of a value is called, and what would settle a finding that it causes.
 
+use super::entries::{handler_entry, register_entry, result_entry, variable_entry, writes_entry};
 use crate::domains::Domain;
-use crate::ir::{Call, FunctionId, InstructionKind, Intrinsic, Operand, Site, direct_callee};
+use crate::ir::stated::Effect;
+use crate::ir::{Call, FunctionId, GlobalId, InstructionKind, Intrinsic, Operand, Site, direct_callee};
 use crate::machine::{Cell, Machine, Maker, Object, Source, Stretch, Write};
 use crate::memory::RegionId;
 use crate::models::is_external;
 use crate::prepass::{Names, location};
-use crate::report::{Location, NOT_MODELLED, Origin};
+use crate::report::{Entry, Location, NOT_MODELLED, Origin};
 
 const TEST_OR_ASSUME: &str = "test the value before this use, or state its range with `laf_assume`";
 const TEST_A_COPY: &str = "mask or test a copy of the value, since each read may differ, or bound it with `laf_assume`";
+const COPY_OR_STATE: &str =
+    "mask or test a copy of the value, since each read may differ, or state its range in laf.toml";
+const UNLESS_IT_CANNOT_RUN: &str = "if the handler cannot run there, say so in laf.toml";
 /// The prefix of the functions behind `laf.h`.
 const HARNESS: &str = "__laf_";
 /// The kind of a step through a model of the C library.
@@ -21,7 +26,38 @@ fn plain(name: &str) -> &str {
 }
 
 fn origin(kind: &'static str, location: Location, message: String, remedy: &str) -> Origin {
-    Origin { kind, location, message, remedy: remedy.to_owned() }
+    Origin { kind, location, message, remedy: remedy.to_owned(), entry: None }
+}
+
+/// Puts a remedy that ends in an entry of `laf.toml` in place of the origin's own, if there is such an entry.
+fn offering(origin: Origin, remedy: &str, entry: Option<Entry>) -> Origin {
+    if entry.is_some() { Origin { remedy: remedy.to_owned(), entry, ..origin } } else { origin }
+}
+
+fn global_of<D: Domain>(machine: &Machine<'_, D>, region: RegionId) -> Option<GlobalId> {
+    if let Some(Object::Global(id)) = machine.object(region) { Some(id) } else { None }
+}
+
+/// For a read that does not give what the program wrote.
+fn volatile_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, region: RegionId) -> Origin {
+    let (program, global) = (machine.program, global_of(machine, region));
+    let is_stated = global.is_some_and(|id| program.platform.stated.variables.contains_key(&id));
+    let cause = if is_stated { "written from outside" } else { "volatile" };
+    let message = format!("{} is {cause}, so it may change between any two reads", machine.object_name(region));
+    let entry = global.and_then(|id| variable_entry(program, id, Some(site)));
+    offering(origin("volatile", location(program, site), message, TEST_A_COPY), COPY_OR_STATE, entry)
+}
+
+/// For a read at an address that is known.
+fn register_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, operand: Operand, address: u64) -> Origin {
+    let (program, stated) = (machine.program, &machine.program.platform.stated);
+    let name = stated.register_names.get(&address).cloned().or_else(|| Names::new(program, site).place(operand));
+    let name = name.map_or("this device register".to_owned(), |name| format!("the device register `{name}`"));
+    let has_range =
+        stated.registers.get(&address).is_some_and(|all| all.iter().any(|it| it.statement.kind == "register"));
+    let message = format!("{name} may give any value{}", if has_range { " of its stated range" } else { "" });
+    let entry = register_entry(program, site, address);
+    offering(origin("device", location(program, site), message, TEST_A_COPY), COPY_OR_STATE, entry)
 }
 
 pub fn fixed_address() -> Origin {
@@ -40,10 +76,9 @@ pub fn input_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, index: u
     match (made.maker, instruction_at(machine, made.site)) {
         (Maker::Arguments, _) => Some(argument_origin(machine, made.site, index - made.terms as usize)),
         (Maker::Handler(_), _) => Some(cycle_origin(machine, made)),
-        (Maker::VolatileRead(region), _) => {
-            let message =
-                format!("{} is volatile, so it may change between any two reads", machine.object_name(region));
-            Some(origin("volatile", place, message, TEST_A_COPY))
+        (Maker::VolatileRead(region), _) => Some(volatile_origin(machine, made.site, region)),
+        (Maker::DeviceRead(register), Some(&InstructionKind::Load { address, .. })) => {
+            Some(register_origin(machine, made.site, address, register))
         }
         (Maker::Start | Maker::Cycle, _) => None,
         (_, Some(&InstructionKind::Load { address, access, .. })) => {
@@ -111,7 +146,8 @@ pub fn handler_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Opt
     let (handler, object) = (&machine.program[write.handler?].name, machine.object_name(write.to.region));
     let message = format!("the interrupt handler `{handler}` writes to {object}");
     let remedy = "read it once and test the copy, or keep the interrupt off from the test to the use";
-    Some(origin("interrupt", location(machine.program, write.site), message, remedy))
+    let origin = origin("interrupt", location(machine.program, write.site), message, remedy);
+    Some(offering(origin, &format!("{remedy}; {UNLESS_IT_CANNOT_RUN}"), Some(handler_entry(handler))))
 }
 
 fn function_place<D: Domain>(machine: &Machine<'_, D>, function: FunctionId) -> Location {
@@ -121,12 +157,13 @@ fn function_place<D: Domain>(machine: &Machine<'_, D>, function: FunctionId) -> 
 
 fn call_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, call: &Call) -> Option<Origin> {
     let place = location(machine.program, made.site);
-    let Some(callee) = direct_callee(machine.program, call.callee).map(|callee| &machine.program[callee]) else {
+    let Some((id, callee)) = direct_callee(machine.program, call.callee).map(|id| (id, &machine.program[id])) else {
         let message = "this call may go to code with no body, which may return anything".to_owned();
         return Some(origin("call", place, message, TEST_OR_ASSUME));
     };
-    let name = plain(&callee.name);
-    let (message, remedy) = match name {
+    let (name, stand_in) = (plain(&callee.name), machine.program.stand_in(callee));
+    let is_like_malloc = stand_in.is_some_and(|stand_in| stand_in.effect == Effect::Library("malloc", 0));
+    let (message, remedy) = match if is_like_malloc { "malloc" } else { name } {
         _ if callee.body.is_some() => return None,
         _ if name.starts_with(HARNESS) => {
             ("`laf.h` makes an unknown value here".to_owned(), "test the value, or narrow its range".to_owned())
@@ -135,10 +172,17 @@ fn call_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, call: &Call) 
             format!("`{name}` has no body, so it may call back with any arguments"),
             format!("test the arguments, or add the file that defines `{name}`"),
         ),
-        _ if is_external(machine.program, callee) => (
-            format!("`{name}` has no body, so it may return anything"),
-            format!("test the result, add the file that defines `{name}`, or state its range with `laf_assume`"),
+        _ if let Some(range) = stand_in.and_then(|stand_in| stand_in.returns) => (
+            format!("`{name}` is stated to return {range}"),
+            "test the result, or narrow its entry in laf.toml".to_owned(),
         ),
+        _ if is_external(machine.program, callee) => {
+            let remedy = format!("test the result, add the file that defines `{name}`, or state");
+            let message = format!("`{name}` has no body, so it may return anything");
+            let origin = origin("call", place, message, &format!("{remedy} its range with `laf_assume`"));
+            let entry = result_entry(machine.program, made.site, id);
+            return Some(offering(origin, &format!("{remedy} what it returns in laf.toml"), entry));
+        }
         "malloc" | "calloc" | "realloc" | "aligned_alloc" | "strdup" | "strndup" => {
             (format!("`{name}` may fail and return null"), "test the result before it is used".to_owned())
         }
@@ -152,14 +196,21 @@ pub fn write_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Optio
     let (callee, is_unknown) = match instruction_at(machine, write.site)? {
         InstructionKind::Call(call) => {
             let callee = direct_callee(machine.program, call.callee).map(|callee| &machine.program[callee]);
-            (callee.map(|it| plain(&it.name)), callee.is_some_and(|callee| is_external(machine.program, callee)))
+            (callee, callee.is_some_and(|callee| is_external(machine.program, callee)))
         }
         instruction => (None, matches!(instruction, InstructionKind::Assembly(_))),
     };
     let object = machine.object_name(write.to.region);
-    let message = match (if is_unknown { Source::UnknownCode } else { write.source }, callee) {
+    let message = match (if is_unknown { Source::UnknownCode } else { write.source }, callee.map(|it| plain(&it.name)))
+    {
         (_, Some(name)) if name.starts_with(HARNESS) => "`laf.h` makes an unknown value here".to_owned(),
-        (Source::UnknownCode, Some(name)) => format!("`{name}` has no body, so it may write anything to {object}"),
+        (Source::UnknownCode, Some(name)) => {
+            let message = format!("`{name}` has no body, so it may write anything to {object}");
+            let origin = origin("written", location(machine.program, write.site), message, TEST_OR_ASSUME);
+            let remedy = format!("test the value before this use, or state what `{name}` writes in laf.toml");
+            let entry = callee.filter(|_| is_unknown).and_then(|callee| writes_entry(machine.program, callee));
+            return Some(offering(origin, &remedy, entry));
+        }
         (Source::UnknownCode, None) => format!("code that is not analysed may write anything to {object}"),
         (Source::Model(_), Some(name)) if !name.starts_with("mem") && !name.starts_with("str") => {
             format!("`{name}` writes to {object}")
@@ -174,9 +225,10 @@ pub fn initial_origin<D: Domain>(machine: &Machine<'_, D>, region: RegionId) -> 
     if machine.is_within_reach_of_devices(region) {
         let message =
             format!("the address of {} has left the program, so a device may write to it", machine.object_name(region));
-        return Some(origin("device", Location::default(), message, TEST_A_COPY));
+        let entry = global_of(machine, region).and_then(|id| variable_entry(machine.program, id, None));
+        return Some(offering(origin("device", Location::default(), message, TEST_A_COPY), COPY_OR_STATE, entry));
     }
-    let Some(Object::Global(id)) = machine.object(region) else { return None };
+    let id = global_of(machine, region)?;
     let (global, object) = (&machine.program[id], machine.object_name(region));
     let (message, remedy) = match global.initializer {
         None => (format!("{object} is defined in no input, so it may hold anything"), "add the file that defines it"),
@@ -201,7 +253,9 @@ pub fn cycle_origin<D: Domain>(machine: &Machine<'_, D>, Stretch { site: head, m
     if let Maker::Handler(handler) = maker {
         let message = format!("`{}` may interrupt at any time, and finds what was left", machine.program[handler].name);
         let remedy = "test the value in the handler, or mask the interrupt while the value is unsafe";
-        return origin("interrupt", function_place(machine, handler), message, remedy);
+        let origin = origin("interrupt", function_place(machine, handler), message, remedy);
+        let entry = handler_entry(&machine.program[handler].name);
+        return offering(origin, &format!("{remedy}; {UNLESS_IT_CANNOT_RUN}"), Some(entry));
     }
     let block = machine.program[head.function].body.as_ref().map(|body| &body[head.block]);
     let is_loop = head.instruction == 0 && block.is_some_and(|block| block.heads.is_some());
