@@ -37,6 +37,8 @@ mod llvm;
 mod machine;
 mod memory;
 mod models;
+#[cfg(test)]
+mod mutation;
 mod platform;
 mod prepass;
 mod prover;

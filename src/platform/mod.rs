@@ -11,6 +11,8 @@ mod handlers;
 mod linked;
 mod layout;
 mod memory_map;
+#[cfg(test)]
+mod mutated_tests;
 mod script;
 mod stand_ins;
 mod stated;

@@ -4,6 +4,8 @@
 
 mod file;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::any::TypeId;
 use std::ffi::OsString;
