@@ -8,6 +8,7 @@ use crate::checks::Kind;
 use crate::ir::{Program, Site};
 use crate::ledger::{Analysis, Ledger};
 use crate::prepass::location;
+use crate::report::{Entry, Location, Origin};
 
 /// A range is widened to whole blocks of this size, which is the least that a device usually has.
 const BLOCK: u64 = 0x100;
@@ -27,9 +28,22 @@ pub struct UnknownRange {
 }
 
 impl UnknownRange {
-    pub fn remedy(&self) -> String {
+    pub fn origin(&self) -> Origin {
         let Range { start, end } = self.addresses;
-        format!("if a device is there, add to laf.toml: mmio = [\"{start:#x}-{:#x}\"]", end - 1)
+        Origin {
+            kind: "address",
+            location: Location::default(),
+            message: "a fixed address that is in no object and no device range".to_owned(),
+            remedy: "if a device is there, give its range with --mmio, or in laf.toml".to_owned(),
+            entry: Some(Entry::default().with_line(&format!("mmio = [\"{start:#x}-{:#x}\"]", end - 1))),
+        }
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let (others, plural) = (self.accesses.len() - 1, if self.accesses.len() == 2 { "" } else { "es" });
+        (others > 0).then(|| {
+            format!("this stands for {others} more access{plural} to that range; all are analysed as those of a device")
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::addresses::unknown_ranges;
 use super::linked::count_linked;
+use super::origins::never_enabled;
 use crate::checks::Kind;
 use crate::ir::{Program, Site, Type};
 use crate::ledger::{Analysis, Certainty, Verdict, ends_the_program};
@@ -35,20 +36,8 @@ impl Analysis {
             }
             let mut origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
             if let Some(range) = ranges.iter().find(|range| kind == Kind::InvalidPointer && range.accesses[0] == site) {
-                let message = "a fixed address that is in no object and no device range".to_owned();
-                origins = vec![report::Origin {
-                    kind: "address",
-                    location: Default::default(),
-                    message,
-                    remedy: range.remedy(),
-                }];
-                let others = range.accesses.len() - 1;
-                check.notes.extend((others > 0).then(|| {
-                    format!(
-                        "this stands for {others} more access{} to that range; all are analysed as those of a device",
-                        if others == 1 { "" } else { "es" }
-                    )
-                }));
+                origins = vec![range.origin()];
+                check.notes.extend(range.note());
             }
             if let Some(Certainty::NeverEnabled(handler)) = verdict.finding.as_ref().map(|finding| finding.certainty) {
                 origins = vec![never_enabled(program, handler)];
@@ -142,15 +131,5 @@ impl Verdict {
             behind,
             ..Check::new(kind, self.status, location(program, site))
         }
-    }
-}
-
-fn never_enabled(program: &Program, handler: crate::ir::FunctionId) -> report::Origin {
-    let (name, position) = (&program[handler].name, program[handler].position);
-    report::Origin {
-        kind: "never-enabled",
-        location: report::Location { file: program[position.file].name.clone(), line: position.line, column: 0 },
-        message: format!("the program never enables `{name}`, but a boot loader may have, so it may start at any time"),
-        remedy: format!("if it never runs, add to laf.toml: [[handler]] name = {name:?} never = true"),
     }
 }

@@ -8,8 +8,8 @@ mod devices;
 mod elf;
 pub mod environment;
 mod handlers;
-mod linked;
 mod layout;
+mod linked;
 mod memory_map;
 #[cfg(test)]
 mod mutated_tests;

@@ -2,7 +2,7 @@
 
 use crate::ir::stated::Range;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Entry {
     lines: Vec<String>,
     pub offer: Option<Offer>,

@@ -6,11 +6,13 @@
 mod entries;
 mod words;
 
+pub use self::words::never_enabled;
 use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::entries::Probe;
+
 pub use self::entries::narrow_offers;
 use self::words::{
     branch_origin, cycle_origin, handler_origin, initial_origin, input_origin, summary_origin, write_origin,

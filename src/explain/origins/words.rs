@@ -3,7 +3,7 @@
 use super::entries::{handler_entry, register_entry, result_entry, variable_entry, writes_entry};
 use crate::domains::Domain;
 use crate::ir::stated::Effect;
-use crate::ir::{Call, FunctionId, GlobalId, InstructionKind, Intrinsic, Operand, Site, direct_callee};
+use crate::ir::{Call, FunctionId, GlobalId, InstructionKind, Intrinsic, Operand, Program, Site, direct_callee};
 use crate::machine::{Cell, Machine, Maker, Object, Source, Stretch, Write};
 use crate::memory::RegionId;
 use crate::models::is_external;
@@ -276,4 +276,13 @@ pub fn branch_origin<D: Domain>(machine: &Machine<'_, D>, site: Site) -> Option<
         Some(_) => return None,
     };
     Some(origin("branch", location(machine.program, site), "it depends on this branch".to_owned(), remedy))
+}
+
+pub fn never_enabled(program: &Program, handler: FunctionId) -> Origin {
+    let (name, position) = (&program[handler].name, program[handler].position);
+    let place = Location { file: program[position.file].name.clone(), line: position.line, column: 0 };
+    let message =
+        format!("the program never enables `{name}`, but a boot loader may have, so it may start at any time");
+    let entry = Entry::named("handler", name).with_line("never = true");
+    offering(origin("never-enabled", place, message, ""), "if it never runs, say so in laf.toml", Some(entry))
 }
