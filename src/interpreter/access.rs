@@ -29,6 +29,7 @@ impl Machine<'_> {
     }
 
     fn bytes_to_read(&mut self, id: ObjectId, range: Range<usize>) -> &[Byte] {
+        self.is_realistic &= self.outside_variables.iter().all(|known| known.0 != id);
         let bytes = self.memory.bytes(id, range);
         self.is_realistic &= !bytes.iter().any(|byte| byte.is_stale);
         bytes

@@ -17,8 +17,7 @@ fn brought_into(range: Range, width: u8, bits: u128) -> u128 {
     (range.least as u128).wrapping_add(distance % (range.most.abs_diff(range.least) + 1)) & mask(width)
 }
 
-/// Finds the objects of the variables that the outside writes. Only a load follows that, so for any other read
-/// their bytes are stale.
+/// Finds the objects of the variables that the outside writes. A run that reads one other than by `load` is no witness.
 pub fn find_outside_variables(machine: &mut Machine<'_>) {
     let program = machine.program;
     for (constant, &address) in program.constants.iter().zip(&machine.constants) {
@@ -28,7 +27,6 @@ pub fn find_outside_variables(machine: &mut Machine<'_>) {
             && !machine.outside_variables.contains(&(object, global))
         {
             machine.outside_variables.push((object, global));
-            machine.memory.object(object).bytes.iter_mut().for_each(|byte| byte.is_stale = true);
         }
     }
 }
@@ -70,9 +68,10 @@ pub fn load(machine: &mut Machine<'_>, pointer: Scalar, width: u8, access: Acces
 
 /// A block that is read from a device comes byte by byte, with no regard to what is stated.
 pub fn note_block_read(machine: &mut Machine<'_>, pointer: Scalar, length: u64) {
-    let (first, is_object) = (pointer.bits as u64, machine.memory.id_of(pointer).is_some());
+    let first = pointer.bits as u64;
     let near = first.saturating_sub(Stated::WIDEST - 1)..first.saturating_add(length);
-    machine.is_realistic &= is_object || machine.program.platform.stated.registers.range(near).next().is_none();
+    machine.is_realistic &= machine.memory.id_of(pointer).is_some()
+        || machine.program.platform.stated.registers.range(near).next().is_none();
 }
 
 /// Gives the results, or `None` if control has gone elsewhere.

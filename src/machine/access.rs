@@ -10,6 +10,7 @@ use super::paths::Path;
 use super::registers::{reach, read_register};
 use super::request::{Place, Request};
 use super::spaces::check_space;
+use super::start_up::is_before_main;
 use super::stated::{before_variable_access, read_stated, read_variable};
 use super::terminators::store_in;
 use super::trail::Maker;
@@ -41,7 +42,12 @@ impl<D: Domain> Machine<'_, D> {
                 this.domain.info(region).address.is_some() && this.domain.info(region).storage != Storage::ReadOnly,
             );
             match alias_of(this, region) {
-                Some(placement) => access_alias(this, path, (span, placement), request, effect),
+                Some(placement) => {
+                    this.own_writes.is_set_up = request.writes && is_before_main(this);
+                    let outcome = access_alias(this, path, (span, placement), request, effect);
+                    this.own_writes.is_set_up = false;
+                    outcome
+                }
                 None => this.access_span(path, span, request, effect),
             }
         })

@@ -24,6 +24,8 @@ pub struct OwnWrites {
     widened: BTreeMap<GlobalId, (Option<Range>, u32)>,
     /// Whether the write under way stores only zeros.
     pub is_clearing: bool,
+    /// Whether it is one by which start-up code gives variables their first values, which the range is taken to cover.
+    pub is_set_up: bool,
 }
 
 pub fn list_statement<D: Domain>(machine: &mut Machine<'_, D>, statement: &Statement) {
@@ -149,6 +151,7 @@ pub fn before_variable_access<D: Domain>(machine: &mut Machine<'_, D>, path: &mu
     let Some((id, variable)) = outside_variable(machine, span.region) else { return };
     let range = range_of(machine, id, variable);
     if request.writes {
+        let range = range.filter(|_| !machine.own_writes.is_set_up);
         return range.into_iter().for_each(|range| note_own_write(machine, path, (id, range), span, request));
     }
     list_statement(machine, &variable.statement);

@@ -147,3 +147,19 @@ fn a_bad_entry_is_refused_with_its_line_and_cause() {
         folder.refuses("a.bc", &[&format!("error: laf.toml:{line}: "), cause]);
     }
 }
+
+#[test]
+fn start_up_code_leaves_a_stated_range_as_it_is() {
+    let source = "extern unsigned bss_start[], bss_end[], stack_top;
+        static volatile unsigned short levels[4], overrun; static volatile char t[8];
+        int main(void) { t[levels[1] - 1] = 1;
+                         t[overrun - 1] = 1; for (;;) {} }
+        void reset(void) { for (unsigned *word = bss_start; word < bss_end;) *word++ = 0; overrun = 9; main(); }
+        __attribute__((section(\".vectors\"), used)) static void *const vectors[] = {&stack_top, reset};";
+    let folder = Folder::of(source);
+    folder.put("board.ld", include_str!("../../c-tests/firmware/board.ld"));
+    folder.put("laf.toml", "variable = [{ name = 'levels', range = [1, 8] }, { name = 'overrun', range = [1, 8] }]");
+    let flags = "-mcpu=cortex-m3 -mthumb -nostdlib -T board.ld a.c -o a.elf";
+    assert!(folder.command("arm-none-eabi-gcc", flags).status().unwrap().success());
+    assert_eq!(folder.shown(&format!("--linker-script a.elf {CORTEX_M}")), [4]);
+}
