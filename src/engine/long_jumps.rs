@@ -14,7 +14,7 @@ use crate::domains::Domain;
 use crate::ir::{BlockId, Call, Register, Site};
 use crate::laf::{Op, Signedness, Term};
 use crate::machine::{BYTEWISE, Cases, Machine, Part, Passed, Path, State, Step};
-use crate::memory::{Provenance, RegionId, Scalar, Writes};
+use crate::memory::{Provenance, RegionId, Scalar};
 use crate::values::Value;
 
 /// A path that has left by `longjmp`. Its variables are what the buffer held and the value.

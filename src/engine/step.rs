@@ -7,7 +7,7 @@ use crate::domains::Domain;
 use crate::ir::{Cast, Index, InstructionKind, Operand, Register, Type, direct_callee};
 use crate::laf::{Op, Signedness};
 use crate::machine::{Machine, Part, Path, State, note_stored_functions};
-use crate::memory::{Contents, RegionInfo, Scalar, Storage, Writes};
+use crate::memory::{Contents, RegionInfo, Scalar, Storage};
 use crate::prepass::Names;
 
 impl<'p, D: Domain> Engine<'p, D> {

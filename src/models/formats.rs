@@ -10,7 +10,7 @@ use crate::ir::variadic::{Convention, GENERAL_END, SAVE_AREA_SIZE};
 use crate::ir::{Passing, Target, Type};
 use crate::laf::{Op, Term};
 use crate::machine::{BYTEWISE, Cases, Machine, Passed, Path, Request};
-use crate::memory::{Scalar, Writes};
+use crate::memory::Scalar;
 
 /// The rest of a format.
 pub struct Format<'f>(pub &'f [u8]);

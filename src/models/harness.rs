@@ -10,7 +10,7 @@ use crate::domains::Domain;
 use crate::ir::{BlockId, FunctionId, InstructionKind, Site, Type, VALIDITY_TEST, direct_callee};
 use crate::laf::{FloatOp, Op, Signedness, Term};
 use crate::machine::{Machine, Path, Request, ShownValue};
-use crate::memory::{Scalar, Writes};
+use crate::memory::Scalar;
 use crate::prepass::location;
 use crate::report::Location;
 

@@ -7,8 +7,8 @@ use super::search::string_length;
 use crate::domains::Domain;
 use crate::ir::{FloatBinaryOp, Type};
 use crate::laf::{Condition, FloatOp, Op, Rounding, Signedness, Sort, Term, Word};
-use crate::machine::{BYTEWISE, Cases, Machine, Passed, Path};
-use crate::memory::{Scalar, Writes};
+use crate::machine::{BYTEWISE, Machine, Passed, Path};
+use crate::memory::Scalar;
 use crate::values::{Value, float_range, fused_multiply_add};
 
 /// For each shape, the names of the `double` forms.

@@ -5,7 +5,7 @@ use std::ops::Index;
 use super::host::Host;
 use crate::domains::Domain;
 use crate::ir::{Passing, Target, Type};
-use crate::machine::{Cases, Machine, Passed, Path};
+use crate::machine::{Machine, Passed, Path};
 use crate::memory::Scalar;
 
 /// What a model gives when there is no result, or when it may be anything.

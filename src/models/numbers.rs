@@ -12,7 +12,7 @@ use crate::domains::Domain;
 use crate::ir::{Passing, Type};
 use crate::laf::{Op, Signedness, Term, Word};
 use crate::machine::{BYTEWISE, Cases, Machine, Object, Passed, Path};
-use crate::memory::{Scalar, Storage, Writes};
+use crate::memory::{Scalar, Storage};
 
 /// The functions that return a string of the library's, and what that is.
 const STRING_SOURCES: [(&str, &str); 3] = [

@@ -11,7 +11,7 @@ use crate::domains::Domain;
 use crate::ir::{FunctionId, Program, Type};
 use crate::laf::Term;
 use crate::machine::{BYTEWISE, Cases, Handled, Machine, Passed, Path, Request, Step, remember_string};
-use crate::memory::{Scalar, Writes};
+use crate::memory::Scalar;
 
 /// Those that the library may call. Where a call of one is not followed, the report says so.
 const REPLACEABLE: &str = "malloc free calloc realloc _malloc_r _free_r _calloc_r _realloc_r _exit memcpy memmove memset \

@@ -11,7 +11,7 @@ use crate::domains::Domain;
 use crate::ir::{Target, Type};
 use crate::laf::{Op, Term, Word};
 use crate::machine::{BYTEWISE, Cases, Machine, Passed, Path, remember_string};
-use crate::memory::{Scalar, Writes};
+use crate::memory::Scalar;
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     let (is_listed, name) = name.strip_prefix('v').map_or((false, name), |name| (true, name));

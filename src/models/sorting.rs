@@ -7,7 +7,7 @@ use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Term};
 use crate::machine::{Cases, Machine, Part, Passed, Path, Request};
-use crate::memory::{Contents, RegionInfo, Scalar, Span, Storage, Writes};
+use crate::memory::{Contents, RegionInfo, Scalar, Span, Storage};
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     match name {

@@ -7,7 +7,7 @@ use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Term};
 use crate::machine::{BYTEWISE, Cases, Machine, Object, Passed, Path, remember_string};
-use crate::memory::{Contents, Scalar, Storage, Writes};
+use crate::memory::{Contents, Scalar, Storage};
 
 const TOKEN_STATE: &str = "the state of `strtok`";
 

@@ -5,7 +5,7 @@ use crate::domains::Domain;
 use crate::ir::{Function, FunctionId, Type};
 use crate::laf::Word;
 use crate::machine::{Cases, Machine, Part, Passed, Path, Step};
-use crate::memory::{Contents, RegionInfo, Storage, Writes};
+use crate::memory::{Contents, RegionInfo, Storage};
 
 const HEAP_CALLS: [&str; 4] = ["_sbrk", "sbrk", "__malloc_lock", "__malloc_unlock"];
 const STREAM_CALLS: [&str; 13] = [

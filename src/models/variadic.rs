@@ -7,7 +7,7 @@ use crate::ir::variadic::{Convention, Layout, SAVE_AREA_SIZE};
 use crate::ir::{Passing, Type};
 use crate::laf::Op;
 use crate::machine::{BYTEWISE, Machine, Part, Passed, Path};
-use crate::memory::{RegionId, Scalar, Writes};
+use crate::memory::{RegionId, Scalar};
 
 /// Returns the fields of a new `va_list`, or none on a target whose convention is not known.
 pub fn pass_variadic<D: Domain>(

@@ -8,7 +8,7 @@ use crate::domains::Domain;
 use crate::ir::Type;
 use crate::laf::{Op, Signedness, Term};
 use crate::machine::{BYTEWISE, Machine, Passed, Path, Request};
-use crate::memory::{Scalar, Writes};
+use crate::memory::Scalar;
 use crate::tuning::library::EXACT_CHARACTERS;
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {

@@ -19,9 +19,7 @@ impl Names<'_> {
         };
         match only {
             _ if self.body.parameters.contains(&register) => false,
-            InstructionKind::Call(call) => {
-                direct_callee(self.program, call.callee).is_some_and(|callee| is_external(callee))
-            }
+            InstructionKind::Call(call) => direct_callee(self.program, call.callee).is_some_and(is_external),
             &InstructionKind::Load { address: Operand::Constant(address), .. } => {
                 matches!(self.program[address].kind, ConstantKind::Bits(_))
             }

@@ -2,7 +2,6 @@
 
 use super::Names;
 use crate::ir::{CKind, CTypeId, ConstantKind, Index, InstructionKind, Member, Operand, Symbol};
-use crate::machine::Cases;
 
 /// A C lvalue.
 #[derive(Clone)]
