@@ -5,10 +5,12 @@
 //! used, whatever has been rolled back since. Locals and blocks go by *formal* names in it, so calls from different
 //! contexts can share one. What the callee's checks showed is borrowed into the ledger at each use.
 //!
+//! An entry that reaches what handlers share holds for one pass over them, and each use replays what it showed them.
+//!
 //! For example, an entry made for `put(buffer, 3)` is widened when `put(buffer, 7)` is met, and then serves every call
 //! with an index from 3 to 7. This is the memoisation of Frama-C's Eva, which it calls `memexec`.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
 use indexmap::IndexSet;
@@ -17,6 +19,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::budget::Stage;
 use crate::domains::{Domain, ValueId};
 use crate::engine::Engine;
+use crate::interference::Exchanges;
 use crate::ir::{FunctionId, Site, Symbol};
 use crate::laf::{Signedness, Term};
 use crate::ledger::{Excerpt, Ledger};
@@ -35,6 +38,21 @@ struct Entry {
     /// The fault that lies before each return, if there is one.
     behind: Option<Site>,
     excerpt: Rc<Excerpt>,
+    exchanges: Rc<Exchanges>,
+    revisions: usize,
+    /// The pass over the handlers for which it holds. `None` if it has nothing to do with them.
+    epoch: Option<usize>,
+}
+
+impl Entry {
+    /// `is_shared` if the call at hand reaches what a handler touches.
+    fn is_current<D: Domain>(&self, machine: &Machine<'_, D>, is_shared: bool) -> bool {
+        self.revisions == revisions(machine) && self.epoch.map_or(!is_shared, |epoch| epoch == machine.domain.epoch())
+    }
+}
+
+fn revisions<D: Domain>(machine: &Machine<'_, D>) -> usize {
+    machine.revisions() + machine.interrupts.tables.len()
 }
 
 #[derive(Default)]
@@ -52,8 +70,7 @@ struct Known {
 #[derive(Default)]
 pub struct CallCache {
     functions: RefCell<FxHashMap<FunctionId, Known>>,
-    /// The count of revisions for which the entries hold.
-    revisions: Cell<usize>,
+
     /// Empty ones, as a new one is as large as the program.
     ledgers: RefCell<Vec<Ledger>>,
 }
@@ -117,28 +134,29 @@ impl CallCache {
         {
             return None;
         }
-        if self.revisions.replace(engine.machine.revisions()) != self.revisions.get() {
-            self.functions.borrow_mut().values_mut().for_each(|known| known.entries.clear());
-        }
-        let footprint = footprint(&mut engine.machine, path, function, values);
+        let regions = footprint(&mut engine.machine, path, function, values);
         let values: Vec<Scalar> = values.iter().map(|&value| engine.machine.whole_bytes(path.at, value)).collect();
-        let state =
-            footprint.map(|regions| engine.machine.domain.abstract_state(path.at, &path.memory, &values, &regions));
+        let kept: Vec<_> = regions.iter().copied().filter(|&it| engine.machine.is_shared_with_hardware(it)).collect();
+        let is_shared = kept.iter().any(|&region| engine.machine.domain.is_touched(region));
+        let (mut input, actuals) =
+            engine.machine.domain.abstract_state(path.at, &path.memory, &values, &regions, &kept);
         self.of(function).overhead = engine.machine.effort() - started;
-        let (mut input, actuals) = state?;
 
-        let (keys, count) = (input.keys(), self.of(function).entries.len());
+        let (keys, count) = (input.keys(engine.machine.domain.masks()), self.of(function).entries.len());
         let found = keys.clone().map(|key| self.of(function).entries.get(&key).cloned());
-        for entry in found.iter().flatten() {
-            if engine.machine.domain.covers(path.at, &entry.input, &input) {
-                return Some((entry.clone(), actuals));
-            }
-        }
+        let mut covers = |entry: &Rc<Entry>| engine.machine.domain.covers(path.at, &entry.input, &input);
+        let covering = found.iter().position(|entry| entry.as_ref().is_some_and(&mut covers));
         let widens_early = engine.machine.meter.stage >= Stage::EarlyWidening;
         let has_room = [count < BY_VALUES && !widens_early, count < BY_OBJECTS && !widens_early, true];
-        let chosen = (0..keys.len()).find(|&index| found[index].is_some() || has_room[index])?;
-        if let Some(earlier) = &found[chosen] {
-            input = engine.machine.domain.grown(path.at, &earlier.input, &input, widens_early);
+        let chosen = covering.or_else(|| (0..keys.len()).find(|&index| found[index].is_some() || has_room[index]))?;
+        match &found[chosen] {
+            Some(entry) if covering.is_none() => {
+                input = engine.machine.domain.grown(path.at, &entry.input, &input, widens_early);
+            }
+            Some(entry) if entry.is_current(&engine.machine, is_shared) => return Some((entry.clone(), actuals)),
+            // What it has grown to would be needed again.
+            Some(stale) => input = stale.input.clone(),
+            None => {}
         }
         let entry = self.make_entry(engine, function, input);
         self.of(function).is_unfit = entry.is_none();
@@ -169,9 +187,10 @@ impl CallCache {
         function: FunctionId,
         input: AbstractState,
     ) -> Option<Entry> {
-        let before = lasting_effects(&engine.machine);
+        let (before, logged) = (lasting_effects(&engine.machine), engine.machine.domain.logged());
         // Outside its input the callee reaches only what never changes.
         let mut start = Path::start(engine.machine.hardware.image.clone());
+        engine.machine.domain.discard_touched(&mut start.memory);
         let mut values = engine.machine.domain.concretize_state(&mut start.memory, &input);
         let program = engine.machine.program;
         for (value, &ty) in values.iter_mut().zip(&program[function].signature.parameters) {
@@ -184,23 +203,24 @@ impl CallCache {
             end.map_or(Some(None), |end| changes_of(&mut engine.machine, &input, &start.memory, end).map(Some))
         });
         let excerpt = Rc::new(engine.machine.ledger.excerpt(engine.machine.callers.len() + 1));
-        (before == lasting_effects(&engine.machine)).then_some(Entry {
-            input,
-            returned: returned?,
-            jumped: jumped?,
-            behind,
-            excerpt,
-        })
+        let machine = &engine.machine;
+        let exchanges = machine.domain.exchanges_since(logged, |it| input.has(it) && !machine.domain.is_formal(it))?;
+        let is_shared = !exchanges.is_empty() || input.region_ids().any(|region| machine.domain.is_touched(region));
+        let (revisions, epoch) = (revisions(machine), is_shared.then(|| machine.domain.epoch()));
+        let (returned, jumped) = (returned?, jumped?);
+        let entry = Entry { input, returned, jumped, behind, excerpt, exchanges, revisions, epoch };
+        (before == lasting_effects(machine)).then_some(entry)
     }
 }
 
 /// Counts what no abstract state shows, and what matters even on a path that never returns.
-fn lasting_effects<D: Domain>(machine: &Machine<'_, D>) -> [usize; 5] {
+fn lasting_effects<D: Domain>(machine: &Machine<'_, D>) -> [usize; 6] {
     [
         machine.hardware.mapped_accesses,
         machine.interrupts.found.len(),
         machine.hardware.revisions,
-        machine.interrupts.maskings,
+        machine.hardware.formals_given,
+        machine.interrupts.gatings,
         machine.library.shown.len(),
     ]
 }
@@ -217,6 +237,7 @@ fn apply_entry<D: Domain>(
         .machine
         .ledger
         .borrow(&entry.excerpt, || engine.machine.callers.iter().copied().chain([engine.machine.site]).collect());
+    engine.machine.domain.replay(path.at, &mut path.memory, &entry.exchanges, |region| actuals.contains_key(&region));
     if let Some(jumped) = &entry.jumped {
         let (jumps, mut aside) = (engine.machine.domain.unknown(1).bits, path.clone());
         if engine.machine.assume(&mut aside, jumps, true).is_some() {
@@ -260,14 +281,13 @@ fn take_effect<D: Domain>(
     results
 }
 
-/// The writable objects that a call can reach, the nearest to its arguments first. `None` if a handler or a device
-/// has a part in one.
+/// The writable objects that a call can reach, the nearest to its arguments first.
 fn footprint<D: Domain>(
     machine: &mut Machine<'_, D>,
     path: &Path,
     function: FunctionId,
     values: &[Scalar],
-) -> Option<Vec<RegionId>> {
+) -> Vec<RegionId> {
     let mut roots = values.to_vec();
     roots.extend(machine.domain.stray_targets());
     let mut regions: IndexSet<RegionId, FxBuildHasher> =
@@ -295,15 +315,17 @@ fn footprint<D: Domain>(
         match machine.object(region) {
             Some(Object::Function(function)) => symbols.push(Symbol::Function(function)),
             Some(Object::Global(global)) if machine.program[global].read_only => symbols.push(Symbol::Global(global)),
-            _ => regions.extend(machine.domain.pointed_to_by(path.at, &path.memory, region)),
+            _ => {
+                regions.extend(machine.domain.pointed_to_by(path.at, &path.memory, region));
+                regions.extend(machine.domain.left_in(region));
+            }
         }
     }
     let is_writable = |&region: &RegionId| {
         !matches!(machine.domain.info(region).storage, Storage::ReadOnly | Storage::Code)
             && path.memory.version(region).is_some()
     };
-    let regions: Vec<RegionId> = regions.into_iter().filter(is_writable).collect();
-    (!regions.iter().any(|&region| machine.is_shared_with_hardware(region))).then_some(regions)
+    regions.into_iter().filter(is_writable).collect()
 }
 
 /// The objects that the models of the library use without being given them.

@@ -107,6 +107,10 @@ impl Limits {
         for (place, share) in &log.costs {
             text += &format!("{:>9.1} %  {}\n", 100.0 * share, printable(place));
         }
+        if !log.lost_pointers.is_empty() {
+            text += "the first uses of pointers with no known target, from which later ones often follow:\n";
+            log.lost_pointers.iter().for_each(|place| text += &format!("{:13}{}\n", "", printable(place)));
+        }
         // Statistics that cannot be written are no loss.
         let _ = io::stderr().write_all(text.as_bytes());
     }

@@ -88,6 +88,7 @@ impl<'p, D: Domain> Engine<'p, D> {
         self.machine.warn(path.at, Kind::InvalidCall, |machine: &mut Machine<D>, _, _| {
             format!("{} is not known to point to a function", machine.name_or(source, "the function pointer"))
         });
+        self.machine.note_lost_pointer();
         self.policy.call_lost(self, path, address, arguments, results)
     }
 

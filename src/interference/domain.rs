@@ -61,7 +61,7 @@ impl<D: Domain> InterferenceDomain<D> {
             (sharing.handlers, sharing.masks) = (handlers, masks);
             return;
         }
-        let (running, owners, shadows, log) = Default::default();
+        let (running, owners, shadows, log, epoch) = Default::default();
         self.sharing = Some(Box::new(Sharing {
             masks,
             word,
@@ -72,6 +72,7 @@ impl<D: Domain> InterferenceDomain<D> {
             owners,
             shadows,
             log,
+            epoch,
         }));
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::domain::InterferenceDomain;
-use super::sharing::{Entry, Role, Sharing, Switch};
+use super::sharing::{Entry, Logged, Role, Sharing, Switch};
 use crate::domains::Domain;
 use crate::laf::{Condition, Term};
 use crate::memory::{AbstractScalar, Memory, Region, RegionId, Scalar, Span, Storage};
@@ -51,7 +51,7 @@ impl<D: Domain> InterferenceDomain<D> {
         self.include(at, &mut size, bytes);
         let entries =
             handlers.iter().map(|&handler| Entry { handler, role, region, contents: contents.clone(), size, granule });
-        self.shared().log.extend(entries.filter(|entry| !entry.contents.is_empty()));
+        self.shared().log.extend(entries.filter(|entry| !entry.contents.is_empty()).map(Logged::Shown));
     }
 
     /// The bytes that an access may cover.
@@ -165,6 +165,7 @@ impl<D: Domain> InterferenceDomain<D> {
         if changed.is_empty() {
             return self.runnable(at, memory, |_| true);
         }
+        let before = self.runnable(at, memory, |_| true);
         // Whether a handler could run before is only known as "maybe". So this does not ask whether that has changed:
         // any write that may mask takes in what the handlers left, and any write at all shows them memory.
         if !changed.iter().all(|&(switch, value)| self.only_opens(switch, value)) {
@@ -174,6 +175,8 @@ impl<D: Domain> InterferenceDomain<D> {
         let region = memory.region_mut(masks).expect("each thread starts with them");
         region.version = version;
         changed.into_iter().for_each(|(switch, value)| self.write(at, &mut region.slices, switch.offset(), value));
-        self.show_all(at, memory)
+        let after = self.show_all(at, memory);
+        self.shared().log.push(Logged::Switched([&before[..], &after].concat()));
+        after
     }
 }

@@ -32,8 +32,9 @@ mod exchange;
 mod handlers;
 mod masks;
 mod overrides;
+mod replay;
 mod settling;
 mod sharing;
 
 pub use self::domain::{Checkpoint, InterferenceDomain};
-pub use self::sharing::{Priorities, Switch};
+pub use self::sharing::{Exchanges, Priorities, Switch};

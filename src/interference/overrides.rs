@@ -3,7 +3,7 @@
 use super::domain::InterferenceDomain;
 use crate::domains::Domain;
 use crate::laf::{Condition, Term};
-use crate::memory::{AbstractState, Memory, MemoryDomain, RegionId, Scalar, Span, Writes};
+use crate::memory::{Memory, MemoryDomain, RegionId, Scalar, Span, Writes};
 
 impl<D: Domain> Writes<D> for InterferenceDomain<D> {
     #[inline]
@@ -26,20 +26,5 @@ impl<D: Domain> Writes<D> for InterferenceDomain<D> {
 
     fn after_allocation(&mut self, at: Condition, memory: &Memory, region: RegionId) {
         self.show_allocation(at, memory, region);
-    }
-}
-
-impl<D: Domain> InterferenceDomain<D> {
-    /// As in memory, but `None` for a call that changes the masks: replaying its changes would show the handlers
-    /// nothing.
-    pub fn abstract_changes(
-        &mut self,
-        at: Condition,
-        input: &AbstractState,
-        memories: [&Memory; 2],
-        scalars: &[Scalar],
-    ) -> Option<AbstractState> {
-        let masks = self.masks();
-        self.memory.abstract_changes(at, input, memories, scalars, masks)
     }
 }

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::domain::InterferenceDomain;
+use super::replay::entries_of;
 use super::sharing::{Entry, Known, Role};
 use crate::domains::Domain;
 use crate::laf::Condition;
@@ -24,7 +25,8 @@ impl<D: Domain> InterferenceDomain<D> {
     /// Adds what has been logged to what is known.
     pub fn settle(&mut self) -> Growth {
         let mut groups = BTreeMap::<_, IndexSet<Entry, FxBuildHasher>>::new();
-        for entry in std::mem::take(&mut self.shared().log) {
+        self.shared().epoch += 1;
+        for entry in entries_of(std::mem::take(&mut self.shared().log)) {
             groups.entry((entry.handler, entry.role, entry.region)).or_default().insert(entry);
         }
         let (mut growth, checkpoint) = (Growth::default(), self.checkpoint());

@@ -67,6 +67,30 @@ pub(super) struct Entry {
     pub granule: Option<u64>,
 }
 
+pub(super) enum Logged {
+    Shown(Entry),
+    /// A switch was set. These handlers could start before or after that.
+    Switched(Vec<usize>),
+    Replayed(Rc<Exchanges>),
+}
+
+/// The part of the log that one call made.
+#[derive(Default)]
+pub struct Exchanges {
+    pub(super) shown: Vec<Entry>,
+    pub(super) inner: Vec<Rc<Exchanges>>,
+    /// The handlers that could start where it set a switch. `None` if it set none.
+    pub(super) started: Option<BTreeSet<usize>>,
+    /// The locals and blocks that it speaks of.
+    pub(super) named: BTreeSet<RegionId>,
+}
+
+impl Exchanges {
+    pub fn is_empty(&self) -> bool {
+        self.shown.is_empty() && self.inner.is_empty() && self.started.is_none()
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Known {
     pub contents: Rc<AbstractSlices>,
@@ -97,38 +121,23 @@ pub(super) struct Sharing {
     /// The objects that handlers allocate.
     pub owners: FxHashMap<RegionId, usize>,
     pub shadows: BTreeMap<RegionId, RegionId>,
-    pub log: Vec<Entry>,
+    pub log: Vec<Logged>,
+    /// How often the log has been settled.
+    pub epoch: usize,
 }
 
 impl Sharing {
+    /// The pattern names every field, so a new one does not compile until its part in a roll-back is decided here.
     pub fn checkpoint(&self) -> usize {
+        #[rustfmt::skip]
         let Sharing {
-            log,
-            masks: _,
-            word: _,
-            granule: _,
-            hides_writes: _,
-            handlers: _,
-            running: _,
-            owners: _,
-            shadows: _,
+            log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _, epoch: _,
         } = self;
         log.len()
     }
 
     /// What is known of the handlers stays: it holds no terms, and the next pass starts from it.
     pub fn roll_back(&mut self, to: usize) {
-        let Sharing {
-            log,
-            masks: _,
-            word: _,
-            granule: _,
-            hides_writes: _,
-            handlers: _,
-            running: _,
-            owners: _,
-            shadows: _,
-        } = self;
-        log.truncate(to);
+        self.log.truncate(to);
     }
 }

@@ -43,7 +43,9 @@ impl Machine<'_> {
         match priority {
             Priority::Fixed(priority) => Some((priority, false)),
             Priority::Stated(priority) => Some((priority, true)),
-            Priority::InRegister(address) if self.interrupts.has_priorities => {
+            Priority::InRegister(address)
+                if self.interrupts.has_priorities || self.program.platform.blank_at_reset.is_some() =>
+            {
                 let value = self.kept_byte(address)?;
                 Some((self.group(value.into()), false))
             }

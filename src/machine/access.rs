@@ -200,6 +200,9 @@ impl<D: Domain> Machine<'_, D> {
                     this.ledger.note_failure(Failure::Address(this.site, fixed));
                 }
                 place = if is_fixed { Place::Device } else { Place::Stray };
+                if !is_fixed && path.behind.is_none() {
+                    this.note_lost_pointer();
+                }
             }
             this.pass(others);
             if is_void {

@@ -12,7 +12,7 @@ use super::paths::Path;
 use super::request::Request;
 use super::stated::is_written_from_outside;
 use crate::domains::Domain;
-use crate::ir::{Body, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Register, Site, Space};
+use crate::ir::{Body, Global, GlobalId, Holds, InstructionKind, Intrinsic, Operand, Program, Register, Site, Space};
 use crate::memory::{Memory, RegionId, Scalar, Span, Storage};
 
 #[derive(Default)]
@@ -31,6 +31,14 @@ pub struct Hardware {
     pub space: Option<Space>,
     /// Counts the accesses by address, which may reach objects that no pointer leads to.
     pub mapped_accesses: usize,
+    /// Counts the times that a cached call gave a device an object whose true name it did not know.
+    pub formals_given: usize,
+}
+
+fn is_private_local(program: &Program, site: Site) -> bool {
+    let body = program[site.function].body.as_ref().expect("the site is in it");
+    let instruction = body[site.block].instructions.get(site.instruction as usize);
+    matches!(instruction.map(|it| &it.kind), Some(&InstructionKind::Alloca { to, .. }) if is_only_accessed(body, to))
 }
 
 /// Whether the address in a register goes nowhere but into accesses to the object.
@@ -68,22 +76,24 @@ fn is_access(intrinsic: Intrinsic) -> bool {
 impl<D: Domain> Machine<'_, D> {
     /// Whether a volatile read of a region gives what the program and its handlers put there.
     pub(super) fn keeps_its_value(&mut self, region: RegionId) -> bool {
+        let holds_initial_values =
+            |global: &Global| global.placement.as_ref().is_some_and(|it| it.holds == Holds::InitialValues);
+        let is_accounted_for =
+            |global| self.program.platform.accounted_for.contains(&global) && !self.options.has_unfollowed_code;
         match self.object(region) {
             // A copy into a volatile local counts as volatile on both sides.
             Some(Object::Global(global)) if self.program[global].name.is_empty() => self.program[global].read_only,
             // Start-up code may read through a volatile pointer.
-Some(Object::Global(global)) if self.program[global].placement.as_ref().is_some_and(|it| it.holds == Holds::InitialValues) => true,
-_ if !self.options.trusts_volatiles => false,
-            Some(Object::Global(global)) if self.program.platform.accounted_for.contains(&global) && !self.options.has_unfollowed_code => {
+            Some(Object::Global(global)) if holds_initial_values(&self.program[global]) => true,
+            _ if !self.options.trusts_volatiles => false,
+            Some(Object::Global(global)) if is_accounted_for(global) => {
                 self.hardware.trusted.insert(global);
                 self.domain.note_stray_access();
                 !self.domain.is_exposed(region)
             }
-            Some(Object::Allocation(site, _)) => *self.hardware.private.entry(site).or_insert_with(|| {
-                let body = self.program[site.function].body.as_ref().expect("the site is in it");
-                let instruction = body[site.block].instructions.get(site.instruction as usize);
-                matches!(instruction.map(|it| &it.kind), Some(&InstructionKind::Alloca { to, .. }) if is_only_accessed(body, to))
-            }),
+            Some(Object::Allocation(site, _)) => {
+                *self.hardware.private.entry(site).or_insert_with(|| is_private_local(self.program, site))
+            }
             _ => false,
         }
     }
@@ -165,7 +175,9 @@ _ if !self.options.trusts_volatiles => false,
         given.extend(self.domain.reachable(path.at, &path.memory, &held).into_iter().map(|region| (region, 0)));
         for (region, first) in given {
             let is_writable = !matches!(self.domain.info(region).storage, Storage::ReadOnly | Storage::Code);
-            if is_writable && self.hardware.given.get(&region).is_none_or(|&known| first < known) {
+            if !self.meter.cached_calls.is_empty() && self.domain.is_formal(region) {
+                self.hardware.formals_given += 1;
+            } else if is_writable && self.hardware.given.get(&region).is_none_or(|&known| first < known) {
                 self.hardware.given.insert(region, first);
                 self.hardware.revisions += 1;
             }

@@ -18,8 +18,8 @@ pub struct Interrupts {
     pub handlers: Vec<Handler>,
     pub found: Vec<Handler>,
     pub running: Option<usize>,
-    /// How often a switch has been changed, on any path. Each change shows memory to the handlers.
-    pub maskings: usize,
+    /// How often a handler has been enabled, disabled or released, on any path.
+    pub gatings: usize,
     /// Goes up when a handler turns out to be able to start in more places.
     pub revisions: usize,
     /// The handlers that count as enabled from the start, since no enabling by the main program tells when they are.
@@ -115,7 +115,8 @@ impl<D: Domain> Machine<'_, D> {
         let version = |this: &Self, path: &Path| this.domain.masks().and_then(|masks| path.memory.version(masks));
         let before = version(self, path);
         let runnable = self.domain.set_switches(path.at, &mut path.memory, switches);
-        self.interrupts.maskings += usize::from(version(self, path) != before);
+        let is_gate = |(switch, _): &(Switch, Scalar)| !matches!(switch, Switch::Control(_));
+        self.interrupts.gatings += usize::from(version(self, path) != before && switches.iter().any(is_gate));
         if self.interrupts.running.is_none() {
             self.interrupts.started.extend(runnable);
         }
@@ -125,6 +126,8 @@ impl<D: Domain> Machine<'_, D> {
         let (open, mut switches) = (self.domain.constant(8, 1), Vec::new());
         for &handler in handlers {
             match self.interrupts.running {
+                // While it is enabled, each write to its priority is noted.
+                None if self.domain.switch(path.at, &path.memory, Switch::Gate(handler)) == open => {}
                 None => note_priority(self, path, handler),
                 // The main program would not know from when on.
                 Some(running) if running != handler && !self.is_in_failed_handler(path) => {

@@ -42,6 +42,8 @@ pub struct Meter {
     /// For each entry of the call cache that is being made, one inside the other: how many calls were open.
     pub cached_calls: Vec<usize>,
     pub scope: Scope,
+    /// The first accesses and calls through pointers whose targets were not known. The later ones often follow from them.
+    lost_pointers: Vec<Site>,
     last_look: u64,
     by_function: FxHashMap<FunctionId, u64>,
     /// By the head of the innermost loop that was open.
@@ -72,6 +74,12 @@ impl Meter {
         let functions = self.ranked(&self.by_function).map(|(id, share)| (format!("`{}`", program[id].name), share));
         let loops = self.ranked(&self.by_loop).map(|(head, share)| (loop_name(program, head), share));
         functions.take(LISTED).chain(loops.take(LISTED)).collect()
+    }
+
+    /// In the order in which they were met.
+    pub fn lost_pointers(&self, program: &Program) -> Vec<String> {
+        let describe = |&site: &Site| format!("{} in `{}`", location(program, site), program[site.function].name);
+        self.lost_pointers.iter().map(describe).collect()
     }
 
     /// A clause that names the costliest function and loop, and the place of that loop or function.
@@ -111,6 +119,12 @@ impl<D: Domain> Machine<'_, D> {
             self.enter_stage(Stage::Separate, format!("calls and loops nest more than {DEEPEST} deep"));
         }
         self.go_on()
+    }
+
+    pub fn note_lost_pointer(&mut self) {
+        if self.meter.lost_pointers.len() < LISTED && !self.meter.lost_pointers.contains(&self.site) {
+            self.meter.lost_pointers.push(self.site);
+        }
     }
 
     /// Puts the effort since the last look down to the current function and loop.

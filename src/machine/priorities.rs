@@ -25,12 +25,12 @@ fn byte_at<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, address: u6
 
 fn in_register<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, address: u64) -> Option<Priorities> {
     let interrupts = &machine.program.platform.interrupts;
-    // A program that sets no priority leaves that to code that is not here, such as a boot loader.
+    // A program that sets no priority may leave that to start-up code that is not here.
     let is_set = interrupts.priorities.iter().any(|&global| {
         let region = machine.symbol_region(Symbol::Global(global));
         path.memory.version(region) != machine.hardware.image.version(region)
     });
-    if !is_set || !machine.starts_after_reset() {
+    if !(is_set || machine.program.platform.blank_at_reset.is_some()) || !machine.starts_after_reset() {
         return None;
     }
     let grouping = match interrupts.grouping {

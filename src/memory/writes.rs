@@ -108,7 +108,7 @@ pub trait Writes<D: Domain>: Sized {
     }
 
     /// Makes the changes of a cached call, and returns its results. `made` has a new region for each that the callee
-    /// made. Only those are reported, so the caller must not use the cache for a callee that reaches a shared region.
+    /// made. Only those are reported: the caller must replay what the callee showed of the others.
     fn take_effect(
         &mut self,
         at: Condition,

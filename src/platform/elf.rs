@@ -53,6 +53,11 @@ pub fn read(bytes: &[u8], planned: Layout) -> Result<Layout, String> {
         };
         layout.symbols.extend(is_the_linkers.then(|| (name.to_owned(), address)));
     }
+    // The label of a vector table in assembly says nothing of its size, so it stands for the place in flash.
+    if let Some(table) = &layout.vector_table {
+        let labels = image.symbols().filter(|it| it.kind() == SymbolKind::Unknown && it.address() == table.address);
+        layout.symbols.extend(labels.filter_map(|it| Some((it.name().ok()?.to_owned(), table.address))));
+    }
     Ok(layout)
 }
 
@@ -96,18 +101,31 @@ fn load_address(bytes: &[u8], address: u64) -> Option<u64> {
     })
 }
 
-/// Whether the Thumb code at an address is a branch to itself, perhaps with some hints in the loop or before it.
-fn is_endless_loop(image: &File, address: u64) -> bool {
+/// Whether the Thumb code at an address stays there: it only sets registers, and then spins or stops at a breakpoint.
+fn is_halt(image: &File, address: u64) -> bool {
     const LONGEST: u64 = 8;
     let halfword = |index: u64| {
         let bytes = image.sections().find_map(|section| section.data_range((address & !1) + 2 * index, 2).ok()?)?;
         Some(u16::from_le_bytes([bytes[0], bytes[1]]))
     };
-    // `nop` in both its forms, `wfi` and the like, `bkpt`, and `cpsid`.
-    let is_hint = |code: u16| code == 0x46c0 || code & 0xff0f == 0xbf00 || code >> 8 == 0xbe || code >> 4 == 0xb67;
-    let first = (0..LONGEST).map_while(|index| Some((index, halfword(index)?))).find(|&(_, code)| !is_hint(code));
-    // `b .` is 0xe7fe, and each halfword further back takes one off.
-    first.is_some_and(|(index, code)| (0xe7fe - index..=0xe7fe).contains(&code.into()))
+    let mut index = 0;
+    while let Some(code) = halfword(index).filter(|_| index < LONGEST) {
+        index += match code {
+            // A call to the debugger, which comes back.
+            0xbeab => return false,
+            // `bkpt`
+            0xbe00..=0xbeff => return true,
+            // `mrs`
+            0xf3ef => 2,
+            // Arithmetic on the low registers, `nop` in its old form, and `cpsid`.
+            ..0x4400 | 0x46c0 | 0xb670..=0xb67f => 1,
+            // `nop`, `wfi` and the like.
+            _ if code & 0xff0f == 0xbf00 => 1,
+            // `b .` is 0xe7fe, and each halfword further back takes one off.
+            _ => return (0xe7fe - index..=0xe7fe).contains(&code.into()),
+        };
+    }
+    false
 }
 
 /// A table starts a section with a stack pointer and a Thumb function, and goes on while it holds functions or zeros.
@@ -134,7 +152,7 @@ fn vector_table(image: &File) -> Option<VectorTable> {
         };
         let entries = entries.map(|(_, &word)| Vector {
             names: functions.get(&word).cloned().unwrap_or_default(),
-            has_effect: is_code(word) && !is_endless_loop(image, word),
+            has_effect: is_code(word) && !is_halt(image, word),
         });
         let (address, symbols) = (section.address(), image.symbols().filter(|symbol| !symbol.is_undefined()));
         let names = symbols.filter(|it| it.address() == address).filter_map(|it| Some(it.name().ok()?.to_owned()));

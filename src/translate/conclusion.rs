@@ -56,7 +56,7 @@ fn judge<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) -> (Analy
     if is_first {
         let mut log = options.budget.log();
         if log.costs.is_empty() {
-            log.costs = meter.costs(program);
+            (log.costs, log.lost_pointers) = (meter.costs(program), meter.lost_pointers(program));
         }
     }
     if let Some(mut unfinished) = unfinished {

@@ -31,16 +31,28 @@ impl AbstractState {
         self.made.iter().copied()
     }
 
+    pub fn region_ids(&self) -> impl Iterator<Item = RegionId> + '_ {
+        self.regions.keys().copied()
+    }
+
+    pub fn has(&self, region: RegionId) -> bool {
+        self.regions.contains_key(&region)
+    }
+
     pub(in crate::memory) fn regions(&self) -> impl Iterator<Item = (RegionId, &AbstractRegion)> {
         self.regions.iter().map(|(&id, region)| (id, region))
     }
 
     /// Ever coarser ways to tell calls apart: by their arguments, by what those point to, and by their sizes alone.
-    pub fn keys(&self) -> [Vec<(u8, [ValueId; 3])>; 3] {
+    /// Each also tells them apart by the contents of `always`.
+    pub fn keys(&self, always: Option<RegionId>) -> [Vec<(u8, [ValueId; 3])>; 3] {
+        let always = always.and_then(|id| self.regions.get(&id));
+        let always = || always.iter().flat_map(|it| it.contents.scalars()).map(|joined| (joined.size, joined.parts));
         let key = |keep: [bool; 2], tag: ValueId| {
             let part =
                 |joined: &AbstractScalar, index: usize| if keep[index] { joined.parts[index] } else { ValueId::EMPTY };
-            self.scalars.iter().map(|joined| (joined.size, [part(joined, 0), part(joined, 1), tag])).collect()
+            let scalars = self.scalars.iter().map(|joined| (joined.size, [part(joined, 0), part(joined, 1), tag]));
+            scalars.chain([(0, [tag; 3])]).chain(always()).collect()
         };
         [key([true, true], ValueId::TRUE), key([false, true], ValueId::FALSE), key([false, false], ValueId::EMPTY)]
     }

@@ -1,7 +1,8 @@
 //! From a memory to an abstract state and back, for the call cache and for recursion.
 //!
 //! A static object keeps its name in an abstract state. A local or a block gets a *formal* one: its origin and its rank
-//! among those of that origin. Past a few, one summary region stands for all the rest.
+//! among those of that origin. Past a few, one summary region stands for all the rest. One that a handler or a device
+//! knows keeps its name too.
 
 use std::ops::{ControlFlow, Range};
 
@@ -24,15 +25,19 @@ pub type Actuals = FxHashMap<RegionId, SmallVec<[RegionId; 1]>>;
 type Formals = FxHashMap<RegionId, RegionId>;
 
 impl<D: Domain> MemoryDomain<D> {
-    fn is_allocated(&self, region: RegionId) -> bool {
+    pub fn is_formal(&self, region: RegionId) -> bool {
+        self.is_allocated(region) && self.formals.values().any(|&formal| formal == region)
+    }
+
+    pub fn is_allocated(&self, region: RegionId) -> bool {
         region > RegionId::DEAD && matches!(self.info(region).storage, Storage::Stack | Storage::Heap)
     }
 
-    fn name_formally(&mut self, regions: &[RegionId], are_made: bool) -> Formals {
+    fn name_formally(&mut self, regions: &[RegionId], kept: &[RegionId], are_made: bool) -> Formals {
         let (mut ranks, mut formals) = (FxHashMap::<_, u8>::default(), Formals::default());
         for &region in regions {
             let info = *self.info(region);
-            if !self.is_allocated(region) {
+            if !self.is_allocated(region) || kept.contains(&region) {
                 formals.insert(region, region);
                 continue;
             }
@@ -107,15 +112,16 @@ impl<D: Domain> MemoryDomain<D> {
     }
 
     /// The abstract state of some scalars and of `regions`, which must be all the writable ones that are alive and
-    /// within reach.
+    /// within reach. Those among `kept` get no formal name.
     pub fn abstract_state(
         &mut self,
         at: Condition,
         memory: &Memory,
         scalars: &[Scalar],
         regions: &[RegionId],
+        kept: &[RegionId],
     ) -> (AbstractState, Actuals) {
-        let formals = self.name_formally(regions, false);
+        let formals = self.name_formally(regions, kept, false);
         let abstractions = regions.iter().filter_map(|&id| self.abstract_whole(at, memory, id)).collect();
         let mut actuals = Actuals::default();
         regions.iter().for_each(|region| actuals.entry(formals[region]).or_default().push(*region));
@@ -146,19 +152,18 @@ impl<D: Domain> MemoryDomain<D> {
     }
 
     /// The abstract state of some scalars and of what differs between the start of a call, which was concretized from
-    /// `input`, and its end. `None` if something outside `input` has changed, or the region `fixed` has.
+    /// `input`, and its end. `None` if something outside `input` has changed.
     pub fn abstract_changes(
         &mut self,
         at: Condition,
         input: &AbstractState,
         [start, end]: [&Memory; 2],
         scalars: &[Scalar],
-        fixed: Option<RegionId>,
     ) -> Option<AbstractState> {
         let mut abstractions = Vec::new();
         for id in start.differences(end).filter(|&id| self.info(id).storage != Storage::ReadOnly).collect::<Vec<_>>() {
             let Some(before) = start.region(id) else { continue };
-            let after = end.region(id).filter(|_| input.regions.contains_key(&id) && Some(id) != fixed)?;
+            let after = end.region(id).filter(|_| input.regions.contains_key(&id))?;
             let mut abstracted =
                 self.abstract_region(at, after, changed_ranges(before, after, self.info(id).is_summary));
             abstracted.size.take_if(|_| before.size == after.size);
@@ -173,7 +178,7 @@ impl<D: Domain> MemoryDomain<D> {
             return None;
         }
         abstractions.extend(made.iter().filter_map(|&id| self.abstract_whole(at, end, id)));
-        let mut formals = self.name_formally(&made, true);
+        let mut formals = self.name_formally(&made, &[], true);
         let made = formals.values().copied().collect();
         formals.extend(input.regions.keys().map(|&id| (id, id)));
         Some(AbstractState { made, ..self.with_formal_names(at, scalars, abstractions, &formals) })

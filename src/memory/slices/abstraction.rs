@@ -26,6 +26,10 @@ impl AbstractSlices {
         self.0.iter().map(|(piece, _)| piece)
     }
 
+    pub fn scalars(&self) -> impl Iterator<Item = &AbstractScalar> {
+        self.0.iter().flat_map(|(_, pattern)| pattern)
+    }
+
     pub fn scalars_mut(&mut self) -> impl Iterator<Item = &mut AbstractScalar> {
         self.0.iter_mut().flat_map(|(_, pattern)| pattern)
     }
