@@ -24,11 +24,11 @@ use crate::ir::{FunctionId, Site, Symbol};
 use crate::laf::{Signedness, Term};
 use crate::ledger::{Excerpt, Ledger};
 use crate::machine::{Handled, Machine, Object, Path, State, Step};
-use crate::memory::{AbstractState, Actuals, Memory, RegionId, Scalar, Storage, Writes};
+use crate::memory::{AbstractState, Actuals, Limits, Memory, RegionId, Scalar, Storage, Writes};
 use crate::tuning::calls::{BY_OBJECTS, BY_VALUES, MOST_OVERHEAD};
 
-/// The calls that an entry is meant for: those with these values in their arguments, or parts of them.
-type Key = Vec<(u8, [ValueId; 3])>;
+/// The calls that an entry is meant for: those in this handler, with these values in their arguments, or parts of them.
+type Key = (Option<usize>, Vec<(u8, [ValueId; 3])>);
 
 struct Entry {
     input: AbstractState,
@@ -39,6 +39,7 @@ struct Entry {
     behind: Option<Site>,
     excerpt: Rc<Excerpt>,
     exchanges: Rc<Exchanges>,
+    limits: Limits,
     revisions: usize,
     /// The pass over the handlers for which it holds. `None` if it has nothing to do with them.
     epoch: Option<usize>,
@@ -129,20 +130,21 @@ impl CallCache {
         values: &[Scalar],
     ) -> Option<(Rc<Entry>, Actuals)> {
         let started = engine.machine.effort();
-        if !self.is_worth_an_entry(function, engine.machine.options.schedule.cheap_call)
-            || engine.machine.interrupts.running.is_some()
-        {
+        if !self.is_worth_an_entry(function, engine.machine.options.schedule.cheap_call) {
             return None;
         }
         let regions = footprint(&mut engine.machine, path, function, values);
         let values: Vec<Scalar> = values.iter().map(|&value| engine.machine.whole_bytes(path.at, value)).collect();
-        let kept: Vec<_> = regions.iter().copied().filter(|&it| engine.machine.is_shared_with_hardware(it)).collect();
-        let is_shared = kept.iter().any(|&region| engine.machine.domain.is_touched(region));
+        let machine = &engine.machine;
+        let keeps_its_name = |&it: &RegionId| machine.is_shared_with_hardware(it) || machine.domain.is_foreign(it);
+        let kept: Vec<_> = regions.iter().copied().filter(keeps_its_name).collect();
+        let is_shared = kept.iter().any(|&region| machine.domain.is_touched(region));
         let (mut input, actuals) =
             engine.machine.domain.abstract_state(path.at, &path.memory, &values, &regions, &kept);
         self.of(function).overhead = engine.machine.effort() - started;
 
-        let (keys, count) = (input.keys(engine.machine.domain.masks()), self.of(function).entries.len());
+        let keys = input.keys(engine.machine.domain.masks()).map(|key| (engine.machine.interrupts.running, key));
+        let count = self.of(function).entries.keys().filter(|key| key.0 == keys[0].0).count();
         let found = keys.clone().map(|key| self.of(function).entries.get(&key).cloned());
         let mut covers = |entry: &Rc<Entry>| engine.machine.domain.covers(path.at, &entry.input, &input);
         let covering = found.iter().position(|entry| entry.as_ref().is_some_and(&mut covers));
@@ -151,7 +153,7 @@ impl CallCache {
         let chosen = covering.or_else(|| (0..keys.len()).find(|&index| found[index].is_some() || has_room[index]))?;
         match &found[chosen] {
             Some(entry) if covering.is_none() => {
-                input = engine.machine.domain.grown(path.at, &entry.input, &input, widens_early);
+                input = engine.machine.domain.grown(path.at, [&entry.input, &input], &entry.limits, widens_early);
             }
             Some(entry) if entry.is_current(&engine.machine, is_shared) => return Some((entry.clone(), actuals)),
             // What it has grown to would be needed again.
@@ -192,23 +194,33 @@ impl CallCache {
         let mut start = Path::start(engine.machine.hardware.image.clone());
         engine.machine.domain.discard_touched(&mut start.memory);
         let mut values = engine.machine.domain.concretize_state(&mut start.memory, &input);
-        let program = engine.machine.program;
+        let (program, first_term) = (engine.machine.program, engine.machine.domain.below.terms().count());
+        let arguments = values.clone();
         for (value, &ty) in values.iter_mut().zip(&program[function].signature.parameters) {
             *value = engine.machine.resize(start.at, *value, program.target.width(ty), Signedness::Unsigned);
         }
         let mut end = start.clone();
+        engine.machine.domain.enter_callee(&mut end.memory, input.region_ids());
         let returned = self.inline(engine, &mut end, function, values).map(|variables| State { path: end, variables });
         let behind = returned.as_ref().and_then(|returned| returned.path.behind);
-        let [returned, jumped] = [returned, engine.take_jumps()].map(|end| {
+        let (jumped, domain) = (engine.take_jumps(), &mut engine.machine.domain);
+        let end = returned.as_ref().map(|end| (end.path.at, &end.path.memory));
+        let exchanges = domain.exchanges_since(logged, end, |domain, it| input.has(it) && !domain.is_formal(it))?;
+        let limits = domain.limits_of(&input, &start.memory, &arguments, first_term);
+        let is_in_handler = engine.machine.interrupts.running.is_some();
+        if is_in_handler && jumped.is_some() {
+            return None;
+        }
+        let [returned, jumped] = [returned, jumped].map(|end| {
             end.map_or(Some(None), |end| changes_of(&mut engine.machine, &input, &start.memory, end).map(Some))
         });
         let excerpt = Rc::new(engine.machine.ledger.excerpt(engine.machine.callers.len() + 1));
         let machine = &engine.machine;
-        let exchanges = machine.domain.exchanges_since(logged, |it| input.has(it) && !machine.domain.is_formal(it))?;
-        let is_shared = !exchanges.is_empty() || input.region_ids().any(|region| machine.domain.is_touched(region));
+        let is_shared =
+            is_in_handler || !exchanges.is_empty() || input.region_ids().any(|it| machine.domain.is_touched(it));
         let (revisions, epoch) = (revisions(machine), is_shared.then(|| machine.domain.epoch()));
         let (returned, jumped) = (returned?, jumped?);
-        let entry = Entry { input, returned, jumped, behind, excerpt, exchanges, revisions, epoch };
+        let entry = Entry { input, returned, jumped, behind, excerpt, exchanges, limits, revisions, epoch };
         (before == lasting_effects(machine)).then_some(entry)
     }
 }

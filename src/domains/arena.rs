@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::memo::Memo;
 use crate::laf::{Constant, Op, Sort, Term, Terms, Word};
@@ -46,6 +46,8 @@ pub struct Arena {
     pub coarsening: Coarsening,
     /// How often values have been combined: a measure of time.
     pub operations: u64,
+    /// The upper bounds at which the inputs of cached calls have stopped. `None` until calls are cached.
+    pub landmarks: Option<FxHashSet<u128>>,
     values: IndexSet<Value, FxBuildHasher>,
     /// For each value, its only member.
     singletons: Vec<Option<Term>>,
@@ -63,6 +65,7 @@ impl Default for Arena {
             terms: Terms::default(),
             coarsening: Coarsening::None,
             operations: 0,
+            landmarks: None,
             values: IndexSet::default(),
             singletons: Vec::new(),
             constants: Memo::default(),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::thresholds::{Thresholds, feeds_itself};
 use super::{Arena, Body, Coarsening, Head, Member, MemberKey, Stability, ValueId};
 use crate::laf::{Condition, Sort, Term};
-use crate::tuning::widening::{ABRUPT, BRISK, COSTLY_LOOP, LATE_ROUND, NARROWINGS, PATIENT, Schedule};
+use crate::tuning::widening::{ABRUPT, BRISK, COSTLY_LOOP, LATE_ROUND, LEAPS, NARROWINGS, PATIENT, Schedule};
 
 #[derive(Clone, Copy)]
 struct Bound {
@@ -88,6 +88,7 @@ impl Bounds {
             let grown = arena.join(bound.value, next);
             bound.value = match bound.growths.checked_sub(joins) {
                 None => grown,
+                Some(step) if step < LEAPS && arena.has_leapt(bound.value, grown) => grown,
                 Some(step) => {
                     let thresholds = thresholds.get_or_insert_with(|| Thresholds::find(arena, body, &mut value));
                     let keep = match step {

@@ -30,6 +30,7 @@ pub use refining::Refining;
 pub use relational::{NAME as RELATIONAL, Relations};
 pub use rewriting::{NAME as REWRITING, Rewriting};
 pub use syntactic::Syntactic;
+pub use thresholds::constant_limits;
 #[cfg(test)]
 pub use walk::Binding;
 pub use walk::walk;

@@ -75,6 +75,48 @@ impl Thresholds {
     }
 }
 
+/// For each term before `first_term`, the constants at which the later tests and remainders would stop it.
+pub fn constant_limits(terms: &Terms, first_term: usize) -> FxHashMap<Term, Vec<i128>> {
+    let mut found = FxHashMap::<_, Vec<_>>::default();
+    for (op, left, right) in terms.since(first_term).filter_map(|(term, _)| terms.operation(term)) {
+        let (subject, limit) = if left.is_constant() { (right, left) } else { (left, right) };
+        let is_limit = matches!(op, Op::Eq | Op::Ult | Op::Slt | Op::URem | Op::SRem | Op::And);
+        let Some(limit) = terms.as_word(limit).filter(|word| is_limit && word.width() > 1) else { continue };
+        let is_input = |term: Term| term.index().is_some_and(|index| index < first_term);
+        for (input, offset) in sources(terms, subject, first_term, is_input) {
+            let (limit, limits) = (limit.unsigned() as i128, found.entry(input).or_default());
+            match op {
+                Op::URem | Op::SRem => limits.push(limit.wrapping_sub(1)),
+                Op::And if offset == 0 => {}
+                Op::And => limits.push(limit),
+                Op::Eq => limits.push(limit.wrapping_sub(offset)),
+                _ => limits.extend([0, 1].map(|more| limit.wrapping_sub(offset).wrapping_add(more))),
+            }
+        }
+    }
+    found
+}
+
+/// The tests of a cached call are not among its caller's terms, so the caller finds no thresholds there. It goes by
+/// how a value has grown instead.
+impl Arena {
+    /// Whether a bound has come from a callee that has widened it already: it is a landmark, or has more than doubled.
+    pub fn has_leapt(&self, old: ValueId, grown: ValueId) -> bool {
+        let (Some(landmarks), Some(old), Some(grown)) = (&self.landmarks, self[old].as_bits(), self[grown].as_bits())
+        else {
+            return false;
+        };
+        let (before, after) = (old.unsigned_max(), grown.unsigned_max());
+        after > before && (landmarks.contains(&after) || (after / 2 > before && grown.signed_min() >= 0))
+    }
+
+    pub fn widen_to_landmark(&mut self, old: ValueId, grown: ValueId, thresholds: &[Constant]) -> ValueId {
+        let widened = self[old].widen(&self[grown], thresholds);
+        self.landmarks.get_or_insert_default().extend(widened.as_bits().map(|bits| bits.unsigned_max()));
+        self.intern(widened)
+    }
+}
+
 /// The states that `term` may be a copy of, give or take a change of width and an offset.
 fn sources(terms: &Terms, term: Term, first_term: usize, is_state: impl Fn(Term) -> bool) -> Vec<(Term, i128)> {
     let mut found = Vec::new();

@@ -2,12 +2,13 @@
 
 use super::Engine;
 use super::frame::Test;
+use crate::budget::Stage;
 use crate::domains::{Coarsening, Domain};
 use crate::ir::{FunctionId, LoopId};
 use crate::laf::Term;
 use crate::memory::Scalar;
 use crate::tuning::unrolling::{
-    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, HALF_LIFE, LONG, UNCERTAIN_ROUNDS,
+    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, FEW_ROUNDS, HALF_LIFE, LONG, UNCERTAIN_ROUNDS,
 };
 
 pub struct Unrolling {
@@ -70,6 +71,7 @@ impl<D: Domain> Engine<'_, D> {
         let largest_step = steps.max().unwrap_or(0);
         let rounds = u128::from(unrolling.rounds);
         let uncertain_rounds = UNCERTAIN_ROUNDS << (self.machine.options.detail.unrolling / 2);
+        let is_cached = self.machine.meter.stage == Stage::CachedCalls;
         let mut is_foreseen = false;
         let promising = tests.iter().filter(|test| test.counted).any(|test| {
             let decided = test.sides.iter().all(|side| side.is_constant());
@@ -84,6 +86,7 @@ impl<D: Domain> Engine<'_, D> {
             let remaining = step.filter(|&step| step > 0).map(|step| self.widest_gap(test) / step);
             is_foreseen |= decided || remaining.is_some_and(|remaining| remaining <= LONG);
             match remaining {
+                Some(remaining) if decided && rounds + remaining <= FEW_ROUNDS && is_cached => true,
                 Some(remaining) if remaining <= affordable => decided || rounds + remaining <= uncertain_rounds,
                 // Such as a walk along a constant string, or a counter that doubles.
                 _ if decided && cost <= CHEAP_ROUND && affordable > 0 => {

@@ -24,13 +24,17 @@ impl<D: Domain> InterferenceDomain<D> {
     pub fn enter_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {
         for id in self.touched(handler).collect::<Vec<_>>() {
             self.take_in(at, memory, (handler, Role::Sees), (id, 0..u64::MAX), None);
-            let known = self.shared().shadows.get(&id).copied();
-            let info = RegionInfo { storage: Storage::Static, ..*self.info(id) };
-            let shadow = known.unwrap_or_else(|| self.declare(info));
-            self.shared().shadows.insert(id, shadow);
-            let size = self.offset_constant(0);
-            self.allocate_summary(memory, shadow, size);
+            self.add_shadow(memory, id);
         }
+    }
+
+    pub(super) fn add_shadow(&mut self, memory: &mut Memory, id: RegionId) {
+        let known = self.shared().shadows.get(&id).copied();
+        let info = RegionInfo { storage: Storage::Static, ..*self.info(id) };
+        let shadow = known.unwrap_or_else(|| self.declare(info));
+        self.shared().shadows.insert(id, shadow);
+        let size = self.offset_constant(0);
+        self.allocate_summary(memory, shadow, size);
     }
 
     pub fn leave_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {

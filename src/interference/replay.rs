@@ -4,6 +4,8 @@
 //! what it took in is among its changes. It affects the rest only by letting handlers start: they see those regions as
 //! the caller has them, and may leave something there.
 //!
+//! In a handler the callee gets shadows of its own, which a use adds to those of the caller.
+//!
 //! For example, `push` masks interrupts, stores in `ring`, and unmasks them. Its record holds what `ring` then is, and
 //! that the timer's handler could start. A use shows that handler `ring` from the record, and `ticks` from the caller.
 
@@ -17,7 +19,7 @@ use super::domain::InterferenceDomain;
 use super::sharing::{Entry, Exchanges, Logged, Role};
 use crate::domains::Domain;
 use crate::laf::Condition;
-use crate::memory::{Memory, RegionId};
+use crate::memory::{Memory, Region, RegionId};
 
 impl<D: Domain> InterferenceDomain<D> {
     /// Goes up whenever what the handlers leave may have grown, which voids the records made before.
@@ -42,8 +44,40 @@ impl<D: Domain> InterferenceDomain<D> {
         threads.flat_map(|thread| &thread.touched).for_each(|&region| memory.discard(region));
     }
 
-    /// The record of the log from `first` on. `None` if it names an object that `is_nameable` rejects.
-    pub fn exchanges_since(&self, first: usize, is_nameable: impl Fn(RegionId) -> bool) -> Option<Rc<Exchanges>> {
+    /// Whether a region was allocated by another thread than the running handler.
+    pub fn is_foreign(&self, region: RegionId) -> bool {
+        self.sharing.as_ref().is_some_and(|it| it.running.is_some() && it.owners.get(&region) != it.running.as_ref())
+    }
+
+    /// Prepares the memory of a callee in the running handler, whose input has these regions.
+    pub fn enter_callee(&mut self, memory: &mut Memory, regions: impl Iterator<Item = RegionId>) {
+        let Some(handler) = self.sharing.as_ref().and_then(|sharing| sharing.running) else { return };
+        for region in regions {
+            if self.is_formal(region) {
+                self.shared().owners.insert(region, handler);
+            } else if self.shared().handlers[handler].touched.contains(&region) {
+                self.add_shadow(memory, region);
+            }
+        }
+    }
+
+    /// The record of the log from `first` on, for a call that returns with `end`. `None` if it names an object that
+    /// `is_nameable` rejects.
+    pub fn exchanges_since(
+        &mut self,
+        first: usize,
+        end: Option<(Condition, &Memory)>,
+        is_nameable: impl Fn(&Self, RegionId) -> bool,
+    ) -> Option<Rc<Exchanges>> {
+        let shadows = Vec::from_iter(self.sharing.iter().flat_map(|sharing| sharing.shadows.values().copied()));
+        let mut written = Vec::new();
+        for shadow in shadows {
+            if let Some((at, region)) = end.and_then(|(at, memory)| Some((at, memory.region(shadow)?))) {
+                let whole = 0..self.info(shadow).capacity;
+                let contents = self.abstract_range(at, &region.slices, whole);
+                written.extend((!contents.is_empty()).then_some((shadow, contents)));
+            }
+        }
         let (mut record, mut shown) = (Exchanges::default(), IndexSet::<&Entry, FxBuildHasher>::default());
         for logged in self.sharing.iter().flat_map(|sharing| &sharing.log[first..]) {
             match logged {
@@ -56,12 +90,14 @@ impl<D: Domain> InterferenceDomain<D> {
                 }
             }
         }
-        for entry in &shown {
-            let targets = entry.contents.scalars().flat_map(|&joined| self.targets_of(joined));
-            record.named.extend(targets.chain([entry.region]).filter(|&region| self.is_allocated(region)));
+        let parts = shown.iter().map(|entry| (entry.region, &*entry.contents));
+        for (region, contents) in parts.chain(written.iter().map(|(shadow, contents)| (*shadow, contents))) {
+            let targets = contents.scalars().flat_map(|&joined| self.targets_of(joined));
+            record.named.extend(targets.chain([region]).filter(|&region| self.is_allocated(region)));
         }
+        record.written = written;
         record.shown = shown.into_iter().cloned().collect();
-        record.named.iter().all(|&region| is_nameable(region)).then(|| Rc::new(record))
+        record.named.iter().all(|&region| is_nameable(self, region)).then(|| Rc::new(record))
     }
 
     /// `is_reached` tells the regions that were in the callee's input.
@@ -78,13 +114,21 @@ impl<D: Domain> InterferenceDomain<D> {
         self.shared().log.push(Logged::Replayed(record.clone()));
         let started = Vec::from_iter(record.started.iter().flatten().copied());
         let touched: BTreeSet<_> = started.iter().flat_map(|&handler| self.touched(handler)).collect();
-        for region in touched.into_iter().filter(|&region| !is_reached(region)) {
+        // The callee's shadows lacked what the running handler had written before.
+        let is_handler = self.shared().running.is_some();
+        for region in touched.into_iter().filter(|&region| is_handler || !is_reached(region)) {
             let (threads, mut handlers) = (&self.shared().handlers, started.clone());
             handlers.retain(|&handler| threads[handler].touched.contains(&region));
             self.log(at, memory, (&handlers, Role::Sees), (region, 0..self.info(region).capacity), None);
             let word = self.shared().word;
             for handler in handlers {
                 self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), Some(word));
+            }
+        }
+        for (shadow, contents) in &record.written {
+            let Some(mut region) = memory.region(*shadow).cloned() else { continue };
+            if self.overlay(at, (*shadow, &mut region.slices), contents, 0..u64::MAX, None) {
+                memory.set(*shadow, Region { version: self.new_version(), ..region });
             }
         }
     }

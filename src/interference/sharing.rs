@@ -81,13 +81,15 @@ pub struct Exchanges {
     pub(super) inner: Vec<Rc<Exchanges>>,
     /// The handlers that could start where it set a switch. `None` if it set none.
     pub(super) started: Option<BTreeSet<usize>>,
+    /// In a handler: what it adds to each shadow.
+    pub(super) written: Vec<(RegionId, AbstractSlices)>,
     /// The locals and blocks that it speaks of.
     pub(super) named: BTreeSet<RegionId>,
 }
 
 impl Exchanges {
     pub fn is_empty(&self) -> bool {
-        self.shown.is_empty() && self.inner.is_empty() && self.started.is_none()
+        self.shown.is_empty() && self.inner.is_empty() && self.written.is_empty() && self.started.is_none()
     }
 }
 

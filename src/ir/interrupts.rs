@@ -124,6 +124,8 @@ pub struct VectorTables {
     pub globals: Vec<GlobalId>,
     /// A naked function may be a table.
     pub functions: Vec<FunctionId>,
+    /// The entries of the image's table that only spin or stop at a breakpoint.
+    pub halts: Vec<FunctionId>,
     pub address: Option<u64>,
 }
 

@@ -11,7 +11,7 @@ use crate::budget::Stage;
 use crate::domains::{Coarsening, Domain};
 use crate::ir::{FunctionId, Program, Site};
 use crate::prepass::location;
-use crate::tuning::stages::{DEEPEST, EXPLOSION, HEAD_START, SEPARATE_END, SEPARATE_WIDENING};
+use crate::tuning::stages::{DEEPEST, EXPLOSION, HEAD_START, PASSES, SEPARATE_END, SEPARATE_WIDENING};
 
 /// How many places `--stats` lists.
 const LISTED: usize = 8;
@@ -166,7 +166,12 @@ impl<D: Domain> Machine<'_, D> {
         if effort >= (schedule.cached_calls / HEAD_START).min(schedule.early_widening).min(schedule.separate) {
             let (size, inlined) = self.references.sizes(self.program);
             let allowed = |start: u64| start.saturating_add(size * schedule.per_instruction);
-            let summarised = allowed(schedule.cached_calls) / if inlined / EXPLOSION > size { HEAD_START } else { 1 };
+            let head_start = match self.has_handlers_to_run() {
+                _ if inlined / EXPLOSION > size => HEAD_START,
+                true if self.domain.epoch() == 0 => PASSES,
+                _ => 1,
+            };
+            let summarised = allowed(schedule.cached_calls) / head_start;
             starts.extend([
                 (summarised, Stage::CachedCalls),
                 (allowed(schedule.early_widening), Stage::EarlyWidening),
@@ -184,6 +189,9 @@ impl<D: Domain> Machine<'_, D> {
         }
         log::debug!("{stage:?} from effort {}: {cause}", self.effort());
         (self.meter.stage, self.meter.cause) = (stage, cause);
+        if stage >= Stage::CachedCalls {
+            self.domain.below.arena.landmarks.get_or_insert_default();
+        }
         self.domain.below.arena.coarsening =
             if stage < Stage::EarlyWidening { Coarsening::Moderate } else { Coarsening::Maximal };
         if stage >= last && self.meter.cut.is_none() {

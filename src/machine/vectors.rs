@@ -5,7 +5,7 @@ use super::hand_overs::{functions_in, hand_over};
 use super::objects::Object;
 use super::paths::Path;
 use crate::domains::Domain;
-use crate::ir::{FunctionId, Holds, Slot, Symbol, Unfollowed};
+use crate::ir::{FunctionId, GlobalId, Holds, Slot, Symbol, Unfollowed};
 use crate::memory::{RegionId, Scalar};
 
 /// The first of the bits of a table's address that vendors' code keeps when it masks it, and how many they are.
@@ -114,13 +114,10 @@ fn install<D: Domain>(machine: &mut Machine<'_, D>, function: FunctionId, slot: 
         all().filter(|handler| handler.function == function).map(|handler| handler.slot.number).collect();
     let unnumbered = numbers.iter().filter(|number| number.is_none()).count();
     if program[function].body.is_none() {
-        let is_from_the_image = program
-            .platform
-            .interrupts
-            .tables
-            .iter()
-            .flat_map(|it| &it.globals)
-            .any(|&it| program.held_by(it).any(|held| held == Symbol::Function(function)));
+        let holds_it = |&table: &GlobalId| program.held_by(table).any(|held| held == Symbol::Function(function));
+        let tables = program.platform.interrupts.tables.as_ref();
+        let is_from_the_image =
+            tables.is_some_and(|it| it.halts.contains(&function) || it.globals.iter().any(holds_it));
         return hand_over(machine, &Vec::from_iter((!is_from_the_image).then_some(function)), Unfollowed::Vector);
     }
     machine.handed_over.installed.insert(function);

@@ -21,7 +21,7 @@ mod tests;
 mod trie;
 mod writes;
 
-pub use self::fixpoints::{AbstractState, Actuals, LoopTuple, MemoryCheckpoint, MemoryDomain, OpenRound};
+pub use self::fixpoints::{AbstractState, Actuals, Limits, LoopTuple, MemoryCheckpoint, MemoryDomain, OpenRound};
 pub use self::regions::{Contents, Leaves, Memory, Region, Span};
 pub use self::scalars::{AbstractScalar, Provenance, RegionId, RegionInfo, Scalar, Storage};
 pub use self::slices::{AbstractSlices, Places, Slices};

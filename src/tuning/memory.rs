@@ -29,11 +29,14 @@ pub const LOOP_GROWTHS: u8 = 32;
 /// From this growth of an entry of the call cache on, a cell that grows is widened. Until then joins keep exact what a few calls pass.
 pub const WIDENS: u32 = 2;
 
-/// From this one on it takes any value, as each growth costs an analysis of the callee.
+/// From this one on it takes any value unless it has thresholds, as each growth costs an analysis of the callee.
 pub const GIVES_UP_CELL: u32 = 4;
 
-/// From this one on every number does and regions keep their shape, or cells could grow one after another for long.
-pub const GIVES_UP_NUMBERS: u32 = 9;
+/// From this one on every number does, or cells could grow one after another for long.
+pub const GIVES_UP_NUMBERS: u32 = 24;
+
+/// From this one on regions keep their shape, which may cut a pointer into bytes.
+pub const KEEPS_SHAPE: u32 = 48;
 
 /// How often shared contents grow by plain joins before they are widened. A few keep flags and small states exact.
 pub const HANDLER_JOINS: u32 = 4;

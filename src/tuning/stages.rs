@@ -8,6 +8,9 @@ pub const EXPLOSION: u64 = 500;
 /// Where it would explode, calls are cached so many times earlier.
 pub const HEAD_START: u64 = 16;
 
+/// With handlers a program takes about so many passes, so the first one gets only its share before calls are cached.
+pub const PASSES: u64 = 6;
+
 /// How deep calls and loops may nest, in all. Each level takes some kilobytes of the stack.
 pub const DEEPEST: usize = 25_000;
 

@@ -15,6 +15,9 @@ pub const HALF_LIFE: u64 = Cost::millis(1600).work();
 /// How many rounds a loop gets whose bound is not a constant, or whose length cannot be foreseen.
 pub const UNCERTAIN_ROUNDS: u128 = 40;
 
+/// Once calls are cached, a loop of so few rounds is unrolled whatever its budget. Such loops fill small arrays, as of three axes.
+pub const FEW_ROUNDS: u128 = 4;
+
 /// A loop whose bound is not a constant is worth a retranslation up to this length.
 pub const LONG: u128 = 8 * UNCERTAIN_ROUNDS;
 

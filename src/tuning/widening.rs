@@ -25,6 +25,8 @@ pub const COSTLY_LOOP: u64 = Cost::millis(2).effort();
 /// From this round on, such a loop goes on by [`ABRUPT`]. Past it, both schedules also give up a member that has no
 /// thresholds, as what still grows then seldom settles.
 pub const LATE_ROUND: u32 = 3;
+/// How often a member follows a bound that a cached call has widened, before it is widened itself.
+pub const LEAPS: u8 = 6;
 /// How often a stable invariant is narrowed. The first rounds gain nearly all that there is to gain.
 pub const NARROWINGS: u8 = 2;
 /// How many terms the search for the thresholds of one member may visit. A body holds all of its inlined calls.

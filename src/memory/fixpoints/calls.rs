@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::abstract_state::{AbstractRegion, AbstractState};
 use super::domain::MemoryDomain;
+use super::growth::Limits;
 use crate::domains::Domain;
 use crate::laf::{Condition, Sort};
 use crate::memory::regions::{Memory, Region};
@@ -92,7 +93,8 @@ impl<D: Domain> MemoryDomain<D> {
             abstracted.contents.scalars_mut().for_each(|joined| self.rename(joined, &names));
             let formal = formals[&region];
             if let Some(other) = state.regions.remove(&formal) {
-                abstracted = self.join_regions(at, formal, [&other, &abstracted], 0, &mut state.exposed);
+                abstracted =
+                    self.join_regions(at, formal, [&other, &abstracted], (0, &Limits::default()), &mut state.exposed);
             }
             state.regions.insert(formal, abstracted);
         }

@@ -1,15 +1,27 @@
 //! The order on abstract states, and how one grows to include another.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
 
 use super::abstract_state::{AbstractRegion, AbstractState};
 use super::domain::MemoryDomain;
-use crate::domains::{Domain, ValueId};
-use crate::laf::{Condition, Sort};
+use crate::domains::{Domain, ValueId, constant_limits};
+use crate::laf::{Condition, Constant, Sort, Word};
+use crate::memory::regions::Memory;
 use crate::memory::scalars::{AbstractScalar, RegionId, RegionSet, Scalar};
 use crate::memory::slices::{AbstractSlices, Grid};
-use crate::tuning::memory::{GIVES_UP_CELL, GIVES_UP_NUMBERS, WIDENS};
+use crate::tuning::memory::{GIVES_UP_CELL, GIVES_UP_NUMBERS, KEEPS_SHAPE, WIDENS};
 use crate::values::Value;
+
+/// The constants at which a callee's tests stop each part of its input. Widening tries them first, so the index of a
+/// ring ends at the ring's length.
+#[derive(Default)]
+pub struct Limits {
+    of_scalars: Vec<Vec<i128>>,
+    /// By the offset of each slice.
+    of_regions: FxHashMap<RegionId, BTreeMap<u64, Vec<i128>>>,
+}
 
 impl<D: Domain> MemoryDomain<D> {
     /// Runs `work` and rolls it back. The regions that it exposes have formal names, so they go to `exposed` instead.
@@ -19,6 +31,22 @@ impl<D: Domain> MemoryDomain<D> {
         self.roll_back(&checkpoint);
         exposed.extend(self.replace_exposed(outer));
         result
+    }
+
+    /// `start` and `scalars` were concretized from `input`, and the terms from `first_term` on are the callee's.
+    pub fn limits_of(&self, input: &AbstractState, start: &Memory, scalars: &[Scalar], first_term: usize) -> Limits {
+        let found = constant_limits(self.below.terms(), first_term);
+        let of = |scalar: Scalar| found.get(&scalar.bits).into_iter().flatten().copied();
+        let of_region = |id| {
+            let slices = start.region(id)?.slices.0.entries().into_iter();
+            let limits =
+                slices.map(|(at, slice)| (at, Vec::from_iter(slice.cells().iter().flat_map(|it| of(it.value)))));
+            Some((id, limits.filter(|(_, limits)| !limits.is_empty()).collect()))
+        };
+        Limits {
+            of_scalars: scalars.iter().map(|&scalar| of(scalar).collect()).collect(),
+            of_regions: input.region_ids().filter_map(of_region).collect(),
+        }
     }
 
     /// At least the same contents, in another shape.
@@ -97,13 +125,16 @@ impl<D: Domain> MemoryDomain<D> {
         at: Condition,
         id: RegionId,
         [old, new]: [&AbstractRegion; 2],
-        growths: u32,
+        (growths, limits): (u32, &Limits),
         exposed: &mut BTreeSet<RegionId>,
     ) -> AbstractRegion {
-        let [mut contents, mut added] =
-            self.aligned(at, id, [&old.contents, &new.contents], growths > GIVES_UP_NUMBERS, exposed);
-        for (joined, &mut added) in contents.scalars_mut().zip(added.scalars_mut()) {
-            self.grow_scalar(joined, added, growths);
+        let [mut contents, added] =
+            self.aligned(at, id, [&old.contents, &new.contents], growths > KEEPS_SHAPE, exposed);
+        for ((piece, pattern), (_, added)) in contents.0.iter_mut().zip(&added.0) {
+            let limits = limits.of_regions.get(&id).and_then(|limits| limits.get(&piece.start));
+            for (joined, &added) in pattern.iter_mut().zip(added) {
+                self.grow_scalar(joined, added, growths, limits.map_or(&[], Vec::as_slice));
+            }
         }
         let any_size = Value::unsigned_range(self.pointer_width, 0, self.info(id).capacity.into());
         let arena = &mut self.below.arena;
@@ -114,18 +145,24 @@ impl<D: Domain> MemoryDomain<D> {
         AbstractRegion { size, alive: old.alive.zip(new.alive).map(|(old, new)| arena.join(old, new)), contents }
     }
 
-    fn grow_scalar(&mut self, joined: &mut AbstractScalar, added: AbstractScalar, growths: u32) {
-        let (old, any) = (*joined, self.below.arena.top(Sort::Bits(8 * joined.size)));
+    fn grow_scalar(&mut self, joined: &mut AbstractScalar, added: AbstractScalar, growths: u32, limits: &[i128]) {
+        let (old, width) = (*joined, 8 * joined.size);
+        let any = self.below.arena.top(Sort::Bits(width));
         if !self.scalar_includes(old, added) {
             self.include_all(joined, added);
+            let mut thresholds = self.ends_of_targets(*joined);
+            thresholds.extend(limits.iter().map(|&limit| Constant::Bits(Word::from_signed(width, limit))));
             for part in [0, 2].into_iter().filter(|&part| old.parts[part] != ValueId::EMPTY) {
-                let arena = &mut self.below.arena;
+                let (arena, before, grown) = (&mut self.below.arena, old.parts[part], joined.parts[part]);
+                let is_patient = growths < GIVES_UP_NUMBERS;
                 joined.parts[part] = match growths {
-                    _ if arena.includes(old.parts[part], added.parts[part]) => old.parts[part],
-                    ..WIDENS => joined.parts[part],
-                    WIDENS..GIVES_UP_CELL => {
-                        arena.intern(arena[old.parts[part]].widen(&arena[joined.parts[part]], &[]))
+                    _ if arena.includes(before, added.parts[part]) => before,
+                    ..WIDENS => grown,
+                    _ if is_patient && (arena.singleton(before).is_some() || arena.has_leapt(before, grown)) => grown,
+                    _ if is_patient && part == 0 && !thresholds.is_empty() => {
+                        arena.widen_to_landmark(before, grown, &thresholds)
                     }
+                    WIDENS..GIVES_UP_CELL => arena.intern(arena[before].widen(&arena[grown], &[])),
                     _ => any,
                 };
             }
@@ -136,17 +173,23 @@ impl<D: Domain> MemoryDomain<D> {
     }
 
     /// An abstract state that covers both. Growing again and again comes to an end, and sooner if it `is_coarse`.
-    pub fn grown(&mut self, at: Condition, old: &AbstractState, new: &AbstractState, is_coarse: bool) -> AbstractState {
+    pub fn grown(
+        &mut self,
+        at: Condition,
+        [old, new]: [&AbstractState; 2],
+        limits: &Limits,
+        is_coarse: bool,
+    ) -> AbstractState {
         let mut grown = old.clone();
         grown.growths = (old.growths + 1).max(if is_coarse { GIVES_UP_NUMBERS } else { 0 });
         let growths = grown.growths - 1 + u32::from(is_coarse);
         grown.exposed.extend(&new.exposed);
-        for (joined, &added) in grown.scalars.iter_mut().zip(&new.scalars) {
-            self.grow_scalar(joined, added, growths);
+        for ((joined, &added), limits) in grown.scalars.iter_mut().zip(&new.scalars).zip(&limits.of_scalars) {
+            self.grow_scalar(joined, added, growths, limits);
         }
         for (&id, added) in &new.regions {
             let joined = match old.regions.get(&id) {
-                Some(known) => self.join_regions(at, id, [known, added], growths, &mut grown.exposed),
+                Some(known) => self.join_regions(at, id, [known, added], (growths, limits), &mut grown.exposed),
                 None => added.clone(),
             };
             grown.regions.insert(id, joined);

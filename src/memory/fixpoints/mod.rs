@@ -10,4 +10,5 @@ mod tuple;
 pub use self::abstract_state::AbstractState;
 pub use self::calls::Actuals;
 pub use self::domain::{MemoryCheckpoint, MemoryDomain};
+pub use self::growth::Limits;
 pub use self::tuple::{LoopTuple, OpenRound};

@@ -5,7 +5,7 @@ use super::provenance_table::Provenance;
 use super::region_info::RegionId;
 use super::scalar::Scalar;
 use crate::domains::{Domain, ValueId};
-use crate::laf::{Condition, Sort, Term};
+use crate::laf::{Condition, Constant, Sort, Term, Word};
 
 /// The join of some scalars of one size.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,6 +52,9 @@ impl<D: Domain> ScalarDomain<D> {
             _ if self.tag_null(scalar).base == Scalar::NULL && self.is_zero(scalar.undefined) => {
                 return joined.has_zero = true;
             }
+            Scalar::NUMBER if self.is_zero(scalar.undefined) && self.is_always_zero(at, scalar.bits) => {
+                return joined.has_zero = true;
+            }
             _ => 0,
         };
         let provenance = self.provenance_of(scalar.bits);
@@ -60,6 +63,12 @@ impl<D: Domain> ScalarDomain<D> {
             let value = self.below.value_id(at, scalar.parts()[part]);
             joined.parts[part] = self.below.arena.join(joined.parts[part], value);
         }
+    }
+
+    fn is_always_zero(&mut self, at: Condition, bits: Term) -> bool {
+        let value = self.below.value_id(at, bits);
+        self.below.arena.singleton(value).is_some_and(|only| self.is_zero(only))
+            && self.provenance_of(bits) == Provenance::NONE
     }
 
     pub fn include_target(&mut self, joined: &mut AbstractScalar, target: RegionId) {
@@ -71,9 +80,19 @@ impl<D: Domain> ScalarDomain<D> {
         self.below.arena[joined.parts[1]].as_bases().into_iter().flatten().map(|&base| RegionId(base))
     }
 
+    /// Thresholds for the offset of a pointer: the last byte of each target, and its end.
+    pub(in crate::memory) fn ends_of_targets(&self, joined: AbstractScalar) -> Vec<Constant> {
+        let sizes = self.targets_of(joined).filter(|&it| it > RegionId::DEAD).map(|it| self.info(it).capacity);
+        let ends = sizes.flat_map(|size| [i128::from(size) - 1, size.into()]);
+        ends.map(|end| Constant::Bits(Word::from_signed(8 * joined.size, end))).collect()
+    }
+
     pub fn widen_scalar(&mut self, old: AbstractScalar, new: AbstractScalar) -> AbstractScalar {
-        let arena = &mut self.below.arena;
-        let parts = [0, 1, 2].map(|part| arena.intern(arena[old.parts[part]].widen(&arena[new.parts[part]], &[])));
+        let (ends, arena) = (self.ends_of_targets(new), &mut self.below.arena);
+        let parts = [0, 1, 2].map(|part| match (old.parts[part], new.parts[part]) {
+            (old, new) if arena.has_leapt(old, new) => arena.join(old, new),
+            (old, new) => arena.intern(arena[old].widen(&arena[new], if part == 0 { &ends } else { &[] })),
+        });
         let provenance = self.unite(old.provenance, new.provenance);
         AbstractScalar { parts, has_zero: old.has_zero || new.has_zero, provenance, ..new }
     }

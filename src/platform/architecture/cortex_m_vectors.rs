@@ -70,8 +70,10 @@ fn analysed_tables(program: &Program, layout: &Layout) -> VectorTables {
     };
     let globals = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_analysed(it.1)).map(|it| it.0).collect();
     let planned = || layout.sections.iter().find(|area| is_table_section(&area.name) && !area.writable);
+    let halts = |name| image.iter().flat_map(|it| &it.entries).any(|it| !it.has_effect && it.names.contains(name));
     VectorTables {
         globals,
+        halts: (0..).map(FunctionId).zip(&program.functions).filter(|it| halts(&it.1.name)).map(|it| it.0).collect(),
         functions: Vec::new(),
         address: image.map(|table| table.address).or_else(|| Some(planned()?.addresses.start)),
     }

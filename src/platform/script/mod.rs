@@ -23,6 +23,7 @@ const MOST_INCLUDES: u32 = 100;
 #[derive(Clone, Copy, PartialEq)]
 enum Level {
     Top,
+    Memory,
     Sections,
     Output,
 }
@@ -133,7 +134,10 @@ impl Linker<'_> {
                 self.assignment(cursor)?;
                 cursor.expect(")")
             }
-            ("MEMORY", Level::Top) => cursor.expect("{").and_then(|()| self.memories(cursor)),
+            ("MEMORY", Level::Top) => {
+                cursor.expect("{").and_then(|()| self.statements(cursor, file, Level::Memory, "}"))
+            }
+            (name, Level::Memory) => self.add_memory(name, cursor),
             ("SECTIONS", Level::Top) => {
                 cursor.expect("{").and_then(|()| self.statements(cursor, file, Level::Sections, "}"))
             }
@@ -173,22 +177,20 @@ impl Linker<'_> {
         result.map_err(|cause| if cause.starts_with("line") { format!("in {name}, {cause}") } else { cause })
     }
 
-    fn memories(&mut self, cursor: &mut Cursor) -> Parsed<()> {
-        while !cursor.take("}") {
-            let name = cursor.pattern()?.to_owned();
-            let attributes = if cursor.peek().starts_with('(') { cursor.parenthesised()? } else { "w" };
-            cursor.expect(":")?;
-            let mut field = || {
-                cursor.take(",");
-                cursor.word().and_then(|_| cursor.expect("=")).and_then(|()| self.expression(cursor))
-            };
-            let (start, length) = (field()?, field()?);
-            let writable = attributes.split('!').next().is_some_and(|allowed| allowed.contains(['w', 'W']));
-            let memory = Area { name, addresses: start..start.saturating_add(length), writable, holds: Holds::Other };
-            match self.memory(&memory.name) {
-                Some(index) => self.layout.memories[index] = memory,
-                None => self.layout.memories.push(memory),
-            }
+    fn add_memory(&mut self, name: &str, cursor: &mut Cursor) -> Parsed<()> {
+        let name = name.to_owned();
+        let attributes = if cursor.peek().starts_with('(') { cursor.parenthesised()? } else { "w" };
+        cursor.expect(":")?;
+        let mut field = || {
+            cursor.take(",");
+            cursor.word().and_then(|_| cursor.expect("=")).and_then(|()| self.expression(cursor))
+        };
+        let (start, length) = (field()?, field()?);
+        let writable = attributes.split('!').next().is_some_and(|allowed| allowed.contains(['w', 'W']));
+        let memory = Area { name, addresses: start..start.saturating_add(length), writable, holds: Holds::Other };
+        match self.memory(&memory.name) {
+            Some(index) => self.layout.memories[index] = memory,
+            None => self.layout.memories.push(memory),
         }
         Ok(())
     }
