@@ -63,12 +63,50 @@ fn block(random: &mut Rng, depth: u32) -> String {
     (0..random.u32(1..5)).map(|_| statement(random, depth) + "\n").collect()
 }
 
+/// A block, and a call of one of the first `callees` functions, which may be masked or repeated.
+fn block_with_call(random: &mut Rng, depth: u32, callees: u32) -> String {
+    let before = block(random, depth);
+    if callees == 0 {
+        return before;
+    }
+    let given = ["&own", "&own", "&a", "&array[2]", "pointer"][random.usize(..5)];
+    let call = format!("own = callee{}({given});", random.u32(..callees));
+    let call = match random.u32(..4) {
+        0 => format!("unsigned saved; SAVE(saved); MASK; {call} RESTORE(saved);"),
+        1 => format!("{call} {} {call}", statement(random, 2)),
+        _ => call,
+    };
+    format!(
+        "{before}{{ unsigned own = {};\n{call}\n{} = own; }}\n{}\n",
+        random.u32(..12),
+        place(random),
+        statement(random, 2)
+    )
+}
+
 pub fn program(seed: u64) -> String {
+    firmware(seed, 0)
+}
+
+/// The main loop and the handlers call the same functions, so the call cache meets what they share.
+pub fn program_with_calls(seed: u64) -> String {
+    firmware(seed, 3)
+}
+
+fn firmware(seed: u64, callees: u32) -> String {
     let random = &mut Rng::with_seed(seed);
-    let [first, second, urgent, start, masked, rest] = [0, 0, 2, 1, 1, 0].map(|depth| block(random, depth));
+    let callee = |index| {
+        let (body, [read, written]) = (block_with_call(random, 1, index), [(); 2].map(|()| place(random)));
+        format!(
+            "static unsigned callee{index}(unsigned *given) {{\n{written} = *given;\n{body}return *given = {read};\n}}\n"
+        )
+    };
+    let functions: String = (0..callees).map(callee).collect();
+    let [first, second, urgent, start, masked, rest] =
+        [0, 0, 2, 1, 1, 0].map(|depth| block_with_call(random, depth.max(callees.min(1)), callees));
     let nmi = if random.u32(..4) == 0 { "urgent" } else { "0" };
     format!(
-        "{PRELUDE}static void first(void) {{\n{first}}}\nstatic void second(void) {{\n{second}}}\n\
+        "{PRELUDE}{functions}static void first(void) {{\n{first}}}\nstatic void second(void) {{\n{second}}}\n\
          static void urgent(void) {{\n{urgent}}}\n\
          int main(void) {{\nunsigned local = 2;\n{start}if (DATA & 1) pointer = &local;\nENABLE(0);\n\
          for (int round = 0; round < 40 + (DATA & 1); round++) {{\nMASK;\n{masked}UNMASK;\n{rest}}}\nMASK;\nfor (;;) __builtin_abort();\n}}\n\

@@ -87,6 +87,11 @@ fn the_analysis_of_handlers_allows_for_every_interleaving() {
 }
 
 #[test]
+fn calls_that_share_memory_with_handlers_allow_for_every_interleaving() {
+    try_programs(handlers::program_with_calls, |_| true);
+}
+
+#[test]
 fn addresses_that_are_handed_over_lead_to_their_objects() {
     try_programs(hand_overs::program, |_| true);
 }

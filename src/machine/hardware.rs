@@ -129,7 +129,7 @@ impl<D: Domain> Machine<'_, D> {
         {
             // The device may have got the object on another path, where it held other pointers.
             let pointers = self.domain.held_from(&path.memory, span.region, first);
-            pointers.into_iter().for_each(|pointer| self.give_to_device(path, pointer));
+            self.give_all_to_device(path, &pointers);
             self.domain.forget_from(path.at, &mut path.memory, span.region, first);
         }
     }
@@ -151,24 +151,25 @@ impl<D: Domain> Machine<'_, D> {
 
     /// An address that goes to a device, or into an object that a device has, lets it write there.
     pub fn give_to_device(&mut self, path: &Path, address: Scalar) {
-        self.give_object(path, address);
-        if !self.program.platform.areas.is_empty() || address.base != Scalar::NUMBER {
-            residents_behind(self, path, address).into_iter().for_each(|pointer| self.give_object(path, pointer));
-        }
+        self.give_all_to_device(path, &[address]);
     }
 
-    fn give_object(&mut self, path: &Path, address: Scalar) {
-        if !self.domain.may_be_address(address) || self.is_in_failed_handler(path) {
+    /// All at once, as the pointers in a ring of descriptors lead to the same objects.
+    fn give_all_to_device(&mut self, path: &Path, addresses: &[Scalar]) {
+        let mut all = addresses.to_vec();
+        for &address in addresses {
+            if !self.program.platform.areas.is_empty() || address.base != Scalar::NUMBER {
+                all.extend(residents_behind(self, path, address));
+            }
+        }
+        all.retain(|&address| self.domain.may_be_address(address));
+        if all.is_empty() || self.is_in_failed_handler(path) {
             return;
         }
-        let direct = self.domain.targets(path.at, address.base);
-        let offsets = (address.base != Scalar::NUMBER)
-            .then(|| self.domain.places(path.at, address.bits, self.domain.largest_object()));
-        let offset = offsets.flatten().map_or(0, |all| all.first);
-        let mut given: Vec<_> = direct.iter().map(|&region| (region, self.start_of_buffer(region, offset))).collect();
-        let computed_from = self.domain.objects_behind(address.bits).into_iter();
-        given.extend(computed_from.filter(|region| !direct.contains(region)).map(|region| (region, 0)));
-        let reached = self.domain.reachable(path.at, &path.memory, &[address]);
+        let mut given: Vec<_> = all.iter().flat_map(|&address| self.buffers_at(path, address)).collect();
+        given.sort_unstable();
+        given.dedup_by_key(|&mut (region, _)| region);
+        let reached = self.domain.reachable(path.at, &path.memory, &all);
         self.domain.expose(reached);
         // What lies before the buffer may point to other objects, so only those behind descriptors are given away.
         let held: Vec<_> = given.iter().flat_map(|it| self.domain.held_from(&path.memory, it.0, it.1)).collect();
@@ -182,6 +183,18 @@ impl<D: Domain> Machine<'_, D> {
                 self.hardware.revisions += 1;
             }
         }
+    }
+
+    /// The objects that an address may lead to, each with the offset from which on a device may write it.
+    fn buffers_at(&mut self, path: &Path, address: Scalar) -> Vec<(RegionId, u64)> {
+        let direct = self.domain.targets(path.at, address.base);
+        let offsets = (address.base != Scalar::NUMBER)
+            .then(|| self.domain.places(path.at, address.bits, self.domain.largest_object()));
+        let offset = offsets.flatten().map_or(0, |all| all.first);
+        let mut buffers: Vec<_> = direct.iter().map(|&region| (region, self.start_of_buffer(region, offset))).collect();
+        let computed_from = self.domain.objects_behind(address.bits).into_iter();
+        buffers.extend(computed_from.filter(|region| !direct.contains(region)).map(|region| (region, 0)));
+        buffers
     }
 
     /// Whether a device or a handler has a part in a region.

@@ -1,5 +1,7 @@
 //! How exactly memory is followed, and how soon a loop or a handler gives up on it.
 
+use super::Cost;
+
 /// How many slices are searched for a terminator at a constant offset. Each uncertain read of a byte pays for it.
 pub const SEARCHED_CELLS: usize = 320;
 
@@ -37,6 +39,9 @@ pub const GIVES_UP_NUMBERS: u32 = 24;
 
 /// From this one on regions keep their shape, which may cut a pointer into bytes.
 pub const KEEPS_SHAPE: u32 = 48;
+
+/// The effort that it takes to search one region for pointers.
+pub const REGION_SEARCH: u64 = Cost::micros(1).effort();
 
 /// How often shared contents grow by plain joins before they are widened. A few keep flags and small states exact.
 pub const HANDLER_JOINS: u32 = 4;

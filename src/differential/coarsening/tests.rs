@@ -91,6 +91,57 @@ fn a_callee_sees_what_a_handler_leaves() {
 }
 
 #[test]
+fn a_handler_sees_what_a_cached_call_overwrites_again() {
+    let text = "static unsigned place; static void handler(void) { table[place] = 1; }
+        static void blink(unsigned to) { place = to; place = 0; }
+        int main(void) { blink(1); ENABLE; blink(1); blink(5); blink(1); }";
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
+fn a_cached_call_that_unmasks_shows_a_handler_what_it_does_not_reach() {
+    let text = r#"static unsigned place; static void handler(void) { table[place] = 1; }
+        static void breathe(void) { __asm__ volatile("cpsie i"); __asm__ volatile("cpsid i"); }
+        int main(void) { __asm__ volatile("cpsid i"); ENABLE; breathe(); place = 5; breathe(); place = 9; place = 0; }"#;
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
+fn a_cached_call_that_unmasks_lets_a_handler_write_what_it_does_not_reach() {
+    let text = r#"static unsigned place; static void handler(void) { place = 5; }
+        static void breathe(void) { __asm__ volatile("cpsie i"); __asm__ volatile("cpsid i"); }
+        int main(void) { __asm__ volatile("cpsid i"); ENABLE; breathe(); place = 0; breathe(); table[place] = 1; }"#;
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
+fn a_handler_leaves_what_its_cached_call_wrote() {
+    let text = "static unsigned place; static void set(unsigned *from) { place = *from; }
+        static void handler(void) { unsigned own = 5; set(&own); set(&own); }
+        int main(void) { ENABLE; table[place] = 1; }";
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
+fn a_cached_call_follows_a_pointer_that_a_handler_leaves() {
+    let text = "static unsigned first, second, *chosen = &first; static void handler(void) { chosen = &second; }
+        static void poke(void) { *chosen = 5; }
+        int main(void) { ENABLE; poke(); poke(); table[second] = 1; }";
+    assert_needs(6, SUMMARISED, &format!("{ARM}{text}"));
+}
+
+#[test]
+fn the_index_of_a_ring_stays_within_it_through_cached_calls() {
+    for step in ["if (++head == 100) head = 0;", "head = (head + 1) % 100;", "if (head++ >= 99) head = 0;"] {
+        let text = format!(
+            "static unsigned head; static void put(void) {{ table[head] = 1; {step} }}
+            int main(void) {{ while (input()) put(); }}"
+        );
+        assert_needs(100, SUMMARISED, &text);
+    }
+}
+
+#[test]
 fn a_handler_distrusts_a_volatile_that_a_callee_published_before_it_looped() {
     let text = "static volatile unsigned place; void watch(volatile unsigned *);
         static void handler(void) { table[place % 6] = 1; }

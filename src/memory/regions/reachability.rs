@@ -8,6 +8,7 @@ use super::state::Memory;
 use crate::domains::Domain;
 use crate::laf::{Condition, Term};
 use crate::memory::scalars::{Provenance, RegionId, Scalar};
+use crate::tuning::memory::REGION_SEARCH;
 
 impl<D: Domain> RegionDomain<D> {
     /// The objects that can be reached from some scalars by following pointers, numbers that were made of them, and
@@ -30,6 +31,7 @@ impl<D: Domain> RegionDomain<D> {
             bases.extend(memory.region(next).into_iter().flat_map(|region| region.slices.bases()));
             numbers.extend(memory.region(next).map(|region| self.provenance_within(&region.slices)));
             numbers.push(self.links_of(next));
+            self.below.arena.operations += REGION_SEARCH;
             visited += 1;
         }
     }

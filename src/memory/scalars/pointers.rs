@@ -109,6 +109,12 @@ impl<D: Domain> ScalarDomain<D> {
         let mut base = scalar.base;
         if bits != scalar.bits && base != Scalar::NUMBER && self.targets(at, base).contains(&RegionId::NULL) {
             let null = self.below.op(at, Op::Eq, base, Scalar::NULL);
+            if self.below.bits(at, bits).is_some_and(|all| all.unsigned_max() >= self.margin().into()) {
+                // With the offsets of the other targets, a member of null would pass for a stray address.
+                let from_null = self.below.op(at, Op::Sub, bits, scalar.bits);
+                let from_null = Scalar { bits: from_null, base: Scalar::NUMBER, ..scalar };
+                return self.select(at, null, from_null, Scalar { bits, ..scalar });
+            }
             base = self.below.select(at, null, Scalar::NUMBER, base);
         }
         Scalar { bits, base, ..scalar }
