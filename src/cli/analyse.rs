@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::limits::{READING, Watch};
 use super::machine::with_link;
-use super::options::{Inputs, Options};
+use super::options::{Inputs, Options, Switch};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
 use super::{Outcome, Refusal, entries, signals, subjects};
@@ -65,6 +65,9 @@ fn analyse(
 ) -> Result<Report, Refusal> {
     for file in artifacts.elf.iter().chain(&artifacts.linker_scripts) {
         log::info!("of the link: {}", file.display());
+    }
+    if options.member_bounds == Switch::Off {
+        program.drop_member_bounds();
     }
     platform::attach(program, &with_link(description, artifacts))?;
     if let Some(form) = options.emit {

@@ -59,6 +59,10 @@ pub struct Options {
     #[arg(long, value_enum, default_value_t)]
     volatile: Volatile,
 
+    /// Whether a pointer made from an array member must stay within it
+    #[arg(long, value_enum, default_value_t)]
+    pub member_bounds: Switch,
+
     /// Print an intermediate form in place of the report
     #[arg(long, value_enum, value_name = "FORM", conflicts_with = "format")]
     pub emit: Option<Form>,
@@ -111,6 +115,13 @@ enum Volatile {
     Auto,
     /// Any value
     Unknown,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Switch {
+    #[default]
+    On,
+    Off,
 }
 
 impl Options {

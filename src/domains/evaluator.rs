@@ -97,11 +97,14 @@ impl<D: Domain> Evaluator<D> {
 
     /// A term that may be any member of `within`, and is related to no other.
     pub fn any_of(&mut self, sort: Sort, within: ValueId) -> Term {
-        self.arena.singleton(within).unwrap_or_else(|| {
-            let term = self.arena.terms.unknown(sort);
-            self.domain.unknown(&mut self.arena, term, within);
-            term
-        })
+        self.arena.singleton(within).unwrap_or_else(|| self.fresh(sort, within))
+    }
+
+    /// The same, but a new term even if it has only one value.
+    pub fn fresh(&mut self, sort: Sort, within: ValueId) -> Term {
+        let term = self.arena.terms.unknown(sort);
+        self.domain.unknown(&mut self.arena, term, within);
+        term
     }
 
     /// `at`, and the Boolean has this value. `None` if that cannot be.

@@ -4,9 +4,9 @@ use super::Engine;
 use super::frame::Frame;
 use crate::checks::Kind;
 use crate::domains::Domain;
-use crate::ir::{Cast, Index, InstructionKind, Operand, Register, Type, direct_callee};
+use crate::ir::{Cast, Index, InstructionKind, Operand, Rebound, Register, Type, direct_callee};
 use crate::laf::{Op, Signedness};
-use crate::machine::{Machine, Part, Path, State, note_stored_functions};
+use crate::machine::{Machine, Part, Path, State, note_stored_functions, rebound};
 use crate::memory::{Contents, RegionInfo, Scalar, Storage};
 use crate::prepass::Names;
 
@@ -61,8 +61,8 @@ impl<'p, D: Domain> Engine<'p, D> {
                 let [then, otherwise] = [then, otherwise].map(|side| self.operand(frame, state, side));
                 (to, self.machine.domain.select(state.path.at, test, then, otherwise))
             }
-            InstructionKind::Offset { to, base, bytes, ref indices } => {
-                (to, self.offset(frame, state, base, bytes, indices)?)
+            InstructionKind::Offset { to, base, bytes, ref indices, ref rebound } => {
+                (to, self.offset(frame, state, base, bytes, indices, rebound.as_ref())?)
             }
             InstructionKind::Alloca { to, size, count, align, is_array } => {
                 (to, self.alloca(frame, state, size, count.map(|count| (count, is_array)), align)?)
@@ -158,9 +158,13 @@ impl<'p, D: Domain> Engine<'p, D> {
         base: Operand,
         bytes: i64,
         indices: &[Index],
+        how: Option<&Rebound>,
     ) -> Option<Scalar> {
         let width = self.machine.domain.pointer_width;
         let mut pointer = self.used(frame, state, base)?;
+        if let Some(how) = how {
+            pointer = rebound(&mut self.machine, state.path.at, pointer, how);
+        }
         let mut distance = self.machine.domain.below.word(width, bytes as u128);
         for index in indices {
             let value = self.used(frame, state, index.value)?;

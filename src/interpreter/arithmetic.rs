@@ -25,9 +25,9 @@ impl Machine<'_> {
             BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr => return self.shift(op, left, right.unsigned()?, claims),
             BinaryOp::SDiv | BinaryOp::SRem | BinaryOp::UDiv | BinaryOp::URem => (divide(op, left, right)?, 0),
         };
-        let provenance = match (op, left.provenance) {
+        let provenance = match (op, left.provenance.object()) {
             // The distance between two places in one object does not depend on where it is.
-            (BinaryOp::Sub, Provenance::Object(_)) if left.provenance == right.provenance => Provenance::Number,
+            (BinaryOp::Sub, Some(object)) if right.provenance.object() == Some(object) => Provenance::Number,
             _ => left.provenance.merge(right.provenance),
         };
         Ok(Scalar::new(left.width, bits, unset, provenance))

@@ -39,8 +39,10 @@ impl Machine<'_> {
             InstructionKind::Select { condition, then, otherwise, .. } => {
                 self.value(if self.value(condition).is_true()? { then } else { otherwise })
             }
-            InstructionKind::Offset { base, bytes, ref indices, .. } => {
-                self.offset(self.value(base), bytes, indices)?
+            InstructionKind::Offset { base, bytes, ref indices, ref rebound, .. } => {
+                let base = self.value(base);
+                let base = rebound.as_ref().map_or(base, |how| self.memory.members.rebound(base, how));
+                self.offset(base, bytes, indices)?
             }
             InstructionKind::Alloca { size, count, align, is_array, .. } => {
                 let count = count.map_or(Ok(1), |count| self.value(count).size())?;

@@ -7,6 +7,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::ending::{Step, require, unsupported};
 use super::integers::mask;
+use super::members::Members;
 use super::scalar::{ObjectId, Provenance, Scalar};
 use crate::checks::Kind;
 use crate::ir::{BlockId, FunctionId, GlobalId, Program, Target};
@@ -75,6 +76,7 @@ pub struct Memory<'r> {
     program: &'r Program,
     mmio: &'r [RangeInclusive<u64>],
     objects: Vec<Object>,
+    pub members: Members,
     /// The addresses still free. The stack takes from the top, and everything else from the bottom.
     pub free: Range<u64>,
     allocated: u64,
@@ -83,7 +85,14 @@ pub struct Memory<'r> {
 impl<'r> Memory<'r> {
     pub fn new(program: &'r Program, mmio: &'r [RangeInclusive<u64>]) -> Self {
         let width = program.target.pointer_width.min(64);
-        Memory { program, mmio, objects: Vec::new(), free: 1 << (width - 4)..mask(width) as u64 - 0xFF, allocated: 0 }
+        Memory {
+            program,
+            mmio,
+            objects: Vec::new(),
+            members: Members::default(),
+            free: 1 << (width - 4)..mask(width) as u64 - 0xFF,
+            allocated: 0,
+        }
     }
 
     /// A pointer to a new, uninitialised object, if there is room.
@@ -140,7 +149,7 @@ impl<'r> Memory<'r> {
         };
         match pointer.provenance {
             Provenance::Number => None,
-            Provenance::Object(id) => Some(id),
+            Provenance::Object(id) | Provenance::Member(id, _) => Some(id),
             Provenance::Mixed => self.objects.iter().rposition(holds).map(|index| ObjectId(index as u32)),
         }
     }
@@ -173,6 +182,7 @@ impl<'r> Memory<'r> {
             (None, Some(id)) => Place::Object(id, self.objects[id.0 as usize].locate(address, size, direction)?),
             (None, None) => self.locate_device(address, size, direction)?,
         };
+        self.members.check(pointer, size)?;
         require(address.is_multiple_of(align.max(1)), Kind::MisalignedAccess)?;
         Ok(place)
     }

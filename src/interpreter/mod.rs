@@ -17,6 +17,7 @@ mod intrinsics;
 mod library;
 mod machine;
 mod mapped;
+mod members;
 mod memory;
 mod scalar;
 mod startup;

@@ -4,25 +4,31 @@ use super::ending::{Step, require};
 use super::integers::{mask, sign_extend};
 use crate::checks::Kind;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ObjectId(pub u32);
 
 /// The object that a value was computed from. Integers and bytes have it too, so it survives being taken apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Provenance {
     /// A plain number, which gives access to no object.
     Number,
     Object(ObjectId),
+    /// Made from an array member of the object. The number stands for its bounds.
+    Member(ObjectId, u32),
     /// Computed from several objects, as in an XOR-linked list. The address alone decides which one it reaches.
     Mixed,
 }
 
 impl Provenance {
+    pub fn object(self) -> Option<ObjectId> {
+        if let Provenance::Object(id) | Provenance::Member(id, _) = self { Some(id) } else { None }
+    }
+
     pub fn merge(self, other: Provenance) -> Provenance {
         match (self, other) {
             (Provenance::Number, only) | (only, Provenance::Number) => only,
             _ if self == other => self,
-            _ => Provenance::Mixed,
+            _ => self.object().filter(|&id| other.object() == Some(id)).map_or(Provenance::Mixed, Provenance::Object),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::ending::{Step, Stop, unsupported};
 use super::machine::Machine;
 use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
-use crate::ir::{ConstantKind, FunctionId, Global, GlobalId, Holds, Symbol, Type};
+use crate::ir::{ConstantBounds, ConstantId, ConstantKind, FunctionId, Global, GlobalId, Holds, Rebound, Symbol, Type};
 
 impl Machine<'_> {
     /// Gives the exit status.
@@ -101,7 +101,11 @@ impl Machine<'_> {
                 ConstantKind::Uninitialized => Scalar::uninitialized(width),
                 ConstantKind::Unknown => self.supply(Source::Environment, width),
             };
-            self.constants.push(value);
+            let bounds = program.constant_bounds.get(&ConstantId(self.constants.len() as u32));
+            self.constants.push(bounds.map_or(value, |&ConstantBounds { member, depth }| {
+                let start = value.advanced(depth.wrapping_neg() as u64);
+                self.memory.members.rebound(start, &Rebound::Enter(member)).advanced(depth as u64)
+            }));
         }
         self.mapped.globals.clone_from(&globals);
         for ((id, global), address) in

@@ -24,7 +24,7 @@ impl Machine<'_> {
             self.is_realistic &= !matches!(object.storage, Storage::Function(_));
             for byte in &mut object.bytes {
                 byte.is_stale |= object.storage != Storage::ReadOnly;
-                if let Provenance::Object(next) = byte.provenance
+                if let Some(next) = byte.provenance.object()
                     && seen.insert(next.0)
                 {
                     pending.push(next);

@@ -1,6 +1,6 @@
 //! Instructions on scalars.
 
-use super::{Assembly, ConstantId, Position, Register, Signature};
+use super::{Assembly, ConstantId, Position, Rebound, Register, Signature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
@@ -69,6 +69,7 @@ pub enum InstructionKind {
         base: Operand,
         bytes: i64,
         indices: Vec<Index>,
+        rebound: Option<Rebound>,
     },
     /// A local of `size × count` bytes, with `count` unsigned. It lives until its function returns.
     Alloca {

@@ -1,5 +1,6 @@
 //! Indexing by typed ids, and the pool that gives equal constants one id.
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
@@ -61,15 +62,27 @@ impl Loop {
 #[derive(Default)]
 pub struct ConstantPool {
     constants: Vec<Constant>,
-    ids: FxHashMap<Constant, ConstantId>,
+    ids: FxHashMap<(Constant, Option<ConstantBounds>), ConstantId>,
 }
 
 impl ConstantPool {
     pub fn intern(&mut self, ty: Type, kind: ConstantKind) -> ConstantId {
-        *self.ids.entry(Constant { ty, kind }).or_insert_with(|| {
-            self.constants.push(Constant { ty, kind });
+        self.id_of(Constant { ty, kind }, None)
+    }
+
+    pub fn intern_with_bounds(&mut self, address: ConstantKind, bounds: ConstantBounds) -> ConstantId {
+        self.id_of(Constant { ty: Type::Pointer, kind: address }, Some(bounds))
+    }
+
+    fn id_of(&mut self, constant: Constant, bounds: Option<ConstantBounds>) -> ConstantId {
+        *self.ids.entry((constant, bounds)).or_insert_with(|| {
+            self.constants.push(constant);
             ConstantId(self.constants.len() as u32 - 1)
         })
+    }
+
+    pub fn bounds(&self) -> BTreeMap<ConstantId, ConstantBounds> {
+        self.ids.iter().filter_map(|(&(_, bounds), &id)| Some((id, bounds?))).collect()
     }
 
     pub fn into_constants(self) -> Vec<Constant> {

@@ -1,8 +1,9 @@
 //! The whole program: target, symbols, constants and source files.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::{Assembly, BlockId, Declarations, Function, Placement, Platform};
+use super::{Assembly, BlockId, ConstantBounds, Declarations, Function, Placement, Platform};
 
 /// Declares a typed index.
 macro_rules! id {
@@ -32,6 +33,8 @@ pub struct Program {
     /// Definitions and declarations, without intrinsics. Aliases are resolved.
     pub functions: Vec<Function>,
     pub constants: Vec<Constant>,
+    /// Of the addresses that were made from an array member.
+    pub constant_bounds: BTreeMap<ConstantId, ConstantBounds>,
     pub files: Vec<SourceFile>,
     pub declarations: Declarations,
     /// In the order in which they run, before the entry.

@@ -6,6 +6,7 @@ use super::cases::{Case, Cases};
 use super::device_writes::{is_table_register, write_register};
 use super::devices::is_among;
 use super::hand_overs::note_functions_for_device;
+use super::members::check_members;
 use super::paths::Path;
 use super::registers::{reach, read_register};
 use super::request::{Place, Request};
@@ -20,7 +21,7 @@ use crate::domains::Domain;
 use crate::ir::{Access, Operand, Space};
 use crate::laf::{Op, Signedness, Term};
 use crate::ledger::Failure;
-use crate::memory::{Leaves, RegionId, Scalar, Span, Storage, Writes};
+use crate::memory::{Leaves, RegionId, Scalar, Span, Storage, View, Writes};
 
 impl<D: Domain> Machine<'_, D> {
     /// Checks an access, and runs `effect` for each place that it may go to.
@@ -30,27 +31,47 @@ impl<D: Domain> Machine<'_, D> {
         request: Request,
         effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
-        self.for_each_target(path, request.pointer.base, &mut |this, path, region| {
-            if region.is_absolute() {
-                return this.access_address(path, region, request, effect);
+        self.for_each_base(path, request.pointer.base, &mut |this, path, base| {
+            if base.is_absolute() {
+                return this.access_address(path, base, request, effect);
             }
-            let span = this.check_object(path, region, request)?;
-            if !this.is_disturbed(region) {
-                return effect(this, path, Place::Object(span));
-            }
-            this.hardware.mapped_accesses += usize::from(
-                this.domain.info(region).address.is_some() && this.domain.info(region).storage != Storage::ReadOnly,
-            );
-            match alias_of(this, region) {
-                Some(placement) => {
-                    this.own_writes.is_set_up = request.writes && is_before_main(this);
-                    let outcome = access_alias(this, path, (span, placement), request, effect);
-                    this.own_writes.is_set_up = false;
-                    outcome
-                }
-                None => this.access_span(path, span, request, effect),
-            }
+            let span = this.check_object(path, base, request)?;
+            let may_spill = |view: &View| {
+                request.writes && !span.offset.is_constant() && (view.stride > 0 || !request.length.is_constant())
+            };
+            let Some(view) = this.domain.view(base).filter(may_spill) else {
+                return this.access_object(path, span, request, effect);
+            };
+            this.access_object(path, span, request, &mut |this, path, place| {
+                let outer = this.domain.fence.replace(view);
+                let outcome = effect(this, path, place);
+                this.domain.fence = outer;
+                outcome
+            })
         })
+    }
+
+    fn access_object(
+        &mut self,
+        path: &mut Path,
+        span: Span,
+        request: Request,
+        effect: &mut Case<'_, Self, Place>,
+    ) -> Option<Vec<Scalar>> {
+        if !self.is_disturbed(span.region) {
+            return effect(self, path, Place::Object(span));
+        }
+        let info = self.domain.info(span.region);
+        self.hardware.mapped_accesses += usize::from(info.address.is_some() && info.storage != Storage::ReadOnly);
+        match alias_of(self, span.region) {
+            Some(placement) => {
+                self.own_writes.is_set_up = request.writes && is_before_main(self);
+                let outcome = access_alias(self, path, (span, placement), request, effect);
+                self.own_writes.is_set_up = false;
+                outcome
+            }
+            None => self.access_span(path, span, request, effect),
+        }
     }
 
     /// Runs `effect` on bytes that handlers and devices may share.
@@ -73,12 +94,19 @@ impl<D: Domain> Machine<'_, D> {
 
     /// The checks of an access at a constant offset in a live object of constant size, if it passes them all.
     fn plainly_valid(&mut self, path: &Path, request: Request) -> Option<Span> {
-        let region = RegionId::of_constant(request.pointer.base).filter(|&region| !self.is_disturbed(region))?;
+        let base = RegionId::of_constant(request.pointer.base)?;
+        let region = Some(self.domain.region_of(base)).filter(|&region| !self.is_disturbed(region))?;
         let (info, terms) = (self.domain.info(region), self.domain.below.terms());
         let (offset, length) =
             (terms.as_word(request.pointer.bits)?.unsigned(), terms.as_word(request.length)?.unsigned());
         let aligned = request.align <= info.align && (offset as u64).is_multiple_of(request.align.max(1));
-        let allowed = aligned && !info.is_summary && !(request.writes && info.storage == Storage::ReadOnly);
+        let holds = |view: View| {
+            let end = u128::from(view.first) + u128::from(view.member.size);
+            view.stride == 0 && offset >= view.first.into() && offset + length <= end
+        };
+        let is_inside = std::iter::successors(self.domain.view(base), |view| self.domain.view(view.outer)).all(holds);
+        let allowed =
+            aligned && is_inside && !info.is_summary && !(request.writes && info.storage == Storage::ReadOnly);
         let (alive, size) = allowed.then(|| self.domain.extent(path.at, &path.memory, region))??;
         (alive == Term::TRUE && offset + length <= self.domain.below.terms().as_word(size)?.unsigned()).then(|| {
             self.pass(if request.writes { WRITE_KINDS } else { READ_KINDS });
@@ -86,7 +114,8 @@ impl<D: Domain> Machine<'_, D> {
         })
     }
 
-    fn check_object(&mut self, path: &mut Path, region: RegionId, request: Request) -> Option<Span> {
+    fn check_object(&mut self, path: &mut Path, base: RegionId, request: Request) -> Option<Span> {
+        let region = self.domain.region_of(base);
         self.note_access(region, request.writes);
         let (info, offset) = (*self.domain.info(region), request.pointer.bits);
         let kinds = if request.writes { WRITE_KINDS } else { READ_KINDS };
@@ -110,13 +139,20 @@ impl<D: Domain> Machine<'_, D> {
             )
         })?;
 
+        check_members(self, path, base, request)?;
+        // A member at a known place in the object leaves nothing more to prove.
+        let known_size = self.domain.below.terms().as_word(size).map_or(0, |size| size.unsigned());
+        let is_settled = self.domain.view(base).is_some_and(|view| {
+            view.stride == 0 && u128::from(view.first) + u128::from(view.member.size) <= known_size
+        });
+
         // `length <= size && offset <= size - length`, with whichever is a constant on one side.
         let below = &mut self.domain.below;
         let (first, second) =
             if request.length.is_constant() { (request.length, offset) } else { (offset, request.length) };
         let room = below.op(path.at, Op::Sub, size, first);
         let goals = [below.at_most(path.at, Op::Ult, first, size), below.at_most(path.at, Op::Ult, second, room)];
-        let goal = below.op(path.at, Op::And, goals[0], goals[1]);
+        let goal = if is_settled { Term::TRUE } else { below.op(path.at, Op::And, goals[0], goals[1]) };
         self.check(path, Kind::OutOfBounds, goal, |this: &mut Self, at, _| {
             this.out_of_bounds(at, region, request, size)
         })?;

@@ -90,18 +90,31 @@ pub trait Cases<'p, D: Domain> {
         })
     }
 
-    /// Runs `case` once for each region that the base may name, and joins the results.
+    /// Runs `case` for each region that the base may name, once for each view of it, and joins the results.
     fn for_each_target(
         &mut self,
         path: &mut Path,
         base: Term,
         case: &mut Case<'_, Self, RegionId>,
     ) -> Option<Vec<Scalar>> {
+        self.for_each_base(path, base, &mut |this, path, base| {
+            let region = this.machine().domain.region_of(base);
+            case(this, path, region)
+        })
+    }
+
+    /// The same, but each view is given as it is.
+    fn for_each_base(
+        &mut self,
+        path: &mut Path,
+        base: Term,
+        case: &mut Case<'_, Self, RegionId>,
+    ) -> Option<Vec<Scalar>> {
         let machine = self.machine();
-        let targets = machine.domain.targets(path.at, base);
+        let targets = machine.domain.bases_of(path.at, base);
         // A handler must learn of an object even if its memory does not have it yet.
         if let Some(handler) = machine.interrupts.running {
-            targets.iter().for_each(|&region| machine.domain.touch(handler, region));
+            machine.domain.targets(path.at, base).iter().for_each(|&region| machine.domain.touch(handler, region));
         }
         self.for_each_of(path, base, &targets, case)
     }
@@ -124,18 +137,18 @@ pub trait Cases<'p, D: Domain> {
         })
     }
 
-    /// [`Self::for_each_target`] with one result. Each case gets the pointer with that one target.
+    /// [`Self::for_each_target`] with one result. Each case gets the pointer with that one base.
     fn for_each_object(
         &mut self,
         path: &mut Path,
         pointer: Passed,
         case: &mut dyn FnMut(&mut Self, &mut Path, Passed) -> Option<Scalar>,
     ) -> Option<Scalar> {
-        let mut narrowed = |this: &mut Self, path: &mut Path, region: RegionId| {
-            let value = Scalar { base: region.term(), ..pointer.value };
+        let mut narrowed = |this: &mut Self, path: &mut Path, base: RegionId| {
+            let value = Scalar { base: this.machine().domain.term_for(pointer.value.base, base), ..pointer.value };
             Some(vec![case(this, path, Passed { value, ..pointer })?])
         };
-        Some(self.for_each_target(path, pointer.value.base, &mut narrowed)?[0])
+        Some(self.for_each_base(path, pointer.value.base, &mut narrowed)?[0])
     }
 }
 

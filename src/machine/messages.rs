@@ -12,7 +12,7 @@ use crate::memory::{RegionId, Scalar, Storage};
 use crate::prepass::{Names, floats, integers, location, operator, range};
 use crate::values::Bits;
 
-fn bytes(count: &str) -> String {
+pub(super) fn bytes(count: &str) -> String {
     format!("{count} byte{}", if count == "1" { "" } else { "s" })
 }
 

@@ -18,6 +18,7 @@ mod hardware;
 mod joins;
 mod library;
 mod masks;
+mod members;
 mod messages;
 mod meter;
 mod objects;
@@ -62,6 +63,7 @@ pub use self::hand_overs::{
 };
 pub use self::library::ShownValue;
 pub use self::masks::Interrupts;
+pub use self::members::{check_search, fits_members, rebound};
 pub use self::meter::Scope;
 pub use self::objects::{Object, Part};
 pub use self::options::{Detail, Options};

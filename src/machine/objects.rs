@@ -223,7 +223,11 @@ impl<D: Domain> Machine<'_, D> {
             ConstantKind::Label { function, block } => self.label(function, block),
             ConstantKind::Address { symbol, offset } => {
                 let region = self.symbol_region(symbol);
-                let present = self.domain.pointer(region, offset.into());
+                let mut present = self.domain.pointer(region, offset.into());
+                if let Some(bounds) = self.program.constant_bounds.get(&id) {
+                    let start = self.domain.pointer(region, i128::from(offset) - i128::from(bounds.depth));
+                    present.base = self.domain.enter_member(at, start, bounds.member).base;
+                }
                 let Some(&missing) = self.objects.missing.get(&symbol) else { return present };
                 let absent = self.domain.constant(width, offset as u128);
                 self.domain.select(at, missing, absent, present)

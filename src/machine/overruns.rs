@@ -60,9 +60,6 @@ pub fn note_bad_access<D: Domain>(
     request: Request,
     size: Term,
 ) {
-    let [first, last] = signed_bounds(machine, at, request.pointer.bits);
-    let length = machine.domain.below.bits(at, request.length).map_or(0, |bits| bits.unsigned_max() as i128);
-    let size = machine.domain.below.bits(at, size).map_or(0, |bits| bits.unsigned_min() as i128);
     // A message names a block by its line, which may move.
     let object = match machine.object(region) {
         Some(Object::Allocation(site, _)) if machine.domain.info(region).storage == Storage::Heap => {
@@ -70,6 +67,19 @@ pub fn note_bad_access<D: Domain>(
         }
         _ => machine.object_name(region),
     };
+    note_overrun(machine, at, &object, [request.pointer.bits, request.length], size);
+}
+
+pub fn note_overrun<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    at: Condition,
+    object: &str,
+    [offset, length]: [Term; 2],
+    size: Term,
+) {
+    let [first, last] = signed_bounds(machine, at, offset);
+    let length = machine.domain.below.bits(at, length).map_or(0, |bits| bits.unsigned_max() as i128);
+    let size = machine.domain.below.bits(at, size).map_or(0, |bits| bits.unsigned_min() as i128);
     let overrun = [-first, last + length - size].map(amount);
     machine.ledger.note_failure(Failure::Overrun(machine.site, format!("bytes of {object}"), overrun));
 }

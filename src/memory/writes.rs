@@ -38,7 +38,8 @@ pub trait Writes<D: Domain>: Sized {
             }
         };
         with_bounds(self, at, memory, to, written, |this, memory| {
-            this.memory_domain().store_privately(at, memory, id, offset, value)
+            this.memory_domain()
+                .fenced(at, memory, [id; 2], |domain, memory| domain.store_privately(at, memory, id, offset, value))
         })?;
         self.after_store(at, memory, to, value);
         Some(())
@@ -49,7 +50,9 @@ pub trait Writes<D: Domain>: Sized {
         let is_initialized = Term::from_bool(self.memory_domain().is_zero(byte.undefined));
         let written = |_: &mut RegionDomain<D>, _: &Memory| Written { length, is_initialized, is_terminator: false };
         with_bounds(self, at, memory, to, written, |this, memory| {
-            this.memory_domain().fill_slices(at, memory, to, byte, length)?;
+            this.memory_domain().fenced(at, memory, [to.region; 2], |domain, memory| {
+                domain.fill_slices(at, memory, to, byte, length)
+            })?;
             this.after_write(at, memory, to, length);
             Some(())
         })
@@ -67,7 +70,9 @@ pub trait Writes<D: Domain>: Sized {
             Written { length, is_initialized, is_terminator: false }
         };
         with_bounds(self, at, memory, to, written, |this, memory| {
-            match this.memory_domain().copy_slices(at, memory, to, from, length)? {
+            let copy =
+                |domain: &mut RegionDomain<D>, memory: &mut Memory| domain.copy_slices(at, memory, to, from, length);
+            match this.memory_domain().fenced(at, memory, [to.region; 2], copy)? {
                 Copied::Whole => this.after_write(at, memory, to, length),
                 Copied::NotYet(sizes) => copy_cells(this, at, memory, to, from, &sizes)?,
             }

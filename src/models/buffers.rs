@@ -138,8 +138,8 @@ pub fn check_apart<D: Domain>(
     first: (Scalar, Term),
     second: (Scalar, Term),
 ) {
+    let same_object = machine.domain.same_region(path.at, first.0.base, second.0.base);
     let (below, at) = (&mut machine.domain.below, path.at);
-    let same_object = below.op(at, Op::Eq, first.0.base, second.0.base);
     if below.decide(at, same_object) == Some(false) {
         return;
     }

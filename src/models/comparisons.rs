@@ -51,7 +51,8 @@ fn compare_all<D: Domain>(
     machine.for_each_object(path, call[0], &mut |machine, path, first| {
         machine.for_each_object(path, call[1], &mut |machine, path, second| {
             let [first, second] = [first.value, second.value].map(|pointer| {
-                let region = RegionId::of_constant(pointer.base).filter(|&it| path.memory.version(it).is_some());
+                let region =
+                    machine.domain.targets(path.at, pointer.base).pop().filter(|&it| path.memory.version(it).is_some());
                 Some((region?, machine.only_value(path.at, pointer.bits)?))
             });
             let mut exits = Exits::default();

@@ -122,7 +122,7 @@ fn note_values<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, call: &
         let Scalar { bits, base, undefined } = argument.value;
         let mut values = Vec::new();
         for region in machine.domain.targets(path.at, base) {
-            let is_this_one = machine.domain.below.op(path.at, Op::Eq, base, region.term());
+            let is_this_one = machine.domain.same_region(path.at, base, region.term());
             if let Some(at) = machine.domain.below.assume(path.at, is_this_one, true) {
                 values.push((region, machine.domain.below.value_id(at, bits)));
             }

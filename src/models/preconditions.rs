@@ -3,7 +3,7 @@
 use crate::domains::Domain;
 use crate::ir::{InstructionKind, Site, UNMET_PRECONDITION, direct_callee};
 use crate::laf::{Op, Term};
-use crate::machine::{Cases, Machine, Passed, Path, Scope, is_among};
+use crate::machine::{Cases, Machine, Passed, Path, Scope, fits_members, is_among};
 use crate::memory::{RegionId, Scalar, Storage};
 
 /// Whether the failure at a site is that of a precondition of the function at which the analysis has started. If so,
@@ -45,7 +45,7 @@ pub fn is_valid<D: Domain>(
 
 /// For a pointer with one target.
 fn has_room<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, pointer: Scalar, length: Term) -> Term {
-    let (region, at) = (RegionId::of_constant(pointer.base).expect("it has one target"), path.at);
+    let (region, at) = (machine.domain.targets(path.at, pointer.base).pop().unwrap_or(RegionId::NULL), path.at);
     if region == RegionId::NULL {
         return Term::FALSE;
     } else if region.is_absolute() {
@@ -62,8 +62,9 @@ fn has_room<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, pointer: Scala
     let Some((alive, size)) = machine.domain.extent(at, &path.memory, region).filter(|_| is_data) else {
         return Term::FALSE;
     };
+    let in_members = fits_members(machine, at, pointer, length);
     let below = &mut machine.domain.below;
     let room = below.op(at, Op::Sub, size, pointer.bits);
-    let goals = [below.at_most(at, Op::Ult, pointer.bits, size), below.at_most(at, Op::Ult, length, room)];
+    let goals = [below.at_most(at, Op::Ult, pointer.bits, size), below.at_most(at, Op::Ult, length, room), in_members];
     goals.into_iter().fold(alive, |all, goal| below.op(at, Op::And, all, goal))
 }

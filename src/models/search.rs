@@ -7,7 +7,9 @@
 use crate::checks::{Kind, READ_KINDS};
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
-use crate::machine::{Cases, Machine, Passed, Path, Place, Request, State, recall_string, remember_string};
+use crate::machine::{
+    Cases, Machine, Passed, Path, Place, Request, State, check_search, recall_string, remember_string,
+};
 use crate::memory::{Places, RegionId, Scalar, Span};
 use crate::tuning::library::{FORKS, LONGEST_CONSTANT_TEXT, SEPARATE_ROWS, SEPARATE_STARTS};
 
@@ -17,6 +19,12 @@ pub enum Stop<'s> {
     Byte(Term),
     In(&'s [u8]),
     NotIn(&'s [u8]),
+}
+
+impl Stop<'_> {
+    fn sought(self) -> &'static str {
+        if matches!(self, Stop::Zero) { "terminator" } else { "such byte" }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -65,12 +73,15 @@ pub fn checked_search<D: Domain>(
             machine.pass(READ_KINDS);
             return Some(machine.null());
         }
-        let request = Request::read(text, machine.size(1));
-        let mut search = |machine: &mut Machine<D>, path: &mut Path, place| {
-            let index = search_place(machine, path, place, stop, limit)?;
-            Some(vec![machine.domain.number(index)])
-        };
-        Some(machine.access(path, request, &mut search)?[0])
+        machine.for_each_object(path, text, &mut |machine, path, text| {
+            let request = Request::read(text, machine.size(1));
+            let mut search = |machine: &mut Machine<D>, path: &mut Path, place| {
+                let index = search_place(machine, path, place, stop, limit)?;
+                check_search(machine, path, text.value, (index, limit), stop.sought())?;
+                Some(vec![machine.domain.number(index)])
+            };
+            Some(machine.access(path, request, &mut search)?[0])
+        })
     })?;
     Some(index.bits)
 }
@@ -322,7 +333,7 @@ fn index_of<D: Domain>(
             inside = below.op(at, Op::Or, inside, limit_fits);
         }
         machine.check(path, Kind::OutOfBounds, inside, |machine: &mut Machine<D>, _, certain| {
-            let what = if matches!(search.stop, Stop::Zero) { "terminator" } else { "such byte" };
+            let what = search.stop.sought();
             let verb = if certain { "has" } else { "may have" };
             format!(
                 "{} {verb} no {what} from there on, so the read goes past its end",

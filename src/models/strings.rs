@@ -205,7 +205,7 @@ fn next_token<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, call: &C
         Some(token)
     })?;
     // The caller's variable may lie in the very string, which the store above has then changed.
-    let same_object = machine.domain.below.op(path.at, Op::Eq, state.value.base, text.base);
+    let same_object = machine.domain.same_region(path.at, state.value.base, text.base);
     if let (Some((least, most)), Some(false)) = (token_length, machine.domain.below.decide(path.at, same_object)) {
         let length = machine.any_count(least.max(1), most.max(1));
         remember_string(machine, path, token, found, length, true);

@@ -35,6 +35,7 @@ pub use entry::Entry;
 pub use extent::Extent;
 use ignores::{Ignore, UnusedIgnore};
 pub use paths::resolved;
+pub use source::read_bytes;
 pub use terminal::printable;
 
 /// Something that the verdicts rely on and that was not checked.

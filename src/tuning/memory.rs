@@ -65,3 +65,10 @@ pub const STATED_REGISTERS: usize = 16;
 pub const STATED_PLACES: u64 = 1024;
 /// How often the program's own stores widen a stated range before it is dropped. Each time, loops run again.
 pub const STATED_GROWTHS: u32 = 3;
+
+/// After a write to one member of an unknown element, the other members of up to so many elements are put back as they
+/// were. Each costs a slice or two.
+pub const FENCED_ELEMENTS: u64 = 64;
+
+/// How many joins are searched for the offsets that a pointer has where it is not null.
+pub const NULL_OFFSET_JOINS: u32 = 16;

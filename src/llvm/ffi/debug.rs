@@ -160,7 +160,20 @@ impl<'m> ModuleView<'m> {
         u128::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 32)
     }
 
+    /// The line on which a global is defined.
+    pub fn variable_location(self, global: Value<'m>) -> Option<Location<'m>> {
+        let variable = self.raw_variable(global)?;
+        // SAFETY: it is a `DIGlobalVariable`, whose file is null or a `DIFile`.
+        let (raw, line) = unsafe { (LLVMDIVariableGetFile(variable), LLVMDIVariableGetLine(variable)) };
+        (!raw.is_null()).then_some(Location { file: DebugFile { raw, module: PhantomData }, line, column: 0 })
+    }
+
     fn global_variable(self, global: Value<'m>) -> Option<DebugNode<'m>> {
+        // SAFETY: it is metadata of this module.
+        unsafe { DebugNode::new(self, self.raw_variable(global)?) }
+    }
+
+    fn raw_variable(self, global: Value<'m>) -> Option<LLVMMetadataRef> {
         let (debug_kind, mut count) = (self.metadata_kind("dbg"), 0);
         let entries = get!(global, LLVMIsAGlobalVariable => LLVMGlobalCopyAllMetadata(&mut count));
         // SAFETY: there are `count` entries to free, and the verifier has seen that a global's `!dbg` is a
@@ -169,7 +182,7 @@ impl<'m> ModuleView<'m> {
             let entry = (0..count as u32).find(|&index| LLVMValueMetadataEntriesGetKind(entries, index) == debug_kind);
             let expression = entry.map(|index| LLVMValueMetadataEntriesGetMetadata(entries, index));
             LLVMDisposeValueMetadataEntries(entries);
-            DebugNode::new(self, LLVMDIGlobalVariableExpressionGetVariable(expression?))
+            Some(LLVMDIGlobalVariableExpressionGetVariable(expression?)).filter(|variable| !variable.is_null())
         }
     }
 

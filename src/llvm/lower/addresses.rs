@@ -6,7 +6,7 @@ use super::globals::RELATIVE_ENTRY;
 use super::operations::lane;
 use super::types::unmodelled_type;
 use super::{Lowered, ModuleLowering, Scalars, Unmodelled};
-use crate::ir::{Access, ConstantKind, Index, InstructionKind, Operand, Subscript, Symbol, Type};
+use crate::ir::{Access, ConstantKind, Index, InstructionKind, Operand, Rebound, Subscript, Symbol, Type};
 use crate::llvm::ffi::{Kind, Layout, Ty, Value};
 
 /// One index of a `getelementptr`.
@@ -65,7 +65,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         let layout = self.module.layout;
         let steps = Step::all(address);
         let mut bytes = 0i64;
-        let mut inputs = vec![self.scalars(address.operand(0))?];
+        let mut inputs = vec![self.base_of(address)?];
         let mut terms = Vec::new();
         for (number, step) in steps.iter().enumerate() {
             let subscript = self.subscript(address, &steps[..=number], &is_accessed);
@@ -77,13 +77,19 @@ impl<'m> FunctionLowering<'_, 'm> {
                 terms.push((scale, subscript));
             }
         }
+        let rebound = self.rebound(address, &steps);
         let lower_lane = |number| {
             let lane = lane(&inputs, number);
             let indices =
                 lane[1..].iter().zip(&terms).map(|(&value, &(scale, subscript))| Index { value, scale, subscript });
-            self.offset(lane[0], bytes, indices.collect())
+            self.offset_with(lane[0], bytes, indices.collect(), rebound.clone())
         };
         Ok((0..address.ty().lanes().unwrap_or(1) as usize).map(lower_lane).collect())
+    }
+
+    /// The bounds of a constant address are those of the whole of it, so its inner ones get none.
+    fn base_of(&mut self, address: Value<'m>) -> Lowered<Scalars> {
+        if address.is_constant() { self.unbounded(address.operand(0)) } else { self.scalars(address.operand(0)) }
     }
 
     /// The check on the last of `steps`, unless it has no bound or is plainly within it.
@@ -99,6 +105,10 @@ impl<'m> FunctionLowering<'_, 'm> {
     }
 
     pub fn offset(&mut self, base: Operand, bytes: i64, indices: Vec<Index>) -> Operand {
+        self.offset_with(base, bytes, indices, None)
+    }
+
+    fn offset_with(&mut self, base: Operand, bytes: i64, indices: Vec<Index>, rebound: Option<Rebound>) -> Operand {
         let width = self.module.target.pointer_width;
         let bytes = wrap_offset(bytes, width);
         // A member of a null pointer stays an offset from null, so that its fault keeps its name.
@@ -110,7 +120,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         {
             return self.constant(Type::Pointer, folded);
         }
-        self.define(Type::Pointer, |to| InstructionKind::Offset { to, base, bytes, indices })
+        self.define(Type::Pointer, |to| InstructionKind::Offset { to, base, bytes, indices, rebound })
     }
 
     /// `llvm.load.relative` adds a table's address to one of its entries. The entries are differences that only the

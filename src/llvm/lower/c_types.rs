@@ -40,6 +40,11 @@ impl<'m> CTypes<'m> {
         self.read(Some(node), 0)
     }
 
+    /// The targets of pointers are yet to be filled in.
+    pub fn so_far(&self) -> &[CType] {
+        &self.types
+    }
+
     pub fn finish(mut self) -> Vec<CType> {
         while let Some((pointer, target)) = self.pending.pop() {
             let target = self.read(target, 0);

@@ -31,7 +31,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         for (number, argument) in (0..).zip(call.arguments()) {
             let defined = call.has_attribute(Place::Parameter(number), "noundef");
             let mut passing = self.passing(call, number)?;
-            for value in self.scalars(argument)? {
+            for value in self.argument(argument, Some(number as usize))? {
                 arguments.push(Argument { value, defined, passing });
                 passing = Passing::Continued;
             }

@@ -181,6 +181,20 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
     }
 
     pub fn scalars(&mut self, value: Value<'m>) -> Lowered<Scalars> {
+        self.argument(value, None)
+    }
+
+    /// An operand, with its place among the arguments of a call. One constant may stand for two things there.
+    pub fn argument(&mut self, value: Value<'m>, place: Option<usize>) -> Lowered<Scalars> {
+        let mut scalars = self.unbounded(value)?;
+        if let ([only], Some(user)) = (&mut scalars[..], self.user) {
+            *only = self.bound_operand(user, value, *only, place).unwrap_or(*only);
+        }
+        Ok(scalars)
+    }
+
+    /// Without the bounds that a constant address may have from a member.
+    pub fn unbounded(&mut self, value: Value<'m>) -> Lowered<Scalars> {
         let parts = self.module.types.parts(value.ty())?;
         if let Some(known) = self.values.get(&value).or_else(|| self.expressions.get(&value)) {
             return Ok(known.clone());

@@ -33,13 +33,13 @@ impl<'m> ModuleLowering<'m> {
             exported: !variable.is_local(),
             may_be_null: variable.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             mergeable: variable.is_read_only() && variable.unnamed_address() == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr,
-            initializer: initializer.map(|value| self.pieces(value)),
+            initializer: initializer.map(|value| self.pieces(variable, value)),
             section: variable.section(),
             placement: None,
         }
     }
 
-    fn pieces(&mut self, initializer: Value<'m>) -> Pieces {
+    fn pieces(&mut self, variable: Value<'m>, initializer: Value<'m>) -> Pieces {
         let mut pieces = Vec::new();
         let mut pending = vec![(0u64, initializer)];
         while let Some((start, value)) = pending.pop() {
@@ -53,7 +53,11 @@ impl<'m> ModuleLowering<'m> {
                 }
                 (_, Some(scalar)) => match self.fold(value).unwrap_or(ConstantKind::Unknown) {
                     ConstantKind::Bits(0) => {}
-                    kind => pieces.push((start, self.constants.intern(scalar, kind))),
+                    kind => {
+                        let bound =
+                            (scalar == Type::Pointer).then(|| self.bound_initializer(variable, value)).flatten();
+                        pieces.push((start, bound.unwrap_or_else(|| self.constants.intern(scalar, kind))));
+                    }
                 },
                 (_, None) => {
                     let bytes = self.bytes_of(value).into_iter();

@@ -120,7 +120,10 @@ impl<'m> FunctionLowering<'_, 'm> {
             call.bundles("align").iter().try_for_each(|bundle| self.claim_alignment(bundle))?;
         }
         if let Some((intrinsic, count)) = effect_intrinsic(name, call) {
-            let arguments = self.concatenation(call.arguments().take(count))?;
+            let mut arguments = Scalars::new();
+            for (place, argument) in call.arguments().take(count).enumerate() {
+                arguments.extend(self.argument(argument, Some(place))?);
+            }
             let types = self.module.types.scalars_or_none(call.ty());
             return Ok(self.intrinsic(intrinsic, &arguments, &types));
         }

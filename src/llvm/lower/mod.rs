@@ -21,7 +21,9 @@ mod lifetimes;
 mod machine;
 mod masked;
 mod math;
+mod members;
 mod memory;
+mod mentions;
 mod operations;
 mod own_library;
 mod sources;
@@ -30,6 +32,7 @@ mod types;
 mod variables;
 mod vectors;
 mod wide;
+mod words;
 
 use llvm_sys::{LLVMLinkage, LLVMOpcode};
 use rustc_hash::FxHashMap;
@@ -37,6 +40,7 @@ use smallvec::SmallVec;
 
 use self::c_types::CTypes;
 use self::function::FunctionLowering;
+use self::members::Members;
 use self::own_library::OwnLibrary;
 use self::sources::Sources;
 use self::subscripts::Subscripts;
@@ -64,6 +68,7 @@ struct ModuleLowering<'m> {
     c_types: CTypes<'m>,
     declarations: Declarations,
     subscripts: Subscripts<'m>,
+    members: Members<'m>,
     sources: Sources<'m>,
     constants: ConstantPool,
     symbols: FxHashMap<Value<'m>, Symbol>,
@@ -94,6 +99,7 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
     module.add_aliases(&mut functions);
     let (constructors, destructors) = (module.constructors(), module.destructors());
 
+    let constant_bounds = module.constants.bounds();
     let mut constants = module.constants.into_constants();
     for constant in &mut constants {
         if let ConstantKind::Label { function, block } = &mut constant.kind {
@@ -105,6 +111,7 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
         globals: module.globals,
         functions,
         constants,
+        constant_bounds,
         files: module.sources.into_files(),
         declarations: Declarations { types: module.c_types.finish(), ..module.declarations },
         constructors,
@@ -128,6 +135,7 @@ impl<'m> ModuleLowering<'m> {
             c_types: CTypes::new(view),
             declarations: Declarations::default(),
             subscripts: Subscripts::new(view),
+            members: Members::default(),
             sources: Sources::new(view),
             constants: ConstantPool::default(),
             symbols: variable_symbols.chain(function_symbols).collect(),

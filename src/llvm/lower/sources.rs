@@ -42,6 +42,10 @@ impl<'m> Sources<'m> {
         }
     }
 
+    pub fn get(&self, file: FileId) -> &SourceFile {
+        &self.files[file.index()]
+    }
+
     pub fn into_files(self) -> Vec<SourceFile> {
         self.files
     }

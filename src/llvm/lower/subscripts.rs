@@ -2,8 +2,8 @@
 //!
 //! C code may run past an array that is the last member of a struct, and LLVM's types do not say which arrays those
 //! are: clang drops steps of zero from constant addresses, pads structs with byte arrays, and gives a global the type
-//! of its initialiser. So no bound is claimed for an array that may be a last member. The bound of the whole object
-//! still applies to it.
+//! of its initialiser. So no bound is claimed for an array that may be a last member. The bounds of its member, or of
+//! the whole object, still apply to it.
 
 use std::cell::OnceCell;
 
@@ -115,7 +115,7 @@ impl<'m> Subscripts<'m> {
         })
     }
 
-    fn may_be_last(&self, record: Ty<'m>, field: u64) -> bool {
+    pub fn may_be_last(&self, record: Ty<'m>, field: u64) -> bool {
         match record.element_count() - field {
             1 => true,
             2 => self.may_end_in_padding(record),

@@ -65,7 +65,9 @@ impl<D: Domain> MemoryDomain<D> {
             return;
         }
         let (allocated, mut kept): (Vec<_>, Vec<_>) = bases.partition(|&region| self.is_allocated(region));
-        kept.extend(allocated.into_iter().flat_map(names));
+        for base in allocated {
+            kept.extend(names(self.region_of(base)).into_iter().map(|name| self.rebased(base, name)));
+        }
         kept.extend(kept.is_empty().then_some(RegionId::DEAD));
         joined.parts[1] = self.below.arena.intern(Value::bases(kept.iter().map(|region| region.0)));
     }

@@ -41,6 +41,8 @@ struct Slot {
     stand_in: Option<Scalar>,
     /// What the rounds so far have added to the provenance of the bits.
     provenance: Provenance,
+    /// What the member for the bits holds while the pointer is null, as zero would lie outside its array member.
+    null_offset: Option<u64>,
 }
 
 #[derive(Default)]
@@ -139,7 +141,10 @@ impl<D: Domain> MemoryDomain<D> {
         let mut inits = Vec::new();
         for (slot, head) in tuple.slots().zip(&mut heads) {
             *head = self.as_member(slot, *head);
-            inits.extend(slot.members.iter().zip(head.parts()).filter_map(|(&key, init)| Some((key?, init))));
+            let bits = slot.null_offset.map_or(head.bits, |offset| self.offset_unless_null(at, *head, offset));
+            inits.extend(
+                slot.members.iter().zip(Scalar { bits, ..*head }.parts()).filter_map(|(&key, init)| Some((key?, init))),
+            );
         }
         let round = self.below.enter_mu(at, &inits, &mut tuple.fixpoint);
         let mut states = round.states();
@@ -149,6 +154,7 @@ impl<D: Domain> MemoryDomain<D> {
             let provenance = self.unite(on_entry, slot.provenance);
             *head = Scalar::from_parts([0, 1, 2].map(state));
             self.add_provenance(head.bits, if slot.members[0].is_some() { provenance } else { Provenance::NONE });
+            head.bits = slot.null_offset.map_or(head.bits, |_| self.offset_unless_null(at, *head, 0));
         }
         drop(states);
         let (of_variables, mut rest) = heads.split_at(tuple.variables.len());
@@ -295,6 +301,12 @@ impl<D: Domain> MemoryDomain<D> {
         if slot.members[1].is_some() {
             next = self.tag_null(next);
         }
+        let (entry, again) = (comparison.open.entry, comparison.again);
+        if new[0] && new[1] {
+            slot.null_offset = self.offset_in_member(again, next).or_else(|| self.offset_in_member(entry, head));
+            head.bits = slot.null_offset.map_or(head.bits, |offset| self.offset_unless_null(entry, head, offset));
+        }
+        next.bits = slot.null_offset.map_or(next.bits, |offset| self.offset_unless_null(again, next, offset));
         for (part, member) in slot.members.iter_mut().enumerate() {
             if member.is_some() {
                 comparison.nexts.push(next.parts()[part]);
@@ -367,15 +379,17 @@ impl<D: Domain> MemoryDomain<D> {
         if scalar.base == Scalar::NUMBER {
             return scalar;
         }
-        let targets = self.targets(comparison.again, scalar.base);
-        let rename = |&region: &RegionId| match comparison.renaming.get(&region) {
+        let targets = self.bases_of(comparison.again, scalar.base);
+        let rename = |region: RegionId| match comparison.renaming.get(&region) {
             Some(names) => names.clone(),
             None if self.info(region).storage == Storage::Code || comparison.open.memory.region(region).is_some() => {
                 smallvec![region]
             }
             None => smallvec![RegionId::DEAD],
         };
-        let names: SmallVec<[RegionId; 4]> = targets.iter().flat_map(rename).collect();
+        let renamed = |&base: &RegionId| rename(self.region_of(base)).into_iter().map(move |name| (base, name));
+        let pairs: SmallVec<[_; 4]> = targets.iter().flat_map(renamed).collect();
+        let names: SmallVec<[RegionId; 4]> = pairs.into_iter().map(|(base, name)| self.rebased(base, name)).collect();
         if names == targets {
             return scalar;
         }

@@ -106,7 +106,7 @@ impl<D: Domain> RegionDomain<D> {
         }
         // Pointers into different objects differ, but one past the end of an object may be the start of the next.
         let (same_base, same_offset) =
-            (self.has_base(at, left, right.base), self.below.op(at, Op::Eq, left.bits, right.bits));
+            (self.same_region(at, left.base, right.base), self.below.op(at, Op::Eq, left.bits, right.bits));
         let exact = self.below.op(at, Op::And, same_base, same_offset);
         let inside = [left, right].map(|side| self.is_near(at, memory, side, 0));
         let inside = self.below.op(at, Op::And, inside[0], inside[1]);
@@ -127,7 +127,7 @@ impl<D: Domain> RegionDomain<D> {
             return self.below.op(at, less, numbers.0, numbers.1);
         }
         let exact = self.below.op(at, Op::Slt, left.bits, right.bits);
-        let mut usual = self.has_base(at, left, right.base);
+        let mut usual = self.same_region(at, left.base, right.base);
         for side in [left, right] {
             let near = self.is_near(at, memory, side, self.margin() as i128 - 1);
             usual = self.below.op(at, Op::And, usual, near);

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use rustc_hash::FxHashSet;
 
 use crate::domains::{Domain, Evaluator};
-use crate::memory::scalars::RegionId;
+use crate::memory::scalars::{RegionId, View};
 use crate::memory::slices::{SliceCheckpoint, SliceDomain};
 
 pub struct RegionDomain<D> {
@@ -14,6 +14,8 @@ pub struct RegionDomain<D> {
     pub keeps_symbolic_bounds: bool,
     /// The regions that may change between two accesses, and so have no symbolic bounds.
     pub(super) volatile: FxHashSet<RegionId>,
+    /// The member in which the write that is under way stays.
+    pub fence: Option<View>,
     versions: u64,
 }
 
@@ -21,7 +23,7 @@ pub struct RegionCheckpoint<D: Domain>(SliceCheckpoint<D>);
 
 impl<D: Domain> RegionDomain<D> {
     pub fn new(slices: SliceDomain<D>) -> Self {
-        RegionDomain { slices, keeps_symbolic_bounds: false, volatile: FxHashSet::default(), versions: 0 }
+        RegionDomain { slices, keeps_symbolic_bounds: false, volatile: FxHashSet::default(), fence: None, versions: 0 }
     }
 
     pub fn into_evaluator(self) -> Evaluator<D> {
@@ -29,13 +31,13 @@ impl<D: Domain> RegionDomain<D> {
     }
 
     pub fn checkpoint(&self) -> RegionCheckpoint<D> {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, versions: _ } = self;
         RegionCheckpoint(slices.checkpoint())
     }
 
     /// No version is used twice, so that what is cached for one stays true.
     pub fn roll_back(&mut self, to: &RegionCheckpoint<D>) {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, versions: _ } = self;
         slices.roll_back(&to.0);
     }
 

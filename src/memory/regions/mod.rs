@@ -7,6 +7,7 @@ mod bounds;
 mod clobbering;
 mod comparisons;
 mod domain;
+mod fences;
 mod join;
 mod lifetimes;
 mod reachability;

@@ -5,7 +5,7 @@ use super::provenance_table::Provenance;
 use super::region_info::RegionId;
 use super::scalar::Scalar;
 use crate::domains::{Domain, ValueId};
-use crate::laf::{Condition, Constant, Sort, Term, Word};
+use crate::laf::{Condition, Constant, Op, Sort, Term, Word};
 
 /// The join of some scalars of one size.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -57,6 +57,15 @@ impl<D: Domain> ScalarDomain<D> {
             }
             _ => 0,
         };
+        // The offset of null lies outside most members, so it is kept apart from theirs.
+        let mut at = at;
+        if self.may_be_view(at, scalar.base) && self.bases_of(at, scalar.base).contains(&RegionId::NULL) {
+            let is_null = self.below.op(at, Op::Eq, scalar.base, Scalar::NULL);
+            if let Some(not_null) = self.below.assume(at, is_null, false).filter(|_| self.is_zero(scalar.undefined)) {
+                (at, joined.has_zero) = (not_null, true);
+                self.learn_offset(at, scalar);
+            }
+        }
         let provenance = self.provenance_of(scalar.bits);
         joined.provenance = self.unite(joined.provenance, provenance);
         for part in first_part..3 {
@@ -77,7 +86,7 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     pub fn targets_of(&self, joined: AbstractScalar) -> impl Iterator<Item = RegionId> + '_ {
-        self.below.arena[joined.parts[1]].as_bases().into_iter().flatten().map(|&base| RegionId(base))
+        self.below.arena[joined.parts[1]].as_bases().into_iter().flatten().map(|&base| self.region_of(RegionId(base)))
     }
 
     /// Thresholds for the offset of a pointer: the last byte of each target, and its end.
@@ -126,6 +135,12 @@ impl<D: Domain> ScalarDomain<D> {
 
     /// A fresh scalar that may be any member of `joined`.
     pub fn any_in(&mut self, at: Condition, joined: AbstractScalar) -> Scalar {
+        let bases = self.below.arena[joined.parts[1]].as_bases().filter(|_| joined.has_zero && self.has_views());
+        if bases.is_some_and(|bases| bases.iter().any(|&base| self.view(RegionId(base)).is_some())) {
+            let pointer = self.any_in(at, AbstractScalar { has_zero: false, ..joined });
+            let (is_null, null) = (self.below.unknown(Sort::BOOL), self.constant(8 * joined.size, 0));
+            return self.select(at, is_null, null, pointer);
+        }
         let sorts = [Sort::Bits(8 * joined.size), Sort::Base, Sort::Bits(8 * joined.size)];
         match self.part_values(at, joined) {
             Ok(values) => {

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::provenance_table::Provenances;
 use super::region_info::{RegionId, RegionInfo};
+use super::views::Views;
 use crate::domains::{self, Domain, Evaluator};
 use crate::laf::{Condition, Term};
 
@@ -15,6 +16,7 @@ pub struct ScalarDomain<D> {
     pub pointer_width: u8,
     pub(super) big_endian: bool,
     infos: Vec<RegionInfo>,
+    pub(super) views: Views,
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
     pub(super) exposed: RegionSet,
     /// How often the translation has relied on `exposed`.
@@ -29,6 +31,7 @@ pub struct ScalarCheckpoint<D: Domain> {
     below: domains::Checkpoint<D>,
     addresses: usize,
     bases: usize,
+    views: [usize; 2],
 }
 
 impl<D: Domain> ScalarDomain<D> {
@@ -38,6 +41,7 @@ impl<D: Domain> ScalarDomain<D> {
             pointer_width,
             big_endian,
             infos: RegionInfo::reserved(),
+            views: Views::default(),
             exposed: RegionSet::default(),
             stray_accesses: 0,
             provenances: Provenances::default(),
@@ -51,6 +55,7 @@ impl<D: Domain> ScalarDomain<D> {
             below,
             addresses,
             bases,
+            views,
             provenances: _,
             infos: _,
             exposed: _,
@@ -58,7 +63,12 @@ impl<D: Domain> ScalarDomain<D> {
             pointer_width: _,
             big_endian: _,
         } = self;
-        ScalarCheckpoint { below: below.checkpoint(), addresses: addresses.len(), bases: bases.len() }
+        ScalarCheckpoint {
+            below: below.checkpoint(),
+            addresses: addresses.len(),
+            bases: bases.len(),
+            views: views.checkpoint(),
+        }
     }
 
     /// Regions keep their names and stay exposed, as the next round of a loop starts from what this one found.
@@ -67,6 +77,7 @@ impl<D: Domain> ScalarDomain<D> {
             below,
             addresses,
             bases,
+            views,
             provenances,
             infos: _,
             exposed: _,
@@ -78,6 +89,7 @@ impl<D: Domain> ScalarDomain<D> {
         provenances.roll_back(below.terms());
         addresses.truncate(to.addresses);
         bases.truncate(to.bases);
+        views.roll_back(to.views);
     }
 
     /// No object is larger than this, so a valid offset is never negative.
@@ -96,6 +108,17 @@ impl<D: Domain> ScalarDomain<D> {
 
     /// The regions that a base may name, ascending. None only if `at` cannot hold.
     pub fn targets(&mut self, at: Condition, base: Term) -> smallvec::SmallVec<[RegionId; 4]> {
+        let mut regions = self.bases_of(at, base);
+        if self.has_views() {
+            regions.iter_mut().for_each(|base| *base = self.region_of(*base));
+            regions.sort_unstable();
+            regions.dedup();
+        }
+        regions
+    }
+
+    /// The same, but a view is not taken for its region.
+    pub fn bases_of(&mut self, at: Condition, base: Term) -> smallvec::SmallVec<[RegionId; 4]> {
         if let Some(region) = RegionId::of_constant(base) {
             return smallvec::smallvec![region];
         }

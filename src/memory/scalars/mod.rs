@@ -7,14 +7,17 @@ mod bytes;
 mod domain;
 mod exposure;
 mod join;
+mod null_offsets;
 mod pointers;
 mod provenance;
 mod provenance_table;
 mod region_info;
 mod scalar;
+mod views;
 
 pub use self::abstraction::AbstractScalar;
 pub(super) use self::domain::{RegionSet, ScalarCheckpoint, ScalarDomain};
 pub use self::provenance_table::Provenance;
 pub use self::region_info::{RegionId, RegionInfo, Storage};
 pub use self::scalar::Scalar;
+pub use self::views::{Fence, View};

@@ -182,7 +182,7 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     pub(in crate::memory) fn same_object(&mut self, at: Condition, first: Term, second: Term) -> bool {
-        let same = self.below.op(at, Op::Eq, first, second);
+        let same = self.same_region(at, first, second);
         self.below.decide(at, same) == Some(true) && !self.may_be_summary(at, first)
     }
 }

@@ -1,0 +1,12 @@
+// The optimiser merges accesses to neighbouring members, so there only the whole object bounds a pointer.
+// clang: -O2
+#include "../case.h"
+
+struct { int id; char name[8]; char tail[4]; } port;
+
+int main(void) {
+  memset(port.name, 1, 8);
+  memset(port.tail, 1, 4);
+  memset(port.tail, 1, input() & 7); // bug: out-of-bounds
+  return 0;
+}
