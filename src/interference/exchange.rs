@@ -136,9 +136,9 @@ impl<D: Domain> InterferenceDomain<D> {
             let is_exact = span.offset.is_constant() && length.is_some_and(Term::is_constant);
             match (value, source, memory.region_mut(shadow)) {
                 (Some(value), Some(_), Some(_)) => {
-                    drop(self.fenced(at, memory, [span.region, shadow], |this, memory| {
+                    _ = self.fenced(at, memory, [span.region, shadow], |this, memory| {
                         this.store_privately(at, memory, shadow, span.offset, value)
-                    }))
+                    })
                 }
                 (None, Some(source), Some(region)) if !range.is_empty() => {
                     region.version = version;

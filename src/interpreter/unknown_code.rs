@@ -7,7 +7,6 @@ use super::calls::Passed;
 use super::ending::{Step, Stop, require, unsupported};
 use super::machine::{Machine, Scalars};
 use super::memory::{Byte, Direction, Storage};
-use super::scalar::Provenance;
 use super::{Scalar, Source};
 use crate::checks::Kind;
 use crate::ir::contracts::{Contract, Extent, Pointee, Usage};

@@ -89,9 +89,14 @@ impl<D: Domain> ScalarDomain<D> {
         self.below.arena[joined.parts[1]].as_bases().into_iter().flatten().map(|&base| self.region_of(RegionId(base)))
     }
 
-    /// Thresholds for the offset of a pointer: the last byte of each target, and its end.
+    /// Thresholds for the offset of a pointer: the last byte of each object or member that it may point into, and its end.
     pub(in crate::memory) fn ends_of_targets(&self, joined: AbstractScalar) -> Vec<Constant> {
-        let sizes = self.targets_of(joined).filter(|&it| it > RegionId::DEAD).map(|it| self.info(it).capacity);
+        let bases = self.below.arena[joined.parts[1]].as_bases().into_iter().flatten().map(|&base| RegionId(base));
+        let end_of = |base: RegionId| match self.view(base) {
+            Some(view) if view.stride == 0 => view.first + view.member.size,
+            _ => self.info(self.region_of(base)).capacity,
+        };
+        let sizes = bases.filter(|&base| base > RegionId::DEAD).map(end_of);
         let ends = sizes.flat_map(|size| [i128::from(size) - 1, size.into()]);
         ends.map(|end| Constant::Bits(Word::from_signed(8 * joined.size, end))).collect()
     }
