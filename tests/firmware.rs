@@ -147,7 +147,9 @@ fn what_cannot_be_shared_with_a_handler_is_incomplete() {
     }
     let relocated = "void *ram[32]; int main(void) { *(volatile unsigned *)0xe000ed08 = (unsigned)ram; return 0; }
         __attribute__((section(\".vectors\"))) void *const vectors[] = {(void *)4, main};";
-    assert_eq!(findings(&Folder::of(relocated), &format!("a.c {CORTEX_M}")).0, ["incomplete in main"]);
+    let with = |storage| findings(&Folder::of(&format!("{storage} {relocated}")), &format!("a.c {CORTEX_M}")).0;
+    assert_eq!(with("static"), [""; 0]);
+    assert_eq!(with("extern"), ["incomplete in main"]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 static char line[8];
 
 static void application(void) {
-  for (unsigned i = 0;; i++) line[i] = 1; // bug: incomplete
+  for (unsigned i = 0;; i++) line[i] = 1; // bug: out-of-bounds
 }
 
 void Reset_Handler(void) { __asm__ volatile("mov sp, %0\n bx %1" : : "r"(0x20001000), "r"(application)); }

@@ -61,7 +61,7 @@ impl<D: Domain> InterferenceDomain<D> {
             (sharing.handlers, sharing.masks) = (handlers, masks);
             return;
         }
-        let (running, owners, shadows, log, epoch) = Default::default();
+        let (running, owners, shadows, contested, log, epoch) = Default::default();
         self.sharing = Some(Box::new(Sharing {
             masks,
             word,
@@ -71,6 +71,7 @@ impl<D: Domain> InterferenceDomain<D> {
             running,
             owners,
             shadows,
+            contested,
             log,
             epoch,
         }));

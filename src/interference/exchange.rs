@@ -33,7 +33,15 @@ impl<D: Domain> InterferenceDomain<D> {
 
     fn show(&mut self, at: Condition, memory: &Memory, region: RegionId, range: Range<u64>, granule: Option<u64>) {
         let handlers = self.runnable(at, memory, |thread| thread.touched.contains(&region));
+        if granule.is_some() && !handlers.is_empty() {
+            self.shared().contested.insert(region);
+        }
         self.log(at, memory, (&handlers, Role::Sees), (region, range), granule);
+    }
+
+    /// How many regions are written while a handler that touches them can start. It only grows.
+    pub fn contested(&self) -> usize {
+        self.sharing.as_ref().map_or(0, |sharing| sharing.contested.len())
     }
 
     pub(super) fn log(
@@ -89,8 +97,8 @@ impl<D: Domain> InterferenceDomain<D> {
             };
             let left = handlers[handler].known.keys().filter(|key| key.0 == Role::Leaves).map(|key| key.1);
             for region in left.filter(matters).collect::<Vec<_>>() {
-                let word = self.shared().word;
-                self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), Some(word));
+                let granule = self.shared().contested.contains(&region).then(|| self.shared().word);
+                self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), granule);
             }
         }
     }

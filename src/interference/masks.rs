@@ -8,7 +8,7 @@ use crate::laf::{Condition, Op};
 use crate::memory::{Memory, RegionId, Scalar};
 
 /// A core has at least the top three bits of a priority. A lower threshold may be zero to it, which blocks nothing.
-const LEAST_THRESHOLD: u128 = 0x20;
+pub const LEAST_THRESHOLD: u128 = 0x20;
 
 impl<D: Domain> InterferenceDomain<D> {
     /// The region that says which handlers may run.
@@ -59,28 +59,37 @@ impl<D: Domain> InterferenceDomain<D> {
 
     /// The handlers that may start here, among those for which `matters` holds.
     pub(super) fn runnable(&mut self, at: Condition, memory: &Memory, matters: impl Fn(&Thread) -> bool) -> Vec<usize> {
-        let Sharing { handlers, running, .. } = &*self.shared();
-        let current = running.and_then(|running| handlers[running].priorities);
-        let may_preempt = |thread: &Thread, level: Option<Priorities>| {
-            thread.priorities.zip(level).is_none_or(|(own, level)| own.may_preempt(level))
-        };
-        let is_candidate = |&index: &usize| {
-            let thread = &handlers[index];
-            Some(index) != *running && (matters(thread) || thread.changes_threshold) && may_preempt(thread, current)
-        };
-        let mut found: Vec<usize> = (0..handlers.len()).filter(is_candidate).collect();
+        let mut found = self.may_interrupt(matters);
         found.retain(|&index| {
             !self.is_blocked(at, memory, index)
                 && ![Switch::Gate(index), Switch::Release(index)]
                     .into_iter()
                     .any(|it| self.is_surely_off(at, memory, it))
         });
-        let threshold = if found.is_empty() { None } else { self.threshold(at, memory) };
-        let handlers = &self.shared().handlers;
-        let is_undone =
-            found.iter().any(|&index| handlers[index].changes_threshold && may_preempt(&handlers[index], threshold));
-        found.retain(|&index| matters(&handlers[index]) && (is_undone || may_preempt(&handlers[index], threshold)));
+        if !found.is_empty() && !self.may_lose_threshold(at, memory) {
+            let (threshold, handlers) = (self.threshold(at, memory), &self.shared().handlers);
+            found.retain(|&index| handlers[index].may_preempt(threshold));
+        }
         found
+    }
+
+    /// The handlers that are urgent enough to interrupt the running thread, among those for which `matters` holds.
+    fn may_interrupt(&mut self, matters: impl Fn(&Thread) -> bool) -> Vec<usize> {
+        let Sharing { handlers, running, .. } = &*self.shared();
+        let current = running.and_then(|running| handlers[running].priorities);
+        let may = |&index: &usize| {
+            Some(index) != *running && matters(&handlers[index]) && handlers[index].may_preempt(current)
+        };
+        (0..handlers.len()).filter(may).collect()
+    }
+
+    /// Whether a handler may have changed the threshold. That it is masked by now does not undo that.
+    pub fn may_lose_threshold(&mut self, at: Condition, memory: &Memory) -> bool {
+        let changers = self.may_interrupt(|thread| thread.changes_threshold);
+        !changers.is_empty() && {
+            let threshold = self.threshold(at, memory);
+            changers.into_iter().any(|index| self.shared().handlers[index].may_preempt(threshold))
+        }
     }
 
     /// `None` if it may keep nothing out.

@@ -37,4 +37,5 @@ mod settling;
 mod sharing;
 
 pub use self::domain::{Checkpoint, InterferenceDomain};
+pub use self::masks::LEAST_THRESHOLD;
 pub use self::sharing::{Exchanges, Priorities, Switch};

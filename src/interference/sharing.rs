@@ -111,6 +111,13 @@ pub(super) struct Thread {
     pub known: BTreeMap<(Role, RegionId), Known>,
 }
 
+impl Thread {
+    /// `level` is `None` where nothing is kept out.
+    pub fn may_preempt(&self, level: Option<Priorities>) -> bool {
+        self.priorities.zip(level).is_none_or(|(own, level)| own.may_preempt(level))
+    }
+}
+
 pub(super) struct Sharing {
     pub masks: RegionId,
     pub word: u64,
@@ -123,6 +130,8 @@ pub(super) struct Sharing {
     /// The objects that handlers allocate.
     pub owners: FxHashMap<RegionId, usize>,
     pub shadows: BTreeMap<RegionId, RegionId>,
+    /// The regions that are written while a handler that touches them can start. Only these can be left half written.
+    pub contested: BTreeSet<RegionId>,
     pub log: Vec<Logged>,
     /// How often the log has been settled.
     pub epoch: usize,
@@ -133,7 +142,8 @@ impl Sharing {
     pub fn checkpoint(&self) -> usize {
         #[rustfmt::skip]
         let Sharing {
-            log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _, epoch: _,
+            log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _,
+            contested: _, epoch: _,
         } = self;
         log.len()
     }

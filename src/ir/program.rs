@@ -51,6 +51,8 @@ pub struct Program {
 #[derive(Clone, Debug, Default)]
 pub struct Target {
     pub triple: String,
+    /// As `-mcpu` or `-mmcu` names it. Empty if the code does not say.
+    pub processor: String,
     pub pointer_width: u8,
     pub big_endian: bool,
     /// The bytes of a `wchar_t`.

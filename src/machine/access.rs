@@ -4,7 +4,7 @@ use super::Machine;
 use super::areas::{access_alias, alias_of, pointer_to_area};
 use super::cases::{Case, Cases};
 use super::device_writes::{is_table_register, write_register};
-use super::devices::is_among;
+use super::devices::{is_among, is_in_rom};
 use super::hand_overs::note_functions_for_device;
 use super::members::check_members;
 use super::paths::Path;
@@ -205,7 +205,7 @@ impl<D: Domain> Machine<'_, D> {
         let others = READ_KINDS.without(own);
         let mut in_device = is_among(self, path, &platform.devices, [address, request.length], false);
         if !request.writes && in_device != Term::TRUE {
-            let in_rom = is_among(self, path, &platform.rom, [address, request.length], false);
+            let in_rom = is_in_rom(self, path, address, request);
             in_device = self.domain.below.op(path.at, Op::Or, in_device, in_rom);
         }
         // What a write gives away stays so on every path, and behind a fault a pointer may be unknown for that alone.

@@ -71,7 +71,9 @@ pub fn fill_constant_areas<D: Domain>(machine: &mut Machine<'_, D>, memory: &mut
 
 /// The pointer into an area that a plain address stands for.
 pub fn pointer_to_area<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, request: Request) -> Option<Scalar> {
+    // A function such as `memcpy_P` may mean another space by it.
     if machine.program.platform.areas.is_empty()
+        || (machine.program.platform.has_spaces && machine.hardware.space.is_none())
         || machine.domain.may_be_address(Scalar { base: Scalar::NUMBER, ..request.pointer })
     {
         return None;

@@ -1,9 +1,11 @@
 //! What a write to a device register does.
 
+use std::ops::Range;
+
 use super::Machine;
 use super::devices::is_among;
 use super::paths::Path;
-use super::registers::{reach, write_kept};
+use super::registers::{reach, reach_among_devices, write_kept};
 use super::request::{Passed, Request};
 use super::vectors::set_vectors;
 use crate::checks::Kind;
@@ -24,7 +26,13 @@ pub fn write_register<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, 
     if machine.has_handlers_to_run() {
         machine.write_gates(path, address, request.length, request.stored);
     }
-    let Some(reach) = reach(machine, path, address, request.length) else { return };
+    let Some(reach) = reach(machine, path, address, request.length) else {
+        if let Some(reach) = reach_among_devices(machine, path, address, request.length) {
+            write_kept(machine, path, reach.clone(), None);
+            write_bit_bands(machine, path, reach, request);
+        }
+        return;
+    };
     write_kept(machine, path, reach.clone(), request.stored.map(|value| (address, value)));
     if program
         .platform
@@ -34,8 +42,15 @@ pub fn write_register<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, 
     {
         set_vectors(machine, path, request.stored.filter(|_| reach.end - reach.start == 4));
     }
+    write_bit_bands(machine, path, reach, request);
+}
+
+/// A write to an alias changes the byte that has its bit.
+fn write_bit_bands<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, reach: Range<u64>, request: Request) {
+    let program = machine.program;
     for band in program.platform.bit_bands.iter().filter(|band| band.aliases.contains(&reach.start)) {
-        let [first, last] = [reach.start, reach.end - 1].map(|alias| band.first + (alias - band.aliases.start()) / 32);
+        let aliases = [reach.start, (reach.end - 1).min(*band.aliases.end())];
+        let [first, last] = aliases.map(|alias| band.first + (alias - band.aliases.start()) / 32);
         write_kept(machine, path, first..last + 1, None);
         if program.area_at(first).is_some() && !machine.domain.may_be_address(request.pointer) {
             let target = Passed::direct(machine.domain.constant(32, first.into()), Type::Pointer);

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::Machine;
 use super::paths::Path;
 use super::priorities::{forget_priorities, note_priority};
-use super::start_up::abandon_start_up;
+use super::start_up::{abandon_start_up, is_starting};
 use crate::domains::Domain;
-use crate::interference::Switch;
+use crate::interference::{LEAST_THRESHOLD, Switch};
 use crate::ir::{Control, FunctionId, Handler, Update};
 use crate::laf::{Condition, Op, Signedness, Term};
 use crate::memory::{RegionId, Scalar, Storage};
@@ -30,6 +30,11 @@ pub struct Interrupts {
     pub started: BTreeSet<usize>,
     /// Those that start only if code outside the program has enabled them.
     pub never_enabled: BTreeSet<usize>,
+    /// By [`Control`]: whether a handler may return with one of its bits cleared, or set.
+    pub left_cleared: [bool; Control::ALL.len()],
+    pub left_set: [bool; Control::ALL.len()],
+    /// What the running handler has found in the threshold, which therefore has no bit that the core lacks.
+    found_threshold: Option<Scalar>,
     /// Where each vector table starts that the program has given to the processor.
     pub tables: BTreeSet<(RegionId, u64)>,
     /// The objects that their name does not tell from earlier ones.
@@ -87,6 +92,7 @@ impl<D: Domain> Machine<'_, D> {
             let values = [(Switch::Gate(index), ungated.contains(&index)), (Switch::Release(index), is_released)];
             switches.extend(values.map(|(switch, is_on)| (switch, self.domain.constant(8, is_on.into()))));
         }
+        self.interrupts.found_threshold = None;
         self.domain.start_thread(&mut path.memory, None, &switches);
         self.interrupts.ungated.clone().into_iter().for_each(|handler| note_priority(self, path, handler));
         self.interrupts.started.extend(self.domain.show_all(path.at, &path.memory));
@@ -103,6 +109,7 @@ impl<D: Domain> Machine<'_, D> {
                 if starts_unmasked { Some(!0) } else { registers.control(control).in_handler.filter(|_| is_known) };
             switches.push(self.control_value(control, value));
         }
+        self.interrupts.found_threshold = Some(switches[Control::Threshold as usize].1);
         let on = self.domain.constant(8, 1);
         switches.extend(
             (0..self.interrupts.handlers.len())
@@ -215,9 +222,22 @@ impl<D: Domain> Machine<'_, D> {
             return any;
         }
         let value = self.domain.switch(path.at, &path.memory, Switch::Control(control));
-        let others = self.masked_to(path.at, any, self.program.platform.interrupts.control(control).unknown);
+        let (at, register) = (path.at, self.program.platform.interrupts.control(control));
+        let all_if = |holds: bool| if holds { register.followed } else { 0 };
+        // The bits that may not be as the path has left them.
+        let (lost, gained) = match control {
+            Control::Threshold if self.domain.may_lose_threshold(at, &path.memory) => (all_if(true), all_if(true)),
+            Control::Threshold if self.interrupts.found_threshold != Some(value) => (LEAST_THRESHOLD as u32 - 1, 0),
+            _ => (
+                all_if(self.interrupts.left_cleared[control as usize]),
+                all_if(self.interrupts.left_set[control as usize]),
+            ),
+        };
+        let (either, others) = (self.domain.unknown(32).bits, self.masked_to(at, any, register.unknown | gained));
         let below = &mut self.domain.below;
-        let whole = below.op(path.at, Op::Or, value.bits, others.bits);
+        let kept = below.op_constant(at, Op::Or, either, (!lost).into());
+        let kept = if lost == 0 { value.bits } else { below.op(at, Op::And, value.bits, kept) };
+        let whole = below.op(at, Op::Or, kept, others.bits);
         let resized = below.resize(path.at, whole, below.width(any.bits), Signedness::Unsigned);
         self.domain.number(resized)
     }
@@ -244,8 +264,18 @@ impl<D: Domain> Machine<'_, D> {
                 below.select(at, is_higher, given, old)
             }
         };
+        let is_zero = below.is_zero(at, given);
+        let may_set = update != Update::ClearBits && below.decide(at, is_zero) != Some(true);
         let new = self.domain.number(new);
         self.set_switches(path, &[(switch, new)]);
+        // Where handlers have no gates, this is how start-up code enables them.
+        if may_set
+            && control == Control::Mask
+            && self.program.platform.interrupts.masks_on_entry
+            && is_starting(self, path)
+        {
+            self.release_handlers(path, None);
+        }
         self.note_reentry(path);
     }
 

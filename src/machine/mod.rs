@@ -69,6 +69,7 @@ pub use self::objects::{Object, Part};
 pub use self::options::{Detail, Options};
 pub use self::overruns::{amount, note_limits, site_of};
 pub use self::paths::{Coverage, Handled, Path, State};
+pub use self::registers::forget_registers_behind;
 pub use self::request::{BYTEWISE, Passed, Place, Request};
 pub use self::spaces::check_space;
 pub use self::start_up::{begin_start_up, end_start_up};

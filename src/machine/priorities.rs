@@ -1,4 +1,4 @@
-//! The priorities of handlers. Each has a range: all that its register holds at any moment when it is enabled.
+//! The priorities of handlers. Each has a range: all that its register holds at any moment when it is enabled or running.
 
 use std::ops::Range;
 
@@ -60,8 +60,10 @@ pub fn note_priorities<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path,
         machine.program.platform.interrupts.grouping.is_some_and(|register| written.contains(&(register + 1)));
     for handler in 0..machine.interrupts.handlers.len() {
         let Priority::InRegister(address) = machine.interrupts.handlers[handler].slot.priority else { continue };
+        // One that is disabled may still be running, unless the main program is.
         if (is_grouping || written.contains(&address))
-            && !machine.domain.is_surely_off(path.at, &path.memory, Switch::Gate(handler))
+            && (machine.interrupts.running.is_some()
+                || !machine.domain.is_surely_off(path.at, &path.memory, Switch::Gate(handler)))
         {
             note_priority(machine, path, handler);
         }

@@ -10,16 +10,43 @@ use super::request::Request;
 use crate::domains::Domain;
 use crate::ir::{Control, Kept, Symbol, Update};
 use crate::laf::{Op, Term};
-use crate::memory::{Leaves, Scalar, Span, Writes};
+use crate::memory::{Leaves, RegionId, Scalar, Span, Writes};
 
 /// An address with more values than this could be nearly anything, and has a finding of its own.
 const WIDEST_REACH: u64 = 1 << 20;
+/// The registers of one device seldom take more.
+const DEVICE_SIZE: u64 = 0x1000;
 
 /// The addresses of the bytes that an access may cover.
 pub fn reach<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, address: Term, length: Term) -> Option<Range<u64>> {
     let ((first, last), (_, longest)) = (machine.bounds_of(path.at, address)?, machine.bounds_of(path.at, length)?);
     let widest = WIDEST_REACH.min(machine.domain.largest_object() / 8);
     (last - first < widest).then(|| first..last.saturating_add(longest))
+}
+
+/// The same for a write whose address is too uncertain for that, but has a register at both ends of its range.
+pub fn reach_among_devices<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    path: &Path,
+    address: Term,
+    length: Term,
+) -> Option<Range<u64>> {
+    let ((first, last), (_, longest)) = (machine.bounds_of(path.at, address)?, machine.bounds_of(path.at, length)?);
+    let is_device = |address| machine.program.platform.devices.iter().any(|range| range.contains(address));
+    (first != 0 && is_device(&first) && is_device(&last)).then(|| first..last.saturating_add(longest))
+}
+
+/// Unknown code that gets the address of a device may write its registers.
+pub fn forget_registers_behind<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, pointer: Scalar) {
+    let platform = &machine.program.platform;
+    if platform.kept.is_empty() || !machine.domain.targets(path.at, pointer.base).contains(&RegionId::NUMBER) {
+        return;
+    }
+    let length = machine.size(DEVICE_SIZE);
+    let Some(reach) = reach_among_devices(machine, path, pointer.bits, length) else { return };
+    for kept in platform.kept.iter().filter(|kept| meets(&kept.addresses, &reach)) {
+        write_kept(machine, path, kept.addresses.clone(), None);
+    }
 }
 
 fn meets(first: &Range<u64>, second: &Range<u64>) -> bool {

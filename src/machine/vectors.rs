@@ -45,15 +45,17 @@ fn follow<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, value: Scala
     let global = &machine.program[id];
     let placed = global.placement.as_ref();
     let is_analysed = known.is_some_and(|known| {
-        known.globals.contains(&id) || (placed.is_some() && placed.map(|it| it.address + start) == known.address)
+        (start == 0 && known.globals.contains(&id))
+            || (placed.is_some() && placed.map(|it| it.address + start) == known.address)
     });
     if is_analysed && (global.read_only || global.initializer.is_none()) {
         return true;
     }
     // Its entries are then not the program's to see.
-    let is_foreign = placed.map_or(global.initializer.is_none() && global.section.is_none(), |it| {
-        global.read_only || it.holds != Holds::Other
-    });
+    let is_foreign = start >= machine.domain.info(region).capacity
+        || placed.map_or(global.initializer.is_none() && global.section.is_none(), |it| {
+            global.read_only || it.holds != Holds::Other
+        });
     if !is_foreign {
         machine.interrupts.tables.insert((region, start));
         read_tables(machine, path, region);

@@ -8,7 +8,7 @@ use super::host::Host;
 use super::variables::forget_errno;
 use crate::domains::Domain;
 use crate::ir::{FunctionId, Passing, Type};
-use crate::machine::{Cases, Machine, Passed, Path, note_callback, residents_behind};
+use crate::machine::{Cases, Machine, Passed, Path, forget_registers_behind, note_callback, residents_behind};
 use crate::memory::{Leaves, Provenance, RegionId, Scalar, Writes};
 
 pub fn call_unknown_code<D: Domain>(
@@ -68,6 +68,7 @@ pub fn run_unknown_code<D: Domain>(
         roots.push(argument.value);
         if argument.ty == Type::Pointer {
             roots.extend(residents_behind(host, path, argument.value));
+            forget_registers_behind(host, path, argument.value);
         }
     }
     let reached = clobber_all(host, path, &roots, &strays)?;

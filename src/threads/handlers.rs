@@ -97,6 +97,7 @@ fn assumed_of_handlers<D: Domain>(machine: &Machine<'_, D>) -> usize {
         + ungated.len()
         + released.len()
         + revisions
+        + machine.domain.contested()
         + machine.revisions()
         + exposed_volatiles(machine)
 }
@@ -140,8 +141,8 @@ fn run_handler<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId, index: 
     engine.machine.contexts.enter(Step::Handler(index));
     engine.repeat(&mut path, &mut |engine, path| {
         engine.machine.start_handler_thread(path, index);
-        let found = [Control::Mask, Control::Threshold]
-            .map(|control| engine.machine.domain.switch(path.at, &path.memory, Switch::Control(control)));
+        let found =
+            Control::ALL.map(|control| engine.machine.domain.switch(path.at, &path.memory, Switch::Control(control)));
         engine.machine.domain.enter_handler(path.at, &mut path.memory, index);
         let (signature, before) = (&engine.machine.program[function].signature, extents(engine, path));
         let arguments = engine.machine.unknown_arguments(&signature.parameters);
@@ -150,37 +151,51 @@ fn run_handler<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId, index: 
             engine.machine.site.function = function;
             engine.machine.incomplete(path.at, "an interrupt handler that frees what other code allocated");
         }
-        note_changed_masks(&mut engine.machine, path, index, found);
+        for (control, found) in Control::ALL.into_iter().zip(found) {
+            note_changed_control(&mut engine.machine, path, index, control, found);
+        }
         engine.machine.domain.leave_handler(path.at, &mut path.memory, index);
         Some(())
     });
     engine.machine.contexts.leave();
 }
 
-/// A handler that does not leave the mask and the threshold as it found them could end any critical section.
-fn note_changed_masks<D: Domain>(
+/// A handler that does not leave a register as it found it could end any critical section.
+fn note_changed_control<D: Domain>(
     machine: &mut Machine<'_, D>,
     path: &Path,
     handler: usize,
-    [mask, threshold]: [Scalar; 2],
+    control: Control,
+    found: Scalar,
 ) {
-    let holds = |machine: &mut Machine<D>, at, goal| {
-        machine.domain.below.decide(at, goal) == Some(true) || machine.domain.below.prove(at, goal).is_some()
+    let left = machine.domain.switch(path.at, &path.memory, Switch::Control(control));
+    let is_restored_by_return = match control {
+        Control::Mask => machine.program.platform.interrupts.masks_on_entry,
+        Control::FaultMask => machine.domain.can_be_blocked_by(handler, control),
+        Control::Threshold | Control::Enables => false,
     };
-    let left = [Control::Mask, Control::Threshold]
-        .map(|control| machine.domain.switch(path.at, &path.memory, Switch::Control(control)));
-    let is_restored = machine.domain.below.op(path.at, Op::Eq, threshold.bits, left[1].bits);
-    if !holds(machine, path.at, is_restored) {
-        machine.interrupts.revisions += usize::from(machine.domain.note_changed_threshold(handler));
-    }
-    if machine.program.platform.interrupts.masks_on_entry {
+    if left == found || is_restored_by_return {
         return;
     }
-    let [was_set, is_set] = [mask, left[0]].map(|mask| machine.domain.below.extract(path.at, mask.bits, 0, 1));
-    if machine.domain.below.assume(path.at, was_set, true).is_some_and(|at| !holds(machine, at, is_set)) {
+    let below = &mut machine.domain.below;
+    let both = below.op(path.at, Op::And, found.bits, left.bits);
+    let [may_clear, may_set] = [found, left].map(|side| {
+        let is_kept = below.op(path.at, Op::Eq, both, side.bits);
+        below.decide(path.at, is_kept) != Some(true) && below.prove(path.at, is_kept).is_none()
+    });
+    if control == Control::Threshold {
+        machine.interrupts.revisions +=
+            usize::from((may_clear || may_set) && machine.domain.note_changed_threshold(handler));
+        return;
+    }
+    let Interrupts { left_cleared, left_set, revisions, .. } = &mut machine.interrupts;
+    for (known, may) in [(left_cleared, may_clear), (left_set, may_set)] {
+        *revisions += usize::from(may && !std::mem::replace(&mut known[control as usize], true));
+    }
+    let may_open = if control == Control::Enables { may_set } else { may_clear };
+    if may_open {
         for other in 0..machine.interrupts.handlers.len() {
-            machine.interrupts.revisions +=
-                usize::from(machine.domain.unblock(other, |control| control == Control::Mask));
+            machine.interrupts.revisions += usize::from(machine.domain.unblock(other, |it| it == control));
         }
     }
 }

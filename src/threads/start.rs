@@ -58,6 +58,10 @@ fn run_program<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId) -> Opti
     let platform = &engine.machine.program.platform;
     let is_reset = platform.reset == Some(entry) && !engine.machine.options.library;
     let is_starting = is_reset && begin_start_up(&mut engine.machine, &mut path);
+    if is_reset && engine.machine.start_up.is_assumed {
+        let message = "the start-up code, a part of which is not followed, gives the variables their initial values";
+        engine.machine.ledger.assume("start-up", "variables", message);
+    }
     engine.machine.start_main_thread(&mut path, is_starting);
     engine.machine.start_up.calls_constructors = is_reset && platform.calls_constructors;
     if !is_starting && !engine.machine.start_up.calls_constructors {

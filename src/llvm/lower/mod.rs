@@ -189,6 +189,7 @@ fn target(view: ModuleView<'_>, functions: &[Value<'_>]) -> Target {
             || functions.iter().any(is_strict),
         wchar_size: view.flag("wchar_size").filter(|size| (1..=4).contains(size)).map_or(4, |size| size as u8),
         big_endian: view.layout().is_big_endian(),
+        processor: functions.iter().find_map(|it| it.text_attribute("target-cpu")).unwrap_or_default().to_string(),
         triple,
         pointer_width,
     }

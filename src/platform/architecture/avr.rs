@@ -1,6 +1,7 @@
 //! AVR: registers at low addresses, one flag that masks all interrupts, and program memory as a space of its own.
 
-use super::{Architecture, Starts, words};
+use super::avr_cores::{Core, core_of};
+use super::{Architecture, Starts, number, words};
 use crate::ir::{
     Assembly, Blocker, Control, ControlRegister, Effect, FunctionId, Given, Global, Holds, Program, Slot, Statement,
     Update, is_among,
@@ -10,11 +11,8 @@ use crate::platform::layout::{Area, Layout};
 
 /// The linker gives data these addresses, to tell it from flash.
 const DATA: std::ops::Range<u64> = 0x80_0000..0x81_0000;
-/// The registers lie between the core's own 32 and the RAM.
-const FIRST_REGISTER: u64 = 0x20;
-const USUAL_RAM: u64 = 0x100;
-/// The RAM of the newer cores starts here or later. Their registers start at 0, and SREG lies lower.
-const NEWER_RAM: u64 = 0x2000;
+/// The RAM of an XMEGA core starts here or later.
+const XMEGA_RAM: u64 = 0x2000;
 const SREG: u64 = 0x3f;
 const INTERRUPT_FLAG: u32 = 0x80;
 
@@ -22,6 +20,14 @@ pub struct Avr;
 
 fn is_sreg(word: &str) -> bool {
     is_among("__SREG__ 0x3f 63", word)
+}
+
+/// Whether the address of an `out` or an `sts` may be that of SREG, on any core.
+fn may_be_sreg(address: &str) -> bool {
+    let is_other_name =
+        address.starts_with(|first: char| first.is_alphabetic() || first == '_') && !address.contains("sreg");
+    number(address)
+        .map_or(!is_other_name, |address| [SREG, Core::Classic.first_register() + SREG].contains(&address.into()))
 }
 
 impl Architecture for Avr {
@@ -47,8 +53,13 @@ impl Architecture for Avr {
     }
 
     fn describe(&self, program: &mut Program, layout: &Layout, _: bool) {
-        let ram = layout.memories.first().map_or(USUAL_RAM, |ram| ram.addresses.start);
-        let first = if ram >= NEWER_RAM { 0 } else { FIRST_REGISTER };
+        let core = match layout.memories.first() {
+            // Clang does not know each of the newest chips, and then leaves its name out.
+            Some(ram) if !program.target.processor.starts_with("at") && ram.addresses.start >= XMEGA_RAM => Core::Xmega,
+            _ => core_of(&program.target.processor),
+        };
+        let (first, ram) =
+            (core.first_register(), layout.memories.first().map_or(core.usual_ram(), |ram| ram.addresses.start));
         // `__flash` leaves no mark in the program, so the image must tell.
         for global in program
             .globals
@@ -65,8 +76,7 @@ impl Architecture for Avr {
             followed: INTERRUPT_FLAG,
             unknown: 0x7f,
             at_reset: Some(0),
-            // The newer cores leave the flag set, and let a handler of a higher level in.
-            in_handler: Some(if first == 0 { INTERRUPT_FLAG } else { 0 }),
+            in_handler: Some(if core == Core::Xmega { INTERRUPT_FLAG } else { 0 }),
             address: Some(first + SREG),
         };
     }
@@ -85,7 +95,8 @@ impl Architecture for Avr {
     }
 
     fn may_change(&self, statement: &Statement) -> Vec<Control> {
-        let is_write = statement.mnemonic == "out" && statement.operands.first().is_some_and(|to| is_sreg(to));
+        let is_write =
+            is_among("out sts", &statement.mnemonic) && words(statement).get(1).is_some_and(|to| may_be_sreg(to));
         let may = is_write || is_among("cli sei bset bclr reti", &statement.mnemonic);
         Vec::from_iter(may.then_some(Control::Mask))
     }
@@ -115,7 +126,13 @@ impl Architecture for Avr {
         let functions = (0..).map(FunctionId).zip(&program.functions);
         let vectors: Vec<_> =
             functions.filter(|it| is_vector(&it.1.name) && it.1.body.is_some()).map(|it| (None, it.0)).collect();
-        let is_c = |name: &String| vectors.iter().any(|&(_, id)| program[id].name == *name);
+        // A naked handler gets a finding of its own.
+        let is_c = |name: &String| {
+            program
+                .functions
+                .iter()
+                .any(|it| it.name == *name && (it.body.is_some() || (it.is_handler && it.assembly.is_some())))
+        };
         // The unused ones are weak names of a default, which starts the program again.
         let foreign = layout
             .image
@@ -131,7 +148,10 @@ impl Architecture for Avr {
     }
 
     fn slot(&self, program: &Program, function: FunctionId, _: Option<usize>) -> Slot {
-        let blockers = vec![Blocker { control: Control::Mask, bits: INTERRUPT_FLAG, value: 0 }];
+        let is_xmega = program.platform.interrupts.control(Control::Mask).in_handler == Some(INTERRUPT_FLAG);
+        let is_nmi = is_xmega && program[function].name == "__vector_1";
+        let blockers =
+            Vec::from_iter((!is_nmi).then_some(Blocker { control: Control::Mask, bits: INTERRUPT_FLAG, value: 0 }));
         Slot { blockers, starts_unmasked: program[function].has_interrupt_attribute, ..Slot::default() }
     }
 }

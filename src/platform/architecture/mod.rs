@@ -2,6 +2,7 @@
 //! above `platform` knows one from the next.
 
 mod avr;
+mod avr_cores;
 mod cortex_m;
 mod cortex_m_vectors;
 mod riscv;

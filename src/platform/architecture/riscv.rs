@@ -6,7 +6,7 @@ use crate::ir::{
     Unfollowed, Update, VectorTables, is_among,
 };
 use crate::platform::Description;
-use crate::platform::assembly::all_assembly;
+use crate::platform::assembly::{all_assembly, with_constants};
 use crate::platform::layout::Layout;
 
 /// In `mstatus`.
@@ -16,11 +16,16 @@ const HARMLESS: &str = "nop c.nop wfi fence fence.i .option .align .balign .p2al
 pub struct RiscV;
 
 fn control(name: &str) -> Option<Control> {
-    match name {
-        "mstatus" | "0x300" => Some(Control::Mask),
-        "mie" | "0x304" => Some(Control::Enables),
+    match (name, number(name)) {
+        ("mstatus", _) | (_, Some(0x300)) => Some(Control::Mask),
+        ("mie", _) | (_, Some(0x304)) => Some(Control::Enables),
         _ => None,
     }
+}
+
+/// Whether a register may be a vendor's own. Those switch on nesting by hardware, and some hold a copy of MIE.
+fn may_be_custom(name: &str) -> bool {
+    number(name).map_or(!name.starts_with(char::is_alphabetic), |number| number >= 0x7c0)
 }
 
 /// An instruction on a control and status register, as its kind, its result, the register and its value.
@@ -34,16 +39,18 @@ fn csr_parts<'w>(words: &[&'w str]) -> Option<(char, Option<&'w str>, &'w str, O
     }
 }
 
-/// The register that an instruction writes.
-fn written(statement: &Statement) -> Option<String> {
+/// The register that an instruction writes, and whether it may set a bit there.
+fn written(statement: &Statement) -> Option<(String, bool)> {
     let words = words(statement);
-    let (_, _, register, value) = csr_parts(&words.iter().map(String::as_str).collect::<Vec<_>>())?;
-    value.map(|_| register.to_owned())
+    let (kind, _, register, value) = csr_parts(&words.iter().map(String::as_str).collect::<Vec<_>>())?;
+    value.map(|value| (register.to_owned(), kind != 'c' && !is_among("0 zero x0", value)))
 }
 
-fn writes(program: &Program, is_meant: impl Fn(&str) -> bool) -> bool {
-    let mut statements = all_assembly(program).into_iter().flat_map(|(assembly, _)| assembly.statements());
-    statements.any(|statement| written(&statement).is_some_and(|register| is_meant(&register)))
+fn writes(program: &Program, is_meant: impl Fn(&str, bool) -> bool) -> bool {
+    all_assembly(program).into_iter().any(|(assembly, _)| {
+        let mut all = assembly.statements().filter_map(|it| with_constants(&it, assembly, &program.constants, written));
+        all.any(|(register, sets)| is_meant(&register, sets))
+    })
 }
 
 /// Whether a text is only jumps and addresses.
@@ -52,6 +59,17 @@ fn is_vector_table(assembly: &Assembly) -> bool {
     let is_filler = |it: &Statement| it.mnemonic.starts_with(['.', '/', '#']) || is_among("nop c.nop", &it.mnemonic);
     assembly.statements().filter(is_entry).count() > 1
         && assembly.statements().all(|it| is_entry(&it) || is_filler(&it))
+}
+
+/// The function that a text goes to as soon as it has set the stack pointer and the global one.
+fn first_jump(program: &Program, text: &Assembly) -> Option<FunctionId> {
+    let is_set_up = |it: &Statement| {
+        let sets_pointer =
+            is_among("la lla li lui addi", &it.mnemonic) && it.operands.first().is_some_and(|to| is_among("sp gp", to));
+        sets_pointer || it.mnemonic.starts_with('.')
+    };
+    let jump = text.statements().find(|it| !is_set_up(it)).filter(|it| is_among("j tail", &it.mnemonic))?;
+    text.called.iter().copied().find(|&callee| jump.operands == [&*program[callee].name])
 }
 
 fn is_endless_loop(assembly: &Assembly) -> bool {
@@ -63,9 +81,9 @@ fn is_endless_loop(assembly: &Assembly) -> bool {
 
 impl Architecture for RiscV {
     fn describe(&self, program: &mut Program, _: &Layout, _: bool) {
-        // Vendors switch on nesting by hardware in registers of their own.
-        let may_nest = writes(program, |register| number(register).is_some_and(|number| number >= 0x7c0));
-        let has_enables = writes(program, |register| control(register) == Some(Control::Enables));
+        let may_nest = writes(program, |register, _| may_be_custom(register));
+        // Interrupt controllers such as the CLIC ignore `mie`, so their programs at most clear it.
+        let has_enables = writes(program, |register, sets| sets && control(register) == Some(Control::Enables));
         // Start-up code that is not seen may have set either.
         let in_handler = Some(if may_nest { MIE } else { 0 });
         let mask = ControlRegister { followed: MIE, unknown: !MIE, in_handler, ..ControlRegister::default() };
@@ -112,8 +130,19 @@ impl Architecture for RiscV {
     }
 
     fn may_change(&self, statement: &Statement) -> Vec<Control> {
-        let returns = (statement.mnemonic == "mret").then_some(Control::Mask);
-        written(statement).and_then(|register| control(&register)).into_iter().chain(returns).collect()
+        match written(statement) {
+            // No mask keeps out the trap that these cause.
+            None if is_among("ecall ebreak c.ebreak unimp", &statement.mnemonic) => {
+                vec![Control::Mask, Control::Enables]
+            }
+            None => Vec::from_iter((statement.mnemonic == "mret").then_some(Control::Mask)),
+            Some((register, _)) if may_be_custom(&register) => vec![Control::Mask, Control::Enables],
+            // The CLIC's `mnxti` writes MIE too.
+            Some((register, _)) if register.ends_with("mnxti") || number(&register) == Some(0x345) => {
+                vec![Control::Mask]
+            }
+            Some((register, _)) => Vec::from_iter(control(&register)),
+        }
     }
 
     /// Start-up code that enters a function by returning to it from a trap that never was.
@@ -129,21 +158,15 @@ impl Architecture for RiscV {
 
     fn starts(&self, program: &mut Program, layout: &Layout, description: &Description) -> Starts {
         let functions = || (0..).map(FunctionId).zip(&program.functions);
-        let sets_vectors = writes(program, |register| is_among("mtvec 0x305", register));
+        let sets_vectors = writes(program, |register, _| register == "mtvec" || number(register) == Some(0x305));
         let texts = functions().filter_map(|(id, function)| Some((id, function.assembly.as_deref()?)));
         let tables: Vec<_> = texts.filter(|(_, text)| sets_vectors && is_vector_table(text)).collect();
 
-        // The image may start with a table whose first entry is a jump.
+        // The image may start with a table whose first entry is a jump, or with code that sets the stack.
         let first = layout.image.entry.and_then(|entry| layout.image.functions.get(&entry));
         let first = functions().find(|(_, function)| first.is_some_and(|names| names.contains(&function.name)));
-        let reset = first.and_then(|(id, function)| match &function.assembly {
-            None => Some(id),
-            Some(text) => {
-                let jump =
-                    text.statements().find(|it| !it.mnemonic.starts_with('.')).filter(|it| it.mnemonic == "j")?;
-                text.called.iter().copied().find(|&callee| jump.operands == [&*program[callee].name])
-            }
-        });
+        let reset = first
+            .and_then(|(id, function)| function.assembly.as_deref().map_or(Some(id), |text| first_jump(program, text)));
         let reset = reset.filter(|&id| program[id].body.is_some() && program[id].name != "main");
 
         let entries = tables.iter().flat_map(|(_, text)| text.symbols());
@@ -156,6 +179,13 @@ impl Architecture for RiscV {
             program[id].body.is_none() && !program[id].assembly.as_deref().is_some_and(is_endless_loop)
         };
         let foreign: Vec<_> = named.iter().filter(is_foreign).map(|&id| (id, Unfollowed::Vector)).collect();
+        // Where handlers nest, one that has two entries may interrupt itself.
+        let may_nest = program.platform.interrupts.control(Control::Mask).in_handler == Some(MIE);
+        let count = |id: FunctionId| {
+            let entries = tables.iter().flat_map(|(_, text)| text.statements());
+            entries.filter(|entry| entry.operands.contains(&&*program[id].name)).count()
+        };
+        named.extend(named.clone().into_iter().filter(|&id| may_nest && count(id) > 1));
         let known = VectorTables { functions: tables.iter().map(|table| table.0).collect(), ..VectorTables::default() };
         program.platform.unfollowed.extend(foreign);
         program.platform.interrupts.tables = description.interrupts.is_empty().then_some(known);

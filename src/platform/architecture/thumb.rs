@@ -85,14 +85,28 @@ pub fn start_on_new_stack(assembly: &Assembly) -> Option<Vec<Effect>> {
     (statements.iter().any(sets_stack) && !statements.iter().any(is_from_memory)).then_some(all)
 }
 
-/// The one function that a naked reset handler goes to, if it does nothing else but set registers.
+/// Whether the last jump of a text leads to itself, or to hints before it.
+fn spins(assembly: &Assembly, jump: &Statement) -> bool {
+    let [target] = jump.operands[..] else { return false };
+    let label = target.strip_suffix('b').filter(|number| number.parse::<u32>().is_ok()).unwrap_or(target);
+    let is_idle = |(_, rest): (&str, &str)| {
+        let rest = Assembly { template: rest.to_owned(), ..Assembly::default() };
+        rest.statements().filter(|it| !is_among(HINTS, &it.mnemonic) && !it.mnemonic.starts_with('.')).count() == 1
+    };
+    target == "." || assembly.template.rsplit_once(&format!("{label}:")).is_some_and(is_idle)
+}
+
+/// The one function that a naked reset handler goes to, once, if it does nothing else but set registers and spin.
 pub fn only_callee(assembly: &Assembly) -> Option<FunctionId> {
     let is_plain = |it: Statement| {
         is_among("ldr mov movs movw movt msr b bl bx blx", &it.mnemonic) || effects(&it, assembly).is_some()
     };
     let mut functions = assembly.symbols().filter_map(|it| if let Symbol::Function(id) = it { Some(id) } else { None });
     let first = functions.next()?;
-    (assembly.statements().all(is_plain) && functions.all(|other| other == first)).then_some(first)
+    let mut statements: Vec<Statement> = assembly.statements().filter(|it| !it.mnemonic.starts_with('.')).collect();
+    statements.pop_if(|last| last.mnemonic == "b" && spins(assembly, last));
+    let is_once = statements.iter().filter(|it| is_among("b bl bx blx", &it.mnemonic)).count() == 1;
+    (is_once && assembly.statements().all(is_plain) && functions.all(|other| other == first)).then_some(first)
 }
 
 /// Whether it only spins, as a default handler does.
