@@ -36,6 +36,8 @@ pub struct Expectations {
     pub analyser_flags: Vec<String>,
     /// The lines of its `laf.toml`.
     pub settings: String,
+    /// A shell command that builds it. If there is one, that build is analysed in place of clang's bitcode.
+    pub build: String,
     /// It is compiled for each of these, or else for the host.
     pub targets: Vec<String>,
 }
@@ -53,6 +55,9 @@ impl Expectations {
     fn read_line(&mut self, line: u32, text: &str, language: Language) -> Result<(), &'static str> {
         if let Some(setting) = text.strip_prefix("// toml:") {
             self.settings += &format!("{}\n", setting.trim());
+            return Ok(());
+        } else if let Some(command) = text.strip_prefix("// build:") {
+            self.build += command;
             return Ok(());
         }
         let mut pieces = text.split(if language == Language::C { "//" } else { ";" });

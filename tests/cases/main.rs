@@ -5,6 +5,7 @@ mod expectation;
 mod judge;
 mod judge_tests;
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -19,10 +20,12 @@ const ANALYSER: &str = env!("CARGO_BIN_EXE_laf-llvm");
 const CLANG: &str = concat!("clang-", env!("LAF_LLVM_MAJOR"));
 /// They emit typed pointers and debug intrinsics, which the core cases must survive too, and with no solver.
 const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
+/// What the cases with a build of their own link with.
+const BOARD: &str = "c-tests/machine/board";
 
 fn main() -> ExitCode {
     let mut trials = judge_tests::trials();
-    for case in files("c-tests", "c") {
+    for case in files("c-tests", "c").filter(|case| !case.starts_with(BOARD)) {
         let older = if case.starts_with("c-tests/core") { &OLDER_CLANGS[..] } else { &[] };
         for &clang in [CLANG].iter().chain(older.iter().filter(|&&older| older != CLANG)) {
             let case = case.clone();
@@ -50,7 +53,9 @@ fn run_c(case: &Path, clang: &str) -> Result<(), Failed> {
     if clang != CLANG {
         expectations.analyser_flags.push("--solver=off".to_owned());
     }
-    if expectations.targets.is_empty() {
+    if !expectations.build.is_empty() {
+        return build_and_analyse(case, &expectations);
+    } else if expectations.targets.is_empty() {
         return compile_and_analyse(case, clang, None, &expectations);
     }
     expectations.targets.iter().try_for_each(|target| {
@@ -78,6 +83,13 @@ fn compile_and_analyse(
     analyse(case, &bitcode, expectations)
 }
 
+fn build_and_analyse(case: &Path, expectations: &Expectations) -> Result<(), Failed> {
+    let (work, root) = (tempfile::tempdir()?, Path::new(ROOT));
+    let mut command = Command::new(ANALYSER);
+    command.current_dir(&work).env("CASE", root.join(case)).env("BOARD", root.join(BOARD)).arg("build");
+    run_and_judge(case, command, &["--", "sh", "-c", &expectations.build].map(OsStr::new), expectations)
+}
+
 fn run_llvm(case: &Path) -> Result<(), Failed> {
     analyse(case, case, &read_expectations(case, Language::Llvm)?)
 }
@@ -90,13 +102,23 @@ fn read_expectations(case: &Path, language: Language) -> Result<Expectations, Fa
 
 fn analyse(case: &Path, input: &Path, expectations: &Expectations) -> Result<(), Failed> {
     let mut command = Command::new(ANALYSER);
-    command.current_dir(ROOT).args(["--format", "json"]).args(&expectations.analyser_flags).arg(input);
+    command.current_dir(ROOT);
+    run_and_judge(case, command, &[input.as_os_str()], expectations)
+}
+
+fn run_and_judge(
+    case: &Path,
+    mut command: Command,
+    inputs: &[&OsStr],
+    expectations: &Expectations,
+) -> Result<(), Failed> {
+    command.args(["--format", "json"]).args(&expectations.analyser_flags);
     let settings = tempfile::NamedTempFile::new()?;
     if !expectations.settings.is_empty() {
         fs::write(&settings, &expectations.settings)?;
         command.arg("--config").arg(settings.path());
     }
-    let run = command.output()?;
+    let run = command.args(inputs).output()?;
     let Some(code @ (0 | 1)) = run.status.code() else {
         return Err(format!("laf-llvm ended with {}:\n{}", run.status, String::from_utf8_lossy(&run.stderr)).into());
     };
