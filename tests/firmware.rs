@@ -229,3 +229,16 @@ fn a_finding_behind_a_certain_fault_names_that_fault() {
         .collect();
     assert_eq!(found, ["3 \"error\" null", "4 \"warning\" 3"]);
 }
+
+#[test]
+fn a_fault_in_a_handler_that_is_never_enabled_is_a_warning_with_that_cause() {
+    let folder = Folder::of(
+        "char table[4]; int end = 4; void used(void) {} void left_over(void) { table[end] = 1; }
+        void reset(void) { *(volatile unsigned *)0xe000e100 = LINES; }
+        __attribute__((section(\".vectors\"))) void *const vectors[] = {(void *)4, reset, [16] = used, left_over};",
+    );
+    let enabling = |lines| folder.run(&format!("--solver off a.c {CORTEX_M} -DLINES={lines}")).stdout;
+    let (without, with) = (enabling(1), enabling(3));
+    assert!(without.contains("0 errors, 1 warning") && without.contains("never enables `left_over`"), "{without}");
+    assert!(with.contains("[out-of-bounds]") && !with.contains("never enables"), "{with}");
+}
