@@ -186,10 +186,21 @@ fn a_handler_in_assembly_is_incomplete_unless_it_only_spins() {
     let source = "static volatile int divisor = 1; void report(void) {} int main(void) { return 8 / divisor; }";
     assert_eq!(with_fault_handler("b .", source), [""; 0]);
     assert_eq!(with_fault_handler("cpsid i; 1: wfi; b 1b", source), [""; 0]);
+    assert_eq!(with_fault_handler("mrs r0, ipsr; subs r0, #16; bkpt #0", source), [""; 0]);
+    assert!(with_fault_handler("bkpt #0xab; bx lr", source).contains(&"incomplete in main".to_owned()));
+    assert!(with_fault_handler("str r0, [r1]; bkpt #0", source).contains(&"incomplete in main".to_owned()));
     let found = with_fault_handler("mrs r0, msp; b report", source);
     for expected in ["incomplete in report", "incomplete in main", "division-by-zero in main"] {
         assert!(found.iter().any(|finding| finding == expected), "{found:?}");
     }
+}
+
+#[test]
+fn the_label_of_a_vector_table_in_assembly_stands_for_all_of_it() {
+    let reading =
+        |index| with_fault_handler("b .", &format!("extern int table; int main(void) {{ return (&table)[{index}]; }}"));
+    assert_eq!(reading(3), [""; 0]);
+    assert_eq!(reading(3000), ["out-of-bounds in main"]);
 }
 
 #[test]

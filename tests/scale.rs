@@ -123,6 +123,16 @@ fn statistics_name_the_phases_and_the_costliest_function() {
 }
 
 #[test]
+fn statistics_name_the_first_use_of_a_lost_pointer() {
+    let statistics = |target: &str| {
+        let source = format!("long input(void); static int own;\nint main(void) {{\nreturn *(int *){target}; }}");
+        Folder::of(&source).run("a.c --effort quick --stats").stderr
+    };
+    assert!(statistics("input()").split_once("no known target").is_some_and(|(_, list)| list.contains("a.c:3")));
+    assert!(!statistics("&own").contains("no known target"));
+}
+
+#[test]
 fn input_past_the_limits_is_refused() {
     let folder = Folder::of(&format!("int main(void) {{ return {}0{}; }}", "(".repeat(3000), ")".repeat(3000)));
     folder.refuses("a.c", &["a.c", "could not compile"]);

@@ -120,9 +120,9 @@ impl<D: Domain> InterferenceDomain<D> {
             let (threads, mut handlers) = (&self.shared().handlers, started.clone());
             handlers.retain(|&handler| threads[handler].touched.contains(&region));
             self.log(at, memory, (&handlers, Role::Sees), (region, 0..self.info(region).capacity), None);
-            let word = self.shared().word;
+            let granule = self.shared().contested.contains(&region).then(|| self.shared().word);
             for handler in handlers {
-                self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), Some(word));
+                self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), granule);
             }
         }
         for (shadow, contents) in &record.written {

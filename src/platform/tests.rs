@@ -55,6 +55,16 @@ fn a_script_gives_its_symbols_their_addresses() {
 }
 
 #[test]
+fn a_memory_may_come_from_an_included_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (script, flash) = (folder.path().join("link.ld"), folder.path().join("flash.ld"));
+    fs::write(flash, "FLASH(rx) : ORIGIN = 0x1000, LENGTH = (2 * 1024)").unwrap();
+    fs::write(&script, "MEMORY { INCLUDE \"flash.ld\"\n RAM(rwx) : ORIGIN = 0x8000, LENGTH = 1k }").unwrap();
+    let memories = script::evaluate(&program(), &[script]).unwrap().memories;
+    assert_eq!(Vec::from_iter(memories.into_iter().map(|it| it.addresses)), [0x1000..0x1800, 0x8000..0x8400]);
+}
+
+#[test]
 fn a_damaged_script_is_refused_or_read() {
     let program = program();
     for cut in 0..SCRIPT.len() {
