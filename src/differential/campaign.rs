@@ -8,12 +8,14 @@ use std::{fs, thread};
 use fastrand::Rng;
 
 use super::trial::{self, Failure, Tally};
-use super::{csmith, generator, hand_overs};
+use super::{csmith, generator, hand_overs, members};
 
 /// One program in this many comes from Csmith, whose programs cost more and show less.
 const CSMITH_SHARE: u64 = 8;
 /// One in this many hands addresses to devices and to unknown code.
 const HAND_OVER_SHARE: u64 = 4;
+/// One in this many overruns the members of structs.
+const MEMBER_SHARE: u64 = 8;
 /// One in this many also goes through the solver, which costs more than all the rest.
 const SOLVER_SHARE: u64 = 5;
 
@@ -69,6 +71,7 @@ fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
     let program = match seed.is_multiple_of(CSMITH_SHARE) {
         true => csmith::generate(seed, scratch),
         false if hands_over => hand_overs::program(seed),
+        false if seed % MEMBER_SHARE == 2 => members::program(seed),
         false => generator::generate(seed),
     };
     let source = scratch.join("program.c");

@@ -12,6 +12,7 @@ mod generator;
 mod hand_overs;
 mod handlers;
 mod library_calls;
+mod members;
 mod subject;
 #[cfg(test)]
 mod tests;

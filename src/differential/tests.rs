@@ -4,7 +4,7 @@ use std::{env, fs};
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{call_graphs, campaign, hand_overs, handlers, library_calls, trial};
+use super::{call_graphs, campaign, hand_overs, handlers, library_calls, members, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::ledger::Analysis;
@@ -94,6 +94,11 @@ fn calls_that_share_memory_with_handlers_allow_for_every_interleaving() {
 #[test]
 fn addresses_that_are_handed_over_lead_to_their_objects() {
     try_programs(hand_overs::program, |_| true);
+}
+
+#[test]
+fn pointers_keep_the_bounds_of_their_members() {
+    try_programs(members::program, |seed| seed % 2 == 1);
 }
 
 #[test]
