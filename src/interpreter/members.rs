@@ -49,6 +49,7 @@ impl Members {
             {
                 bounds.outer
             }
+            (Rebound::LeaveAll, _) => self.of(pointer.provenance).last().map_or(pointer.provenance, |it| it.outer),
             _ => return pointer,
         };
         Scalar { provenance, ..pointer }

@@ -27,6 +27,8 @@ pub enum Rebound {
     LeaveAmong(Arc<[ArrayMember]>),
     /// `container_of`: if the base is the start of its member, and that lies at this offset, it is bound to it no longer.
     LeaveAt(u64),
+    /// In optimised code any step may be a way back to a struct, so the base keeps no bounds.
+    LeaveAll,
 }
 
 /// The bounds of a constant address.

@@ -20,6 +20,7 @@ pub fn rebound<D: Domain>(machine: &mut Machine<'_, D>, at: Condition, pointer: 
         Rebound::LeaveAmong(ref arrays) => machine.domain.leave_member(at, pointer, &|member: ArrayMember| {
             arrays.iter().filter(|array| array.size == member.size).map(|array| array.offset).collect()
         }),
+        Rebound::LeaveAll => Scalar { base: machine.domain.without_view(at, pointer.base), ..pointer },
         Rebound::LeaveAt(offset) => machine
             .domain
             .leave_member(at, pointer, &|member| SmallVec::from_iter((member.offset == offset).then_some(0))),

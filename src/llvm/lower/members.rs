@@ -24,6 +24,8 @@ pub struct Members<'m> {
     /// The arrays in each struct, and in the structs in it.
     arrays: FxHashMap<Ty<'m>, Arc<[ArrayMember]>>,
     texts: Texts,
+    /// Whether no input is unoptimised.
+    pub is_all_optimized: bool,
 }
 
 /// A constant address in a global, taken apart.
@@ -42,6 +44,16 @@ fn is_offset(value: Value<'_>) -> bool {
 
 fn array_length(ty: Ty<'_>) -> Option<u64> {
     matches!(ty.shape(), Shape::Array { .. }).then(|| ty.element_count())
+}
+
+/// Whether it is a variable with no struct in it. A struct that is laid over one may fill it with its last member.
+fn is_plain_buffer(base: Value<'_>) -> bool {
+    let declared = match (base.kind(), base.opcode()) {
+        (Kind::Variable, _) => base.value_type(),
+        (_, Some(LLVMAlloca)) => base.allocated_type(),
+        _ => return false,
+    };
+    std::iter::successors(Some(declared), |&ty| array_length(ty).and_then(|_| ty.element(0))).all(|ty| !ty.is_struct())
 }
 
 /// The bytes that an instruction reads or writes through a pointer, if it does nothing else with it.
@@ -91,7 +103,8 @@ impl<'m> ModuleLowering<'m> {
         let length = array_length(step.selected).filter(|_| step.is_field())?;
         let offset = step.constant_bytes(self.layout)? as u64;
         let member = ArrayMember { offset, size: self.layout.size(step.selected).filter(|&size| size > 0)? };
-        (length > 1 || !self.may_end_its_object(address, step)).then_some(member)
+        let may_be_longer = length == 1 || is_plain_buffer(address.operand(0));
+        (!may_be_longer || !self.may_end_its_object(address, step)).then_some(member)
     }
 
     /// Whether a field may be the last in each struct that the address shows around it.
@@ -170,7 +183,7 @@ impl<'m> ModuleLowering<'m> {
     /// An address in the initialiser of a global. Clang gives it in bytes, so only the source tells of a member.
     pub(super) fn bound_initializer(&mut self, owner: Value<'m>, value: Value<'m>) -> Option<ConstantId> {
         let kind @ ConstantKind::Address { symbol: Symbol::Global(_), .. } = self.fold(value)? else { return None };
-        let address = self.take_apart(value)?;
+        let address = self.take_apart(value).filter(|_| !self.members.is_all_optimized)?;
         let address = Address { origin: address.offset, ..address };
         let at = self.sources.position(self.view.variable_location(owner)?);
         let all = self.mentions_at(&address, at, Part::Declaration);
@@ -195,7 +208,9 @@ impl<'m> FunctionLowering<'_, 'm> {
     /// What a `getelementptr` instruction does to the bounds of its base.
     pub fn rebound(&mut self, address: Value<'m>, steps: &[Step<'m>]) -> Option<Rebound> {
         let base = address.operand(0);
-        if !self.follows_source || base.is_constant() || address.ty().lanes().is_some() {
+        if !self.follows_source {
+            return Some(Rebound::LeaveAll);
+        } else if base.is_constant() || address.ty().lanes().is_some() {
             return None;
         }
         let module = &mut *self.module;

@@ -88,6 +88,7 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
     let variables: Vec<Value<'_>> = view.variables().filter(|variable| !variable.is_reserved()).collect();
     let functions: Vec<Value<'_>> = view.functions().filter(|function| !function.is_reserved()).collect();
     let mut module = ModuleLowering::new(view, &variables, &functions);
+    module.members.is_all_optimized = input_facts.iter().all(|facts| facts.optimized);
     module.globals = variables.iter().map(|&variable| module.global(variable)).collect();
     module.assembly =
         module.with_names(Assembly { template: view.assembly(), clobbers_memory: true, ..Assembly::default() });

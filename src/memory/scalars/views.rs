@@ -133,7 +133,7 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     /// The base of the whole object.
-    fn without_view(&mut self, at: Condition, base: Term) -> Term {
+    pub fn without_view(&mut self, at: Condition, base: Term) -> Term {
         if !self.may_be_view(at, base) {
             return base;
         } else if let [only] = self.targets(at, base)[..] {
