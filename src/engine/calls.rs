@@ -8,7 +8,7 @@ use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type, always_fails,
 use crate::laf::Term;
 use crate::machine::{Cases, Machine, Object, Part, Passed, Path, State, Step, end_start_up};
 use crate::memory::{RegionId, Scalar};
-use crate::models::{assumes_precondition, call_declared, call_unknown_code, pass_variadic};
+use crate::models::{assumes_precondition, call_declared, call_provided, call_unknown_code, pass_variadic};
 use crate::prepass::is_set_jump;
 
 impl<'p, D: Domain> Engine<'p, D> {
@@ -51,7 +51,7 @@ impl<'p, D: Domain> Engine<'p, D> {
                 return this.call_address(path, Scalar { base: region.term(), ..callee }, source, arguments, results);
             }
             if this.machine.is_callers_function(region) {
-                return this.call_callers_function(path, callee, arguments, results);
+                return this.call_callers_function(path, region, callee, arguments, results);
             }
             let Some(Object::Function(function)) = this.machine.object(region) else {
                 return this.machine.fail(path, Kind::InvalidCall, |machine: &mut Machine<D>, _, _| {
@@ -228,6 +228,7 @@ impl<'p, D: Domain> Engine<'p, D> {
     fn call_callers_function(
         &mut self,
         path: &mut Path,
+        region: RegionId,
         callee: Scalar,
         arguments: &[Passed],
         results: &[Type],
@@ -236,7 +237,7 @@ impl<'p, D: Domain> Engine<'p, D> {
         self.machine.check(path, Kind::InvalidCall, at_start, |_: &mut Machine<D>, _, _| {
             "call into the middle of a function".to_owned()
         })?;
-        call_unknown_code(self, path, arguments, results)
+        call_provided(self, path, region, arguments, results)
     }
 
     /// Runs constructors or destructors.

@@ -31,7 +31,10 @@ pub struct CType {
 pub enum CKind {
     /// `void`, an incomplete struct, or a type that C does not have.
     Opaque,
-    Function,
+    Function {
+        /// For each of its first parameters, which are all scalars, whether it is a pointer to `const`.
+        only_reads: Vec<bool>,
+    },
     Integer {
         signed: bool,
         role: Role,

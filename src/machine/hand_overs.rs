@@ -89,7 +89,7 @@ fn is_plain_array<D: Domain>(machine: &Machine<'_, D>, region: RegionId) -> bool
     let types = &machine.program.declarations;
     let Some(&CKind::Array { element, .. }) = machine.type_of(region).map(|ty| &types[ty].kind) else { return false };
     match types[element].kind {
-        CKind::Pointer { to, .. } => !matches!(types[to].kind, CKind::Function),
+        CKind::Pointer { to, .. } => !matches!(types[to].kind, CKind::Function { .. }),
         ref other => matches!(other, CKind::Integer { .. }),
     }
 }

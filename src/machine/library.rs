@@ -1,12 +1,14 @@
 //! What the models of the C library and of unknown code know besides the analysed memory.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::objects::Object;
 use super::terminators::Terminators;
 use crate::domains::ValueId;
-use crate::ir::{FunctionId, Site, Type};
+use crate::ir::{CTypeId, FunctionId, GlobalId, Site, Type};
 use crate::memory::RegionId;
 
 /// What unknown code has been given so far, on any path, and may have kept.
@@ -41,6 +43,10 @@ pub struct Library {
     /// The functions of the program that the library would call.
     pub system_calls: Vec<FunctionId>,
     pub replacements: FxHashMap<String, FunctionId>,
+    /// The globals that the program only reads, once an entry of a library has asked.
+    pub unwritten: Option<Rc<BTreeSet<GlobalId>>>,
+    /// The declared type of each function that the caller of a library provides.
+    pub callback_types: FxHashMap<Object, CTypeId>,
     pub(super) terminators: Terminators,
     pub shown: Vec<ShownValue>,
 }

@@ -11,7 +11,7 @@ use super::paths::Path;
 use crate::domains::Domain;
 use crate::ir::{BlockId, CTypeId, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Site, Symbol};
 use crate::laf::{Condition, Signedness, Term};
-use crate::memory::{Contents, Leaves, Memory, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
+use crate::memory::{Contents, Memory, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
 use crate::values::Value;
 
 /// The objects that callers provide. Each keeps its number when an entry is run again, or the search for what
@@ -260,13 +260,6 @@ impl<D: Domain> Machine<'_, D> {
             }
         }
         memory
-    }
-
-    pub fn forget_mutable_globals(&mut self, path: &mut Path) {
-        for id in (0..self.program.globals.len() as u32).map(GlobalId) {
-            let region = self.symbol_region(Symbol::Global(id));
-            self.domain.clobber(path.at, &mut path.memory, region, Leaves::All);
-        }
     }
 
     /// Extends a scalar to the bytes that storing it writes.

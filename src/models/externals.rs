@@ -7,9 +7,21 @@
 use super::host::Host;
 use super::variables::forget_errno;
 use crate::domains::Domain;
-use crate::ir::{FunctionId, Passing, Type};
+use crate::ir::{CKind, FunctionId, Passing, Type};
 use crate::machine::{Cases, Machine, Passed, Path, forget_registers_behind, note_callback, residents_behind};
 use crate::memory::{Leaves, Provenance, RegionId, Scalar, Writes};
+
+const KEEPS_CONST: &str =
+    "with --library, a callback neither changes nor keeps what it gets only as a pointer to `const`";
+
+/// The ways by which unknown code gets at objects.
+#[derive(Default)]
+struct Roots {
+    written: Vec<Scalar>,
+    /// It only reads the objects that these point to, but may write through the pointers in them.
+    read: Vec<Scalar>,
+    strays: Vec<Scalar>,
+}
 
 pub fn call_unknown_code<D: Domain>(
     host: &mut dyn Host<'_, D>,
@@ -17,8 +29,38 @@ pub fn call_unknown_code<D: Domain>(
     arguments: &[Passed],
     results: &[Type],
 ) -> Option<Vec<Scalar>> {
+    call(host, path, arguments, &[], results)
+}
+
+/// Calls a function that the caller of a library has provided. It keeps to the `const` in its declared type.
+pub fn call_provided<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    function: RegionId,
+    arguments: &[Passed],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
+    let types = &host.program.declarations;
+    let declared = host.object(function).and_then(|object| host.library.callback_types.get(&object));
+    let only_reads = match declared.map(|&ty| &types[ty].kind) {
+        Some(CKind::Function { only_reads }) => &only_reads[..],
+        _ => &[],
+    };
+    if only_reads.contains(&true) {
+        host.ledger.assume("library-arguments", "const", KEEPS_CONST);
+    }
+    call(host, path, arguments, only_reads, results)
+}
+
+fn call<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    arguments: &[Passed],
+    only_reads: &[bool],
+    results: &[Type],
+) -> Option<Vec<Scalar>> {
     let kept = host.retained.callbacks.iter().copied().filter(|_| !host.retained.is_calling_back).collect();
-    let reached = run_unknown_code(host, path, arguments, kept)?;
+    let reached = run(host, path, arguments, only_reads, kept)?;
     let given = host.callbacks_among(reached.iter().copied());
     host.retained.callbacks.extend(given);
     let tokens = reached.iter().filter(|&&region| host.is_jump_token(region));
@@ -50,10 +92,21 @@ pub fn run_unknown_code<D: Domain>(
     host: &mut dyn Host<'_, D>,
     path: &mut Path,
     arguments: &[Passed],
+    callbacks: Vec<FunctionId>,
+) -> Option<Vec<RegionId>> {
+    run(host, path, arguments, &[], callbacks)
+}
+
+/// `only_reads` is for the first arguments, not counting the address of a result.
+fn run<D: Domain>(
+    host: &mut dyn Host<'_, D>,
+    path: &mut Path,
+    arguments: &[Passed],
+    only_reads: &[bool],
     mut callbacks: Vec<FunctionId>,
 ) -> Option<Vec<RegionId>> {
     host.before_unknown_code(path);
-    let (mut roots, mut strays, mut returned) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut roots, mut returned, mut only_reads) = (Roots::default(), Vec::new(), only_reads.iter());
     for &argument in arguments {
         if let Passing::Result { size } = argument.passing {
             host.scramble(path, argument, size)?;
@@ -63,17 +116,23 @@ pub fn run_unknown_code<D: Domain>(
         let Scalar { base, bits, .. } = argument.value;
         let is_stray = host.domain.targets(path.at, base).contains(&RegionId::NUMBER) && !bits.is_constant();
         if is_stray && argument.ty == Type::Pointer {
-            strays = host.domain.stray_targets();
+            roots.strays = host.domain.stray_targets();
         }
-        roots.push(argument.value);
+        let is_read = only_reads.next() == Some(&true);
+        if is_read { &mut roots.read } else { &mut roots.written }.push(argument.value);
         if argument.ty == Type::Pointer {
-            roots.extend(residents_behind(host, path, argument.value));
+            roots.written.extend(residents_behind(host, path, argument.value));
             forget_registers_behind(host, path, argument.value);
         }
     }
-    let reached = clobber_all(host, path, &roots, &strays)?;
+    let mut reached = clobber_all(host, path, &roots)?;
     forget_errno(host, path);
-    link_all(host, &reached, &returned);
+    let written = reached.len();
+    for region in objects_at(host, path, &roots.read) {
+        reached.extend((!reached.contains(&region)).then_some(region));
+    }
+    host.domain.expose(reached[written..].iter().copied());
+    link_all(host, &reached[..written], &reached, &returned);
     callbacks.extend(host.callbacks_among(reached.iter().copied()));
     callbacks.sort_unstable();
     callbacks.dedup();
@@ -81,7 +140,7 @@ pub fn run_unknown_code<D: Domain>(
         let was_calling_back = std::mem::replace(&mut host.retained.is_calling_back, true);
         host.repeat(path, &mut |host, path| {
             host.any_case(path, callbacks.len(), &mut |host, path, case| call_back(host, path, callbacks[case]))?;
-            clobber_all(host, path, &roots, &strays)?;
+            clobber_all(host, path, &roots)?;
             forget_errno(host, path);
             for &region in &reached {
                 host.domain.clobber(path.at, &mut path.memory, region, Leaves::ThoseThatWere);
@@ -90,30 +149,48 @@ pub fn run_unknown_code<D: Domain>(
         });
         host.retained.is_calling_back = was_calling_back;
         // The loop has lost which of several objects was left initialised.
-        clobber_all(host, path, &roots, &strays)?;
+        clobber_all(host, path, &roots)?;
     }
     Some(reached)
 }
 
-/// Any of the objects may now point to any other, and so may a struct that was `returned`.
-fn link_all<D: Domain>(machine: &mut Machine<'_, D>, reached: &[RegionId], returned: &[RegionId]) {
-    if reached.len() + returned.len() > 1 {
+fn objects_at<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, pointers: &[Scalar]) -> Vec<RegionId> {
+    let targets = pointers.iter().flat_map(|pointer| machine.domain.targets(path.at, pointer.base));
+    targets.filter(|region| !region.is_absolute()).collect()
+}
+
+/// Any of the `written` objects may now point to any other, and a struct that was `returned` to any that was reached.
+fn link_all<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    written: &[RegionId],
+    reached: &[RegionId],
+    returned: &[RegionId],
+) {
+    if written.len() + returned.len() > 1 {
+        let addresses = machine.domain.addresses_of(written.iter().copied());
+        written.iter().for_each(|&region| machine.domain.link(region, addresses));
+    }
+    for &region in returned {
         let addresses = machine.domain.addresses_of(reached.iter().copied());
-        reached.iter().chain(returned).for_each(|&region| machine.domain.link(region, addresses));
+        machine.domain.link(region, addresses);
     }
 }
 
-/// Gives unknown contents to all that the roots and the strays may reach, and returns it. Only what a root does reach
+/// Gives unknown contents to all that may be written by way of the roots, and returns it. Only what a root does reach
 /// is left initialised, so a root with several targets is taken case by case.
 fn clobber_all<D: Domain>(
     machine: &mut Machine<'_, D>,
     path: &mut Path,
-    roots: &[Scalar],
-    strays: &[Scalar],
+    Roots { written: roots, read, strays }: &Roots,
 ) -> Option<Vec<RegionId>> {
     let before = path.memory.clone();
-    let reached = machine.domain.reachable(path.at, &before, &[strays, roots].concat());
-    let sure = machine.domain.surely_reachable(path.at, &before, roots.iter().map(|root| root.base).collect());
+    let (only_read, mut starts) = (objects_at(machine, path, read), [&strays[..], roots].concat());
+    starts.extend(read.iter().map(|&pointer| Scalar { base: Scalar::NUMBER, ..pointer }));
+    only_read.iter().for_each(|&region| starts.extend(machine.domain.held_from(&before, region, 0)));
+    let reached = machine.domain.reachable(path.at, &before, &starts);
+    let [mut sure, beyond] = [roots, read]
+        .map(|roots| machine.domain.surely_reachable(path.at, &before, roots.iter().map(|root| root.base).collect()));
+    sure.extend(beyond.into_iter().filter(|region| !only_read.contains(region)));
     machine.domain.expose(reached.iter().copied());
     let mut doubtful = Vec::new();
     for &region in &reached {
@@ -143,6 +220,6 @@ fn call_back<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path, callback: F
     note_callback(host, callback);
     let arguments = host.unknown_arguments(&signature.parameters);
     let results = host.call_function(path, callback, &arguments, &signature.results)?;
-    clobber_all(host, path, &results, &[])?;
+    clobber_all(host, path, &Roots { written: results, ..Roots::default() })?;
     Some(Vec::new())
 }

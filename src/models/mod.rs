@@ -53,13 +53,13 @@ use crate::prepass::{is_long_jump, is_set_jump};
 pub use self::assembly::run_assembly;
 pub use self::effects::{run_effects, stack_pointer};
 pub use self::exits::run_exit_handlers;
-pub use self::externals::call_unknown_code;
+pub use self::externals::{call_provided, call_unknown_code};
 pub use self::harness::note_assumes;
 pub use self::host::{Host, Round};
 pub use self::intrinsics::compute;
 pub use self::preconditions::assumes_precondition;
 pub use self::set_up::create_library_objects;
-pub use self::variables::unknown_string;
+pub use self::variables::{leads_to_standard_stream, unknown_string};
 pub use self::variadic::{copy_list, next_in_list, pass_variadic, start_list};
 
 /// Whether a function has no body, and may return anything.

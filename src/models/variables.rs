@@ -12,6 +12,7 @@ pub const STANDARD_STREAMS: [(&str, &str); 3] =
 pub const STREAM_SIZE: u64 = 256;
 /// Newlib's `struct _reent` starts with `errno` and the three streams, each in a cell as wide as a pointer.
 const THREAD_STATE: &str = "the library's `struct _reent`";
+const STATE_POINTERS: [&str; 2] = ["_impure_ptr", "_global_impure_ptr"];
 
 pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
     match name {
@@ -20,6 +21,11 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
         }),
         _ => None,
     }
+}
+
+/// Whether the C library has a variable of this name, by which a program gets at `stdin`, `stdout` or `stderr`.
+pub fn leads_to_standard_stream(name: &str) -> bool {
+    STATE_POINTERS.contains(&name) || STANDARD_STREAMS.iter().any(|stream| stream.0 == name)
 }
 
 /// Whether the program leaves any of these functions to the library.
@@ -80,7 +86,7 @@ pub fn pointer_field<D: Domain>(
 
 pub fn create_streams_and_errno<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) {
     let cell = u64::from(machine.domain.pointer_width / 8);
-    let state_pointers = ["_impure_ptr", "_global_impure_ptr"].map(|name| pointer_named(machine, name, false));
+    let state_pointers = STATE_POINTERS.map(|name| pointer_named(machine, name, false));
     let state = (state_pointers.iter().any(Option::is_some) || declares(machine, &["__getreent"]))
         .then(|| library_object(machine, path, THREAD_STATE, Storage::Static, 4 * cell, Contents::Unknown));
     for (variable, state) in state_pointers.into_iter().flatten().zip(state.into_iter().cycle()) {

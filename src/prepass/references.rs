@@ -16,7 +16,7 @@ pub struct References {
     sizes: Option<(u64, u64)>,
 }
 
-fn symbol_of(program: &Program, constant: ConstantId) -> Option<Symbol> {
+pub(super) fn symbol_of(program: &Program, constant: ConstantId) -> Option<Symbol> {
     match program[constant].kind {
         ConstantKind::Address { symbol, .. } => Some(symbol),
         _ => None,
@@ -41,7 +41,7 @@ fn blocks(program: &Program, function: FunctionId) -> impl Iterator<Item = &Bloc
     program[function].body.iter().flat_map(|body| &body.blocks)
 }
 
-fn functions(program: &Program) -> impl Iterator<Item = FunctionId> + use<> {
+pub(super) fn functions(program: &Program) -> impl Iterator<Item = FunctionId> + use<> {
     (0..program.functions.len() as u32).map(FunctionId)
 }
 

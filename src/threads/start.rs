@@ -1,6 +1,6 @@
 //! What the loader and the C runtime do around an entry.
 
-use super::arguments::{provide_required_objects, with_valid_arguments};
+use super::arguments::{forget_mutable_globals, provide_required_objects, with_valid_arguments};
 use super::entries::find_entry;
 use crate::domains::Domain;
 use crate::engine::Engine;
@@ -73,7 +73,7 @@ fn run_program<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId) -> Opti
         engine.run_all(&mut path, &[function])?;
     }
     if engine.machine.options.library {
-        engine.machine.forget_mutable_globals(&mut path);
+        forget_mutable_globals(&mut engine.machine, &mut path);
     }
     if engine.machine.options.library && engine.machine.program[entry].name != "main" {
         with_valid_arguments(engine, &path, entry, run_entry);

@@ -33,7 +33,8 @@ pub enum Tag {
     Member,
     Function,
     Restrict,
-    /// A typedef, `const`, `volatile` or `_Atomic`.
+    Const,
+    /// A typedef, `volatile` or `_Atomic`.
     Alias,
     Other,
 }
@@ -116,7 +117,8 @@ impl<'m> DebugType<'m> {
             0x15 => Tag::Function,
             0x17 => Tag::Union,
             0x24 => Tag::Base,
-            0x16 | 0x26 | 0x35 | 0x47 => Tag::Alias,
+            0x16 | 0x35 | 0x47 => Tag::Alias,
+            0x26 => Tag::Const,
             0x37 => Tag::Restrict,
             _ => Tag::Other,
         }
@@ -177,6 +179,12 @@ impl<'m> DebugType<'m> {
     /// What it names, qualifies, holds or points to. `None` is `void`.
     pub fn base(self) -> Option<Self> {
         self.0.operand(BASE_TYPE_OPERAND)?.as_type()
+    }
+
+    /// Of a function. `None` stands for `...`.
+    pub fn parameters(self) -> Vec<Option<Self>> {
+        let types = self.0.operand(BASE_TYPE_OPERAND).into_iter().flat_map(DebugNode::operands);
+        types.skip(1).map(|node| node?.as_type()).collect()
     }
 
     fn elements(self) -> impl Iterator<Item = DebugNode<'m>> {

@@ -85,7 +85,7 @@ impl<'m> CTypes<'m> {
                 self.pending.push((id, node.base()));
                 id
             }
-            Tag::Function => self.add(CType { kind: CKind::Function, ..OPAQUE }),
+            Tag::Function => self.add(CType { kind: CKind::Function { only_reads: const_parameters(node) }, ..OPAQUE }),
             Tag::Array => self.array(node, depth),
             Tag::Struct | Tag::Union if node.is_incomplete() => {
                 let id = self.add(OPAQUE);
@@ -140,12 +140,28 @@ fn bare(mut node: DebugType<'_>) -> Option<Bare<'_>> {
     for _ in 0..DEEPEST {
         match node.tag() {
             Tag::Restrict => restrict = true,
-            Tag::Alias => {}
+            Tag::Alias | Tag::Const => {}
             _ => return Some(Bare { node, restrict }),
         }
         node = node.base()?;
     }
     None
+}
+
+/// It stops at the first parameter that a calling convention may split or drop.
+fn const_parameters(function: DebugType<'_>) -> Vec<bool> {
+    let is_const = |parameter: Option<_>| {
+        let node = bare(parameter?)?.node;
+        let qualifiers = std::iter::successors(node.base(), |node| node.base()).take(DEEPEST).map(DebugType::tag);
+        let mut qualifiers = qualifiers.take_while(|tag| matches!(tag, Tag::Alias | Tag::Restrict | Tag::Const));
+        match node.tag() {
+            Tag::Pointer => Some(qualifiers.any(|tag| tag == Tag::Const)),
+            Tag::Enumeration => Some(false),
+            Tag::Base if node.size() <= 8 && !node.encoding().contains("complex") => Some(false),
+            _ => None,
+        }
+    };
+    function.parameters().into_iter().map_while(is_const).collect()
 }
 
 /// Whether an integer type is signed. `None` for any other type.

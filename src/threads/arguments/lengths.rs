@@ -59,7 +59,7 @@ fn names(subject: &str, pointer: &str) -> bool {
 /// `siblings` are the parameters of a function, or the members of a struct.
 pub fn of(types: &Declarations, siblings: &[Member], pointer: usize, are_members: bool) -> Option<Length> {
     let target = |index: usize| -> Option<CTypeId> {
-        types.pointee(siblings.get(index)?.ty).filter(|&to| !matches!(types[to].kind, CKind::Function))
+        types.pointee(siblings.get(index)?.ty).filter(|&to| !matches!(types[to].kind, CKind::Function { .. }))
     };
     let is_alike = |index| {
         let shape = |to: CTypeId| (types[to].size, std::mem::discriminant(&types[to].kind));

@@ -3,10 +3,12 @@
 //! All of this is assumed and not checked, so the report says so, and lists each guess that goes beyond the types.
 //! Where C programs commonly pass one object twice, the entry is analysed once more with that alias.
 
+mod globals;
 mod lengths;
 mod targets;
 mod uses;
 
+pub use self::globals::forget_mutable_globals;
 use self::targets::{Caller, Cells, Slot, fill_target, length_of, sibling_cells, store_cells, target_info};
 use self::uses::{Holder, Uses, sized_by_preconditions};
 use crate::domains::Domain;
@@ -148,9 +150,10 @@ fn aliases<D: Domain>(
     let target = |index: usize| -> Option<CTypeId> {
         let slot = declared.slot(entry, index);
         let CKind::Pointer { to, restrict: false } = types[slot.ty].kind else { return None };
-        let is_single =
-            !matches!(types[to].kind, CKind::Opaque | CKind::Function | CKind::Integer { role: Role::Character, .. })
-                && length_of(machine, caller, &slot, &declared.parameters, index, false).is_none();
+        let is_single = !matches!(
+            types[to].kind,
+            CKind::Opaque | CKind::Function { .. } | CKind::Integer { role: Role::Character, .. }
+        ) && length_of(machine, caller, &slot, &declared.parameters, index, false).is_none();
         is_single.then_some(to)
     };
     let targets: Vec<_> = (0..declared.parameters.len()).filter_map(|index| Some((index, target(index)?))).collect();

@@ -121,7 +121,7 @@ pub fn length_of<D: Domain>(
         types.pointee(slot.ty).filter(|_| !caller.in_summary && slot.promised == 0 && !caller.is_sized(slot))?;
     let length = lengths::of(types, siblings, index, are_members)?;
     let is_array = match types[target].kind {
-        CKind::Function => false,
+        CKind::Function { .. } => false,
         // A context and a number are commoner than an array of structs.
         CKind::Record { .. } => length.is_named || caller.uses.stepped.contains(&slot.holder),
         _ => true,
@@ -216,8 +216,11 @@ fn valid_pointer<D: Domain>(
         caller.open.iter().filter(|&&(ty, _)| is_record && ty == to).map(|&(_, region)| region).collect();
     let is_far = caller.in_summary || caller.open.len() >= DEPTH || caller.objects >= OBJECTS;
     let region = match types[to].kind {
-        CKind::Function => {
-            argument_region(machine, slot, RegionInfo { may_merge: true, ..RegionInfo::new(Storage::Code, 1, 0) })
+        CKind::Function { .. } => {
+            let info = RegionInfo { may_merge: true, ..RegionInfo::new(Storage::Code, 1, 0) };
+            let region = argument_region(machine, slot, info);
+            machine.library.callback_types.extend(machine.object(region).map(|object| (object, to)));
+            region
         }
         _ if is_far || !enclosing.is_empty() => shared_object(machine, path, caller, slot, to)?,
         _ => own_object(machine, path, caller, slot, to)?,
