@@ -60,7 +60,9 @@ impl<'p, D: Domain> Engine<'p, D> {
             self.run_blocks(frame, Some(id), edges);
             self.machine.contexts.leave();
         }
-        if let Some(entry) = self.gather(frame, head, edges) {
+        let entry = self.gather(frame, head, edges);
+        let mut walks = self.walks(frame, id, site, entry);
+        while let Some(entry) = self.next_walk(&mut walks) {
             // It may have been run in this context up to the fault.
             let is_behind = entry.path.behind.is_some();
             if is_behind {

@@ -15,6 +15,7 @@ mod recursion;
 mod rules;
 mod step;
 mod unrolling;
+mod walks;
 
 use std::mem::{replace, take};
 

@@ -17,6 +17,8 @@ pub enum Step {
     Round(Site, u32),
     /// The blocks of a loop that are run when it is entered in the middle.
     SideEntry(Site),
+    /// One of the strings along which a loop may walk.
+    Walk(Site, u32),
     /// What follows a `setjmp` when it returns again.
     Resumed(Site),
     /// The names of the summaries that the calls of a recursion share.

@@ -24,6 +24,12 @@ pub const LONG: u128 = 8 * UNCERTAIN_ROUNDS;
 /// A round of at most this much work is tried even then.
 pub const CHEAP_ROUND: u64 = Cost::micros(200).work();
 
+/// After this much work, a loop takes together the strings along which it has not yet walked.
+pub const WALKS: u64 = Cost::millis(30).work();
+
+/// A table of more rows than this is not walked row by row, as the work would not reach its end.
+pub const WALKED_ROWS: u64 = 256;
+
 /// How deep a function is inlined into itself: when the calls so far took no uncertain branch, and when they did.
 pub const CERTAIN_DEPTH: usize = 1000;
 pub const UNCERTAIN_DEPTH: usize = 12;
