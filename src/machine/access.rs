@@ -13,7 +13,7 @@ use super::request::{Place, Request};
 use super::spaces::check_space;
 use super::start_up::is_before_main;
 use super::stated::{before_variable_access, read_stated, read_variable};
-use super::terminators::store_in;
+use super::terminators::{store_in, within_string};
 use super::trail::Maker;
 use super::vectors::read_tables;
 use crate::checks::{Kind, Kinds, READ_KINDS, WRITE_KINDS};
@@ -282,6 +282,7 @@ impl<D: Domain> Machine<'_, D> {
             let entry = this.computed_read(path.at, span, size);
             let value =
                 entry.or_else(|| this.domain.load(path.at, &mut path.memory, span.region, span.offset, size))?;
+            let value = within_string(this, path, span, value);
             if let Some(input) = read_variable(this, path, span, value) {
                 return Some(input);
             }

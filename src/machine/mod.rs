@@ -6,6 +6,7 @@
 
 mod access;
 mod areas;
+mod array_members;
 mod blocks;
 mod cases;
 mod checks;
@@ -66,7 +67,7 @@ pub use self::masks::Interrupts;
 pub use self::members::{check_search, fits_members, rebound};
 pub use self::meter::Scope;
 pub use self::objects::{Object, Part};
-pub use self::options::{Detail, Options};
+pub use self::options::{Detail, Options, Residue};
 pub use self::overruns::{amount, note_limits, site_of};
 pub use self::paths::{Coverage, Handled, Path, State};
 pub use self::registers::forget_registers_behind;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
+use super::array_members::array_starts;
 use super::contexts::Context;
 use super::paths::Path;
 use crate::domains::Domain;
@@ -146,7 +147,8 @@ impl<D: Domain> Machine<'_, D> {
         contents: Contents,
     ) -> RegionId {
         let stack = self.program.platform.stack.as_ref().filter(|_| info.storage == Storage::Stack);
-        let info = RegionInfo { within: stack.map(|stack| (*stack.start(), *stack.end())), ..info };
+        let within = stack.map(|stack| (*stack.start(), *stack.end()));
+        let info = RegionInfo { within, array_starts: array_starts(self), ..info };
         let region = self.region(Object::Allocation(self.site, part), info);
         self.domain.allocate(path.at, &mut path.memory, region, size, contents);
         self.note_allocation(region, size);
@@ -183,12 +185,14 @@ impl<D: Domain> Machine<'_, D> {
                     global.align.max(1),
                     global.size.map_or(largest, |size| size.min(largest)),
                 );
+                let residue = self.options.detail.residue.filter(|residue| residue.global == id);
                 // A linker may put a symbol of unknown size anywhere, even inside another object.
                 self.region(
                     Object::Global(id),
                     RegionInfo {
                         may_merge: global.mergeable || global.size.is_none(),
                         address: global.placement.as_ref().map(|placement| placement.address),
+                        residue: residue.map(|residue| (residue.modulus, residue.remainder)),
                         within: self.program.platform.homes.get(&id).map(|home| (*home.start(), *home.end())),
                         ..info
                     },

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::budget::Budget;
 use crate::checks::Kind;
 use crate::domains::Limit;
+use crate::ir::GlobalId;
 use crate::tuning::stages::Schedule;
 
 #[derive(Clone, Debug)]
@@ -39,6 +40,16 @@ pub struct Detail {
     pub symbolic_bounds: bool,
     /// The budgets for unrolling are doubled so many times.
     pub unrolling: u32,
+    /// With this, only the executions in which a global lies at such an address are translated.
+    pub residue: Option<Residue>,
+}
+
+/// The low bits of a global's address.
+#[derive(Clone, Copy, Debug)]
+pub struct Residue {
+    pub global: GlobalId,
+    pub modulus: u64,
+    pub remainder: u64,
 }
 
 impl Default for Options {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use super::paths::Path;
+use crate::checks::Kind;
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
 use crate::memory::{Memory, RegionId, Scalar, Span, Writes};
@@ -163,4 +164,32 @@ pub fn recall_string<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, span:
                 .then(|| KnownString { length: below.op(path.at, Op::Sub, string.length, skipped), ..string })
         }
     })
+}
+
+/// A byte that has been read is initialised if it lies in a known string.
+pub fn within_string<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, span: Span, mut byte: Scalar) -> Scalar {
+    // With the check switched off, a search goes on past bytes that are not.
+    if machine.domain.is_zero(byte.undefined)
+        || machine.domain.below.width(byte.bits) != 8
+        || !machine.is_enabled(Kind::Uninitialized)
+    {
+        return byte;
+    }
+    let leaves_it_to_relations = machine.domain.keeps_symbolic_bounds;
+    for &fact in machine.library.terminators.facts(&path.memory, span.region).iter().rev() {
+        let below = &mut machine.domain.below;
+        if let Fact::String { at, guard, start, string } = fact
+            && below.terms().conditions.extends(path.at, at)
+        {
+            let index = below.op(path.at, Op::Sub, span.offset, start);
+            let is_inside = below.at_most(path.at, Op::Ult, index, string.length);
+            let (holds, zero) = (below.op(path.at, Op::And, guard, is_inside), below.zero_like(byte.undefined));
+            if below.decide(path.at, holds).unwrap_or_else(|| below.prove(path.at, holds).is_some()) {
+                return Scalar { undefined: zero, ..byte };
+            } else if leaves_it_to_relations {
+                byte.undefined = below.select(path.at, holds, zero, byte.undefined);
+            }
+        }
+    }
+    byte
 }

@@ -149,7 +149,7 @@ fn with_bounds<D: Domain, W: Writes<D>>(
     if !domain.has_bounds(to) {
         return write(writer, memory);
     }
-    let (before, written) = (domain.bounds(memory.region(to.region)?), written(domain, memory));
+    let (before, written) = (domain.bounds(to.region, memory.region(to.region)?), written(domain, memory));
     write(writer, memory)?;
     let after = writer.memory_domain().moved_bounds(at, before, to, written);
     let region = memory.region_mut(to.region)?;

@@ -239,6 +239,7 @@ impl Prover<'_> {
         self.stage("concrete runs", guesses && levels > 0, |this| this.guess(0));
         relations.iter().for_each(|&effort| self.relate(translation, effort));
         finer.iter().for_each(|&limits| self.retranslate_finer(translation, limits));
+        finer.iter().for_each(|&limits| self.retranslate_by_residues(translation, limits));
         self.repeat_lower_efforts(translation);
     }
 

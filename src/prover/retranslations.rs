@@ -3,7 +3,7 @@
 use super::{Domains, Prover};
 use crate::checks::Kind;
 use crate::domains::stack;
-use crate::machine::{Detail, Options};
+use crate::machine::{Detail, Options, Residue};
 use crate::translate;
 use crate::translate::Translation;
 use crate::tuning::relations::Effort;
@@ -21,12 +21,41 @@ impl Prover<'_> {
         }
         let translate = |this: &mut Self, unrolling| {
             let (schedule, detail) =
-                (Schedule::exact_until(limits.effort), Detail { symbolic_bounds: true, unrolling });
+                (Schedule::exact_until(limits.effort), Detail { symbolic_bounds: true, unrolling, residue: None });
             this.retranslate(Options { schedule, detail, ..this.options.clone() }, &[limits.relations], FINER)
         };
         let is_unrolled = first.has_long_loops && translate(self, limits.unrolling);
         if !is_unrolled || self.open.keys().any(|&(_, kind)| kind == Kind::Uninitialized) {
             translate(self, 0);
+        }
+    }
+
+    /// Rounding an address is exact once its low bits are known. These translations each leave out the other remainders,
+    /// so a check holds only if all those of one global settle it.
+    pub(super) fn retranslate_by_residues(&mut self, first: &Translation<Domains>, limits: Retranslation) {
+        let mut left = limits.effort;
+        for (&global, &modulus) in &first.rounded {
+            let align = self.program[global].align.max(1);
+            if first.effort.saturating_mul(modulus / align) > left.saturating_mul(2) {
+                continue;
+            }
+            let mut settled = self.open_checks(|_| true);
+            for remainder in (0..modulus).step_by(align as usize) {
+                if settled.is_empty() || self.options.budget.is_spent() {
+                    settled.clear();
+                    break;
+                }
+                self.options.budget.begin("other translations");
+                let detail = Detail { residue: Some(Residue { global, modulus, remainder }), ..Detail::default() };
+                let (schedule, options) = (Schedule::exact_until(left), self.options.clone());
+                let options = Options { schedule, detail, record_values: false, is_repeated: true, ..options };
+                let (analysis, translation) =
+                    translate::translate(self.program, &options, self.entries, stack(options.propagation), None);
+                left = left.saturating_sub(translation.effort);
+                let is_whole = !translation.is_partial && !analysis.is_incomplete() && !analysis.has_misplaced_trust;
+                settled.retain(|&check| is_whole && analysis.settles(check));
+            }
+            settled.into_iter().for_each(|check| self.close(check, COARSER));
         }
     }
 

@@ -6,9 +6,9 @@ use crate::checks::{Inventory, Kind, Kinds};
 use crate::domains::{Domain, Evaluator, PROPAGATION, REWRITING};
 use crate::engine::Engine;
 use crate::explain::{extents, fixed_addresses, narrow_offers, notes_on_values, origins, unreached};
-use crate::ir::{BlockId, Body, FunctionId, Site};
+use crate::ir::{BlockId, Body, FunctionId, GlobalId, Site};
 use crate::ledger::{Analysis, Certainty, Input, OF_AN_OBJECT, Verdict};
-use crate::machine::Machine;
+use crate::machine::{Machine, Object};
 use crate::models::note_assumes;
 use crate::report::Status;
 use crate::solver::Goal;
@@ -26,6 +26,8 @@ pub struct Translation<D> {
     pub effort: u64,
     /// Whether a loop with a counter was not unrolled, though its end could be foreseen.
     pub has_long_loops: bool,
+    /// The globals whose unknown address is rounded past their alignment, each with the unit.
+    pub rounded: BTreeMap<GlobalId, u64>,
 }
 
 pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>) {
@@ -90,6 +92,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
         }
     }
     let has_long_loops = engine.has_long_loops();
+    let rounded = rounded_globals(&engine.machine);
     let (work, effort, mut goals) = (engine.machine.work(), engine.machine.effort(), BTreeMap::<_, Vec<_>>::new());
     // This comes after the work is counted, so that it changes no budget.
     narrow_offers(&mut engine.machine, &mut analysis.origins, probes);
@@ -117,8 +120,17 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
             work,
             effort,
             has_long_loops,
+            rounded,
         },
     )
+}
+
+fn rounded_globals<D: Domain>(machine: &Machine<'_, D>) -> BTreeMap<GlobalId, u64> {
+    let global = |(&region, &unit)| match machine.object(region)? {
+        Object::Global(id) if machine.program[id].placement.is_none() => Some((id, unit)),
+        _ => None,
+    };
+    machine.domain.rounded.iter().filter_map(global).collect()
 }
 
 fn note_separate_entries<D: Domain>(machine: &mut Machine<'_, D>) {

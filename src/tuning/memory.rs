@@ -21,6 +21,9 @@ pub const CELLWISE_BYTES: u64 = 256;
 /// An object of fewer bytes has no bounds: it is mostly one scalar, of which its slices say all.
 pub const SMALLEST_BOUNDED: u64 = 5;
 
+/// For how many arrays in one struct memory keeps how far they are filled. Each adds a term to every join and loop.
+pub const ARRAY_MEMBERS: usize = 4;
+
 /// How often the pieces of one region may be cut anew. After that they stay, which makes the search end.
 pub const RESHAPES: u8 = 12;
 

@@ -3,6 +3,10 @@
 use super::Cost;
 use super::relations::Effort;
 
+/// A pool whose address is rounded is translated once for each remainder, if it may have at most so many. That covers
+/// bytes that are rounded to a cache line.
+pub const RESIDUES: u64 = 64;
+
 /// The limits of one such translation.
 #[derive(Clone, Copy, Debug)]
 pub struct Retranslation {

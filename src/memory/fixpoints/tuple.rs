@@ -130,7 +130,7 @@ impl<D: Domain> MemoryDomain<D> {
             let unborn =
                 members.unborn_size.filter(|_| memory.region(id).is_none()).map(|size| self.vacant_region(id, size));
             let region = unborn.or_else(|| memory.region(id).cloned()).expect("absent regions were dropped");
-            let header = self.header(&region);
+            let header = self.header(id, &region);
             members.header.resize(header.len(), Slot::default());
             heads.extend(header);
             for (piece, _) in members.pieces.values() {
@@ -163,7 +163,7 @@ impl<D: Domain> MemoryDomain<D> {
         }
         for ((&id, members), mut region) in tuple.regions.iter().zip(regions) {
             region.version = self.new_version();
-            self.take_header(&mut region, &mut rest);
+            self.take_header(id, &mut region, &mut rest);
             for (piece, _) in members.pieces.values() {
                 let (values, later) = rest.split_at(piece.sizes.len());
                 self.clear(at, &mut region.slices, piece.range());
@@ -226,7 +226,7 @@ impl<D: Domain> MemoryDomain<D> {
         }
         for (&id, members) in tuple.regions.iter_mut().filter(|(id, _)| head.region(**id).is_some()) {
             let region = memory.region(id).expect("a region outlives the loops that it is older than");
-            for (slot, next) in members.header.iter_mut().zip(self.header(region)) {
+            for (slot, next) in members.header.iter_mut().zip(self.header(id, region)) {
                 self.compare(&mut comparison, slot, heads.next(), next);
             }
             for (piece, slots) in members.pieces.values_mut() {
@@ -251,7 +251,7 @@ impl<D: Domain> MemoryDomain<D> {
                 members.unborn_size.filter(|_| head.region(id).is_none()).map(|size| self.vacant_region(id, size));
             let Some(old) = unborn.as_ref().or(head.region(id)) else { continue };
             if is_new {
-                let (olds, nexts) = (self.header(old), self.header(next));
+                let (olds, nexts) = (self.header(id, old), self.header(id, next));
                 members.header.resize(olds.len(), Slot::default());
                 for ((slot, old), next) in members.header.iter_mut().zip(olds).zip(nexts) {
                     self.compare(&mut comparison, slot, Some(old), next);

@@ -9,9 +9,9 @@ use super::domain::RegionDomain;
 use super::state::{Memory, Region, Span, SymbolicBounds};
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Term};
-use crate::memory::scalars::{Scalar, Storage};
+use crate::memory::scalars::{RegionId, Scalar, Storage};
 use crate::memory::slices::Places;
-use crate::tuning::memory::SMALLEST_BOUNDED;
+use crate::tuning::memory::{ARRAY_MEMBERS, SMALLEST_BOUNDED};
 
 pub(in crate::memory) type Header<T = Scalar> = smallvec::SmallVec<[T; 4]>;
 
@@ -24,30 +24,52 @@ pub(in crate::memory) struct Written {
 }
 
 impl<D: Domain> RegionDomain<D> {
-    pub(in crate::memory) fn bounds(&mut self, region: &Region) -> SymbolicBounds {
+    /// The bounds `filled` of a region of which nothing is known: each is at its start.
+    fn unfilled(&mut self, id: RegionId) -> [Term; 1 + ARRAY_MEMBERS] {
+        let starts = self.info(id).array_starts.0;
+        std::array::from_fn(|row| self.offset_constant(row.checked_sub(1).map_or(0, |array| starts[array].into())))
+    }
+
+    /// How many of the bounds `filled` have their start at or before an offset.
+    fn rows_up_to(&self, id: RegionId, offset: u128) -> usize {
+        1 + self.info(id).array_starts.0.iter().filter(|&&start| start > 0 && u128::from(start) <= offset).count()
+    }
+
+    /// The bounds `filled` that an access is compared with: the object's, and that of the last array before it.
+    fn rows_of(&mut self, at: Condition, span: Span) -> impl Iterator<Item = usize> + use<D> {
+        let has_arrays = self.info(span.region).array_starts.0[0] > 0;
+        let bits = has_arrays.then(|| self.below.bits(at, span.offset)).flatten();
+        let own = self.rows_up_to(span.region, bits.map_or(0, |bits| bits.unsigned_min())) - 1;
+        [0].into_iter().chain((own > 0).then_some(own))
+    }
+
+    pub(in crate::memory) fn bounds(&mut self, id: RegionId, region: &Region) -> SymbolicBounds {
         let known = region.bounds.filter(|&(version, _)| version == region.version);
         known.map(|(_, bounds)| bounds).unwrap_or_else(|| {
-            let [filled, terminator] = [0, self.largest_object()].map(|it| self.offset_constant(it));
-            SymbolicBounds { filled, terminator }
+            let nowhere = self.largest_object();
+            SymbolicBounds { filled: self.unfilled(id), terminator: self.offset_constant(nowhere) }
         })
     }
 
     /// The header of a region: the scalars that a join or a loop carries beside its slices.
-    pub(in crate::memory) fn header(&mut self, region: &Region) -> Header {
+    pub(in crate::memory) fn header(&mut self, id: RegionId, region: &Region) -> Header {
         let mut terms: Header<Term> = smallvec::smallvec![region.size, region.alive];
         if self.keeps_symbolic_bounds {
-            let SymbolicBounds { filled, terminator } = self.bounds(region);
-            terms.extend([filled, terminator]);
+            let SymbolicBounds { filled, terminator } = self.bounds(id, region);
+            terms.extend_from_slice(&filled[..self.rows_up_to(id, u128::MAX)]);
+            terms.push(terminator);
         }
         terms.into_iter().map(|term| self.number(term)).collect()
     }
 
     /// Takes a header from the front of some scalars, for a region that has its final version.
-    pub(in crate::memory) fn take_header(&self, region: &mut Region, scalars: &mut &[Scalar]) {
+    pub(in crate::memory) fn take_header(&mut self, id: RegionId, region: &mut Region, scalars: &mut &[Scalar]) {
         (region.size, region.alive, *scalars) = (scalars[0].bits, scalars[1].bits, &scalars[2..]);
         if self.keeps_symbolic_bounds {
-            let bounds = SymbolicBounds { filled: scalars[0].bits, terminator: scalars[1].bits };
-            (region.bounds, *scalars) = (Some((region.version, bounds)), &scalars[2..]);
+            let (rows, mut filled) = (self.rows_up_to(id, u128::MAX), self.unfilled(id));
+            filled.iter_mut().zip(&scalars[..rows]).for_each(|(bound, scalar)| *bound = scalar.bits);
+            let bounds = SymbolicBounds { filled, terminator: scalars[rows].bits };
+            (region.bounds, *scalars) = (Some((region.version, bounds)), &scalars[rows + 1..]);
         }
     }
 
@@ -67,13 +89,14 @@ impl<D: Domain> RegionDomain<D> {
     ) -> SymbolicBounds {
         let (can_be_uninitialized, nowhere) =
             (matches!(self.info(to.region).storage, Storage::Stack | Storage::Heap), self.largest_object());
+        let (rows, unfilled) = (self.rows_of(at, to), self.unfilled(to.region));
         let below = &mut self.below;
         let end = below.op(at, Op::Add, to.offset, written.length);
         let mut filled = before.filled;
-        if can_be_uninitialized {
-            let sides = [below.at_most(at, Op::Ult, to.offset, filled), below.op(at, Op::Ult, filled, end)];
+        for row in rows.filter(|_| can_be_uninitialized) {
+            let sides = [below.at_most(at, Op::Ult, to.offset, filled[row]), below.op(at, Op::Ult, filled[row], end)];
             let is_extended = below.op(at, Op::And, sides[0], sides[1]);
-            filled = below.select(at, is_extended, end, filled);
+            filled[row] = below.select(at, is_extended, end, filled[row]);
         }
         let nowhere = below.word_like(end, nowhere.into());
         let terminator = match written.is_terminator {
@@ -85,15 +108,17 @@ impl<D: Domain> RegionDomain<D> {
                 below.select(at, is_overwritten, nowhere, before.terminator)
             }
         };
-        let nothing = below.zero_like(filled);
-        SymbolicBounds { filled: below.select(at, written.is_initialized, filled, nothing), terminator }
+        for (bound, start) in filled.iter_mut().zip(unfilled).filter(|(bound, start)| **bound != *start) {
+            *bound = below.select(at, written.is_initialized, *bound, start);
+        }
+        SymbolicBounds { filled, terminator }
     }
 
     /// If a terminator was stored: its distance from a place, and a Boolean that is true only if it lies at that
     /// distance and the bytes before it are initialised.
     pub fn terminator_from(&mut self, at: Condition, memory: &Memory, from: Span) -> Option<(Term, Term)> {
         let region = memory.region(from.region).filter(|_| self.has_bounds(from))?;
-        let terminator = self.bounds(region).terminator;
+        let terminator = self.bounds(from.region, region).terminator;
         let distance = self.below.op(at, Op::Sub, terminator, from.offset);
         let sides = [
             self.below.at_most(at, Op::Ult, from.offset, terminator),
@@ -111,8 +136,12 @@ impl<D: Domain> RegionDomain<D> {
     /// A Boolean that is true only if some bytes within an object are all initialised.
     pub(in crate::memory) fn is_filled(&mut self, at: Condition, memory: &Memory, from: Span, length: Term) -> Term {
         let Some(region) = memory.region(from.region).filter(|_| self.has_bounds(from)) else { return Term::FALSE };
-        let (filled, end) = (self.bounds(region).filled, self.below.op(at, Op::Add, from.offset, length));
-        if self.is_zero(filled) { Term::FALSE } else { self.below.at_most(at, Op::Ult, end, filled) }
+        let (filled, end) = (self.bounds(from.region, region).filled, self.below.op(at, Op::Add, from.offset, length));
+        let unfilled = self.unfilled(from.region);
+        self.rows_of(at, from).filter(|&row| filled[row] != unfilled[row]).fold(Term::FALSE, |is_in_another, row| {
+            let is_in_this = self.below.at_most(at, Op::Ult, end, filled[row]);
+            self.below.op(at, Op::Or, is_in_another, is_in_this)
+        })
     }
 
     /// Adds what the symbolic bounds say to a scalar that the slices gave.
@@ -136,7 +165,9 @@ impl<D: Domain> RegionDomain<D> {
             let fixed = fixed.flatten().map(|offset| self.below.word_like(from.offset, offset.into()));
             let largest = self.largest_object();
             let nowhere = self.offset_constant(largest);
-            for terminator in fixed.into_iter().chain([self.bounds(region).terminator]).filter(|&it| it != nowhere) {
+            for terminator in
+                fixed.into_iter().chain([self.bounds(from.region, region).terminator]).filter(|&it| it != nowhere)
+            {
                 let is_there = self.below.op(at, Op::Eq, from.offset, terminator);
                 value.bits = self.below.select(at, is_there, zero, value.bits);
             }

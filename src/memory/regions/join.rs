@@ -31,7 +31,7 @@ impl<D: Domain> RegionDomain<D> {
             let mut scalars: Vec<Scalar> = extra.iter().map(|pair| pair[side]).collect();
             for difference in &differences {
                 let region = &difference.sides[side];
-                scalars.extend(self.header(region));
+                scalars.extend(self.header(difference.id, region));
                 for piece in &difference.pieces {
                     scalars.extend(self.read_piece(arms[side], &region.slices, piece));
                 }
@@ -46,7 +46,7 @@ impl<D: Domain> RegionDomain<D> {
             if region.version != other.version {
                 region.version = self.new_version();
             }
-            self.take_header(&mut region, &mut rest);
+            self.take_header(id, &mut region, &mut rest);
             for range in ranges {
                 region.slices.0.remove(range.start, range.end - 1);
             }

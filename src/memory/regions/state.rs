@@ -4,6 +4,7 @@ use crate::laf::Term;
 use crate::memory::scalars::RegionId;
 use crate::memory::slices::Slices;
 use crate::memory::trie::Trie;
+use crate::tuning::memory::ARRAY_MEMBERS;
 
 /// A place in a region.
 #[derive(Clone, Copy)]
@@ -14,8 +15,9 @@ pub struct Span {
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct SymbolicBounds {
-    /// The bytes before this offset are initialised.
-    pub filled: Term,
+    /// The bytes up to each offset are initialised: for the first from the object's start, for the others from that
+    /// of one of its arrays.
+    pub filled: [Term; 1 + ARRAY_MEMBERS],
     /// The byte at this offset is zero, if it lies within the object.
     pub terminator: Term,
 }

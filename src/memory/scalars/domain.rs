@@ -1,5 +1,7 @@
 //! The state of the scalar layer, and its table of regions.
 
+use std::collections::BTreeMap;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
@@ -21,6 +23,8 @@ pub struct ScalarDomain<D> {
     pub(super) exposed: RegionSet,
     /// How often the translation has relied on `exposed`.
     pub(super) stray_accesses: usize,
+    /// The regions whose address has been rounded or tested past their alignment, each with the largest unit.
+    pub rounded: BTreeMap<RegionId, u64>,
     pub(super) provenances: Provenances,
     /// The numeric address of each base that has needed one, and the reverse.
     pub(super) addresses: IndexMap<Term, Term, FxBuildHasher>,
@@ -44,6 +48,7 @@ impl<D: Domain> ScalarDomain<D> {
             views: Views::default(),
             exposed: RegionSet::default(),
             stray_accesses: 0,
+            rounded: BTreeMap::new(),
             provenances: Provenances::default(),
             addresses: IndexMap::default(),
             bases: IndexMap::default(),
@@ -60,6 +65,7 @@ impl<D: Domain> ScalarDomain<D> {
             infos: _,
             exposed: _,
             stray_accesses: _,
+            rounded: _,
             pointer_width: _,
             big_endian: _,
         } = self;
@@ -82,6 +88,7 @@ impl<D: Domain> ScalarDomain<D> {
             infos: _,
             exposed: _,
             stray_accesses: _,
+            rounded: _,
             pointer_width: _,
             big_endian: _,
         } = self;

@@ -18,6 +18,6 @@ mod views;
 pub use self::abstraction::AbstractScalar;
 pub(super) use self::domain::{RegionSet, ScalarCheckpoint, ScalarDomain};
 pub use self::provenance_table::Provenance;
-pub use self::region_info::{RegionId, RegionInfo, Storage};
+pub use self::region_info::{ArrayStarts, RegionId, RegionInfo, Storage};
 pub use self::scalar::Scalar;
 pub use self::views::{Fence, View};

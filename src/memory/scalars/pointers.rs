@@ -8,6 +8,7 @@ use super::region_info::RegionId;
 use super::scalar::Scalar;
 use crate::domains::Domain;
 use crate::laf::{Condition, Op, Sort, Term, Word};
+use crate::tuning::retranslations::RESIDUES;
 use crate::values::Value;
 
 impl<D: Domain> ScalarDomain<D> {
@@ -37,7 +38,9 @@ impl<D: Domain> ScalarDomain<D> {
         if let Some(address) = RegionId::of_constant(base).and_then(|region| self.info(region).address) {
             return self.below.word(width, address.into());
         }
-        let aligned = Value::congruent(width, self.alignment(at, base).min(1 << (width - 1)).into(), 0);
+        let supposed = RegionId::of_constant(base).and_then(|region| self.info(region).residue);
+        let (modulus, residue) = supposed.unwrap_or_else(|| (self.alignment(at, base).min(1 << (width - 1)), 0));
+        let aligned = Value::congruent(width, modulus.into(), residue.into());
         let lowest = if targets.iter().any(|region| region.is_absolute()) { 0 } else { 1 };
         let anywhere = (lowest, Word::mask(width));
         let bounds =
@@ -138,6 +141,7 @@ impl<D: Domain> ScalarDomain<D> {
                 let bits = self.below.op(at, op, left.bits, right.bits);
                 return self.moved_to(at, left, bits);
             }
+            self.note_rounding(at, op, left.base, right.bits);
             if let Some(masked) = self.masked(at, op, left, right.bits) {
                 return masked;
             }
@@ -150,6 +154,24 @@ impl<D: Domain> ScalarDomain<D> {
         let bits = self.below.op(at, op, numbers.0, numbers.1);
         let result = self.number(bits);
         if op == Op::Add { self.recover_base(at, result) } else { result }
+    }
+
+    /// Notes an operation whose result depends on more low bits of an address than its alignment gives.
+    fn note_rounding(&mut self, at: Condition, op: Op, base: Term, operand: Term) {
+        let Some(word) = self.below.terms().as_word(operand) else { return };
+        let (number, inverse) = (word.unsigned(), Word::mask(word.width()) - word.unsigned());
+        let unit = match op {
+            Op::And | Op::Or => number.min(inverse) + 1,
+            Op::URem | Op::UDiv => number,
+            Op::LShr => 1 << number.min(64),
+            _ => return,
+        };
+        let Some(unit) = u64::try_from(unit).ok().filter(|unit| unit.is_power_of_two()) else { return };
+        for region in self.targets(at, base) {
+            if self.info(region).align < unit && unit / self.info(region).align.max(1) <= RESIDUES {
+                self.rounded.entry(region).and_modify(|known| *known = unit.max(*known)).or_insert(unit);
+            }
+        }
     }
 
     /// Tests, sets or clears low bits of a pointer.

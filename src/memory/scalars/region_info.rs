@@ -1,6 +1,7 @@
 //! The names of regions, and what is known of each on every path.
 
 use crate::laf::Term;
+use crate::tuning::memory::ARRAY_MEMBERS;
 
 /// Names one object, or with [`RegionInfo::is_summary`] any number of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -37,6 +38,10 @@ pub enum Storage {
     Code,
 }
 
+/// The offsets past 0 at which arrays start within an object, ascending, and then zeros.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ArrayStarts(pub [u32; ARRAY_MEMBERS]);
+
 #[derive(Clone, Copy, Debug)]
 pub struct RegionInfo {
     pub storage: Storage,
@@ -53,6 +58,9 @@ pub struct RegionInfo {
     pub address: Option<u64>,
     /// The least and the greatest address that it may have, if less is known.
     pub within: Option<(u64, u64)>,
+    /// A modulus, and the remainder that its address is supposed to leave.
+    pub residue: Option<(u64, u64)>,
+    pub array_starts: ArrayStarts,
     /// Whether its life has ended on some path.
     pub is_mortal: bool,
 }
@@ -68,6 +76,8 @@ impl RegionInfo {
             origin: 0,
             address: None,
             within: None,
+            residue: None,
+            array_starts: ArrayStarts::default(),
             is_mortal: false,
         }
     }
