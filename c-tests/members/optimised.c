@@ -3,7 +3,7 @@
 #include "../case.h"
 
 struct { int id; char name[8]; char tail[4]; } port;
-static char *volatile kept = port.name;
+char *kept = port.name;
 
 int main(void) {
   memset(port.name, 1, 8);

@@ -5,7 +5,7 @@ use super::Engine;
 use super::frame::{Edges, Frame, RETURN, Test};
 use crate::checks::{Kind, Kinds};
 use crate::domains::Domain;
-use crate::ir::{BlockId, Body, InstructionKind, LoopId, Operand, Site, Terminator};
+use crate::ir::{BlockId, InstructionKind, LoopId, Operand, Site, Terminator};
 use crate::laf::{Op, Term};
 use crate::machine::{Machine, Outcome, State, note_limits};
 use crate::memory::Scalar;
@@ -167,10 +167,7 @@ impl<'p, D: Domain> Engine<'p, D> {
             Terminator::AnyOf(ref targets) => self.send_everywhere(state, targets, edges),
             Terminator::Return { ref values, defined } => {
                 // What an entry returns counts as used, unless it is a freestanding `main` that has no `return`.
-                let may_fall_off = || {
-                    let is_main = self.machine.program[frame.function].name == "main" && !frame.body.optimized;
-                    is_main && values.iter().all(|&value| is_only_constants(frame.body, value, 2))
-                };
+                let may_fall_off = || self.machine.program[frame.function].may_lack_return(values);
                 let defined = defined || (self.machine.callers.len() == 1 && !may_fall_off());
                 let mut results = Vec::with_capacity(values.len());
                 for &value in values {
@@ -289,14 +286,4 @@ impl<'p, D: Domain> Engine<'p, D> {
             _ => Vec::new(),
         }
     }
-}
-
-/// Whether a value is one that the compiler makes of constants alone, so that only the lack of a `return` leaves it unset.
-fn is_only_constants(body: &Body, value: Operand, depth: u8) -> bool {
-    let Some(register) = value.register() else { return true };
-    let instructions = body.blocks.iter().flat_map(|block| &block.instructions).map(|instruction| &instruction.kind);
-    let is_constant = |kind: &InstructionKind| matches!(*kind, InstructionKind::Copy { from, .. } if is_only_constants(body, from, depth - 1));
-    depth > 0
-        && body[register].name.is_none()
-        && instructions.filter(|kind| kind.results().contains(&register)).all(is_constant)
 }

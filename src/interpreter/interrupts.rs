@@ -65,6 +65,13 @@ impl Machine<'_> {
     /// Whether a handler is more urgent than what runs. `None` if that is not known.
     fn preempts(&mut self, handler: &Handler) -> Option<bool> {
         let handlers = &self.program.platform.handlers;
+        // No register gives a priority as urgent as those of NMI and HardFault.
+        let is_above_registers = |&other: &usize| matches!(handlers[other].slot.priority, Priority::Fixed(..0));
+        if matches!(handler.slot.priority, Priority::InRegister(_))
+            && self.interrupts.active.iter().any(is_above_registers)
+        {
+            return Some(false);
+        }
         let mut levels: Vec<_> = self
             .interrupts
             .active

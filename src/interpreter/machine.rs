@@ -157,7 +157,11 @@ impl<'r> Machine<'r> {
                 targets[self.supply(Source::Unspecified, 16).bits as usize % targets.len()]
             }
             Terminator::Return { ref values, defined } => {
-                let values = self.values(values);
+                let lacks_return = self.frames.len() == 1 && self.program[self.site.function].may_lack_return(values);
+                let mut values = self.values(values);
+                for value in values.iter_mut().filter(|value| lacks_return && !defined && value.unset != 0) {
+                    *value = Scalar::number(value.width, 0);
+                }
                 require(!defined || values.iter().all(|value| value.unset == 0), Kind::Uninitialized)?;
                 return Ok(Some(values));
             }

@@ -125,8 +125,8 @@ impl Machine<'_> {
         let followed = self.run_effects(assembly, &mut results)?;
         // With no text and no input, its outputs may truly be anything.
         let is_arbitrary = assembly.template.is_empty() && assembly.inputs.is_empty();
-        let has_known_outputs = is_arbitrary || (followed == results.len() && assembly.written.is_empty());
-        self.is_realistic &= has_known_outputs && assembly.is_understood;
+        let has_known_outputs = followed == results.len() && assembly.written.is_empty();
+        self.is_realistic &= is_arbitrary || (has_known_outputs && assembly.is_understood);
         Ok(results)
     }
 }

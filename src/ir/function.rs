@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::contracts::Contract;
 use super::program::id;
-use super::{Assembly, CTypeId, Instruction, Operand, Position, Type};
+use super::{Assembly, CTypeId, Instruction, InstructionKind, Operand, Position, Type};
 
 id!(BlockId);
 id!(
@@ -45,6 +45,25 @@ impl Function {
         let results_fit = self.signature.results == results || (results.is_empty() && self.name == "main");
         count_fits && results_fit && arguments.zip(parameters).all(|(argument, &ty)| argument == ty)
     }
+
+    /// Whether it is a `main` in which only the lack of a `return` can leave these results unset. C allows that.
+    pub fn may_lack_return(&self, results: &[Operand]) -> bool {
+        let body = self.body.as_ref().filter(|body| self.name == "main" && !body.optimized);
+        body.is_some_and(|body| results.iter().all(|&value| is_only_constants(body, value, 2)))
+    }
+}
+
+/// Whether a value is one that the compiler makes of constants alone.
+fn is_only_constants(body: &Body, value: Operand, depth: u8) -> bool {
+    let Some(register) = value.register() else { return true };
+    let instructions = body.blocks.iter().flat_map(|block| &block.instructions).map(|instruction| &instruction.kind);
+    let is_constant = |kind: &InstructionKind| match *kind {
+        InstructionKind::Copy { from, .. } => is_only_constants(body, from, depth - 1),
+        _ => false,
+    };
+    depth > 0
+        && body[register].name.is_none()
+        && instructions.filter(|kind| kind.results().contains(&register)).all(is_constant)
 }
 
 /// What `laf_require` calls if its condition is false, and what `laf_valid` calls.
