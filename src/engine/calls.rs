@@ -188,6 +188,7 @@ impl<'p, D: Domain> Engine<'p, D> {
             jump_token: None,
             jump_targets: Vec::new(),
             tests: Vec::new(),
+            fields: Default::default(),
         };
         let mut state = State { path: path.clone(), variables: vec![Scalar::UNASSIGNED; body.variables] };
         // The callee must be the only owner of the memory, or each of its first writes would copy a part.

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use crate::ir::{BlockId, Body, ExitTest, FunctionId, Register, Site};
 use crate::laf::{Condition, Term};
 use crate::machine::State;
-use crate::memory::{Provenance, RegionId, Scalar};
-use crate::prepass::Plan;
+use crate::memory::{Field, Provenance, RegionId, Scalar};
+use crate::prepass::{Plan, Store};
 
 /// A `setjmp` that has been reached.
 #[derive(Clone, PartialEq)]
@@ -43,6 +43,8 @@ pub struct Frame<'p> {
     pub jump_targets: Vec<Target>,
     /// What the exit tests of the innermost loop compared in this round.
     pub tests: Vec<Test>,
+    /// Where each store that may keep a cursor last went.
+    pub fields: BTreeMap<Store, Field>,
 }
 
 /// One evaluation of an exit test.

@@ -74,8 +74,8 @@ impl<'p, D: Domain> Engine<'p, D> {
             let exits = unrolled.unwrap_or_else(|| {
                 let live: Vec<usize> = frame.body[head].live_in.iter_ones().collect();
                 let (exits, summaries) = self.fixpoint((site, Cycle::Loop), &entry, &live, &mut |this, open| {
-                    let state = State { path: entry.path.with(&open.memory), variables: open.variables.clone() };
-                    this.run_round(frame, id, state)
+                    let path = Path { at: open.at, ..entry.path.with(&open.memory) };
+                    this.run_round(frame, id, State { path, variables: open.variables.clone() })
                 });
                 frame.locals.extend(summaries);
                 exits
@@ -188,6 +188,9 @@ impl<'p, D: Domain> Engine<'p, D> {
             self.machine.mark(site, Maker::Cycle);
             let mut open =
                 self.machine.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
+            if cycle == Cycle::Loop {
+                self.machine.domain.tie_cursors(&mut tuple, &mut open, &entry.path.memory);
+            }
             let revisions = self.machine.revisions();
             let (again, found) = round(self, &mut open);
             if self.machine.meter.cut.is_some() {

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod calls;
+mod cursors;
 mod flow;
 mod frame;
 mod intrinsics;

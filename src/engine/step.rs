@@ -1,6 +1,7 @@
 //! The translation of one instruction.
 
 use super::Engine;
+use super::cursors::note_store;
 use super::frame::Frame;
 use crate::checks::Kind;
 use crate::domains::Domain;
@@ -80,6 +81,7 @@ impl<'p, D: Domain> Engine<'p, D> {
                 let (pointer, stored) = (self.used(frame, state, address)?, self.operand(frame, state, value));
                 let ty = self.machine.program.type_of(frame.body, value);
                 note_stored_functions(&mut self.machine, &state.path, pointer, stored, ty);
+                note_store(&mut self.machine, frame, &state.path, pointer, stored);
                 if access.volatile {
                     self.machine.after_volatile_store(&state.path, pointer, stored);
                 }

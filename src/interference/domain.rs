@@ -61,12 +61,14 @@ impl<D: Domain> InterferenceDomain<D> {
             (sharing.handlers, sharing.masks) = (handlers, masks);
             return;
         }
-        let (running, owners, shadows, contested, log, epoch) = Default::default();
+        let (running, owners, shadows, contested, log, epoch, cursors) = Default::default();
         self.sharing = Some(Box::new(Sharing {
             masks,
             word,
             granule: word,
             hides_writes: false,
+            is_atomic_store: false,
+            cursors,
             handlers,
             running,
             owners,
@@ -81,6 +83,7 @@ impl<D: Domain> InterferenceDomain<D> {
     pub fn prepare_access(&mut self, granule: u64, is_hidden: bool) {
         if let Some(sharing) = &mut self.sharing {
             (sharing.granule, sharing.hides_writes) = (sharing.word.min(granule), is_hidden);
+            sharing.is_atomic_store = false;
         }
     }
 

@@ -18,6 +18,8 @@ impl<D: Domain> InterferenceDomain<D> {
         for region in regions {
             self.show(at, memory, region, 0..self.info(region).capacity, None);
         }
+        let running = self.shared().running;
+        self.cursors_of(running).into_iter().for_each(|cursor| self.show_cursor(at, memory, cursor, &handlers));
         handlers
     }
 
@@ -79,16 +81,41 @@ impl<D: Domain> InterferenceDomain<D> {
         if self.shared().handlers.iter().any(|thread| thread.known.contains_key(&(Role::Leaves, span.region))) {
             let range = self.reach(at, span, length);
             let handlers = self.runnable(at, memory, |thread| thread.known.contains_key(&(Role::Leaves, span.region)));
-            let granule = Some(self.shared().granule);
-            for handler in handlers {
-                self.take_in(at, memory, (handler, Role::Leaves), (span.region, range.clone()), granule);
-            }
+            let (granule, cursors) = (Some(self.shared().granule), self.cursors_over(span.region, &range));
+            let is_atomic = self.is_atomic(length);
+            self.with_cursors(at, memory, (cursors, is_atomic), |this, memory| {
+                for handler in handlers {
+                    this.take_in(at, memory, (handler, Role::Leaves), (span.region, range.clone()), granule);
+                }
+            });
+        }
+    }
+
+    fn is_atomic(&mut self, length: Option<Term>) -> bool {
+        let length = length.and_then(|length| self.below.terms().as_word(length));
+        length.is_some_and(|length| length.unsigned() <= self.shared().granule.into())
+    }
+
+    /// To be called before one scalar is stored.
+    pub fn before_store(&mut self, at: Condition, memory: &mut Memory, span: Span, length: Term) {
+        if self.sharing_in(memory).is_some_and(|it| !it.cursors.shared.is_empty()) && self.is_atomic(Some(length)) {
+            let range = self.reach(at, span, Some(length));
+            let cursors = self.cursors_over(span.region, &range);
+            self.with_cursors(at, memory, (cursors, true), |_, _| {});
+            self.shared().is_atomic_store = true;
         }
     }
 
     /// Takes in all that the handlers which can run may have left.
     pub fn take_in_all(&mut self, at: Condition, memory: &mut Memory) {
-        for handler in if self.sharing.is_some() { self.runnable(at, memory, |_| true) } else { Vec::new() } {
+        if let Some(running) = self.sharing.as_ref().map(|sharing| sharing.running) {
+            let cursors = self.cursors_of(running);
+            self.with_cursors(at, memory, (cursors, true), |this, memory| this.take_in_regions(at, memory));
+        }
+    }
+
+    fn take_in_regions(&mut self, at: Condition, memory: &mut Memory) {
+        for handler in self.runnable(at, memory, |_| true) {
             let Sharing { handlers, running, owners, .. } = &*self.shared();
             let matters = |region: &RegionId| {
                 running.is_none_or(|running| {
@@ -158,6 +185,8 @@ impl<D: Domain> InterferenceDomain<D> {
                 _ => {}
             }
         }
+        let (cursors, is_atomic) = (self.cursors_over(span.region, &range), self.shared().is_atomic_store);
+        self.show_cursors_written(at, memory, cursors, is_atomic && value.is_some());
         let granule = self.shared().granule;
         self.show(at, memory, span.region, range, Some(granule));
     }

@@ -26,6 +26,7 @@ impl<D: Domain> InterferenceDomain<D> {
             self.take_in(at, memory, (handler, Role::Sees), (id, 0..u64::MAX), None);
             self.add_shadow(memory, id);
         }
+        self.start_with_cursors(at, memory, handler);
     }
 
     pub(super) fn add_shadow(&mut self, memory: &mut Memory, id: RegionId) {
@@ -38,6 +39,7 @@ impl<D: Domain> InterferenceDomain<D> {
     }
 
     pub fn leave_handler(&mut self, at: Condition, memory: &mut Memory, handler: usize) {
+        self.return_with_cursors(at, memory, handler);
         // These have not been shown its writes as it made them, and may start as soon as it has returned.
         let runnable = self.runnable(at, memory, |_| true);
         let waiting: Vec<usize> =

@@ -27,6 +27,7 @@
 //! Source: Miné, "Static analysis of run-time errors in embedded real-time parallel C programs". There every write of a
 //! thread interferes; here only a handler's last ones do. The LAF paper has no concurrency.
 
+mod cursors;
 mod domain;
 mod exchange;
 mod handlers;

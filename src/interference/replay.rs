@@ -82,6 +82,7 @@ impl<D: Domain> InterferenceDomain<D> {
         for logged in self.sharing.iter().flat_map(|sharing| &sharing.log[first..]) {
             match logged {
                 Logged::Shown(entry) => _ = shown.insert(entry),
+                Logged::Related(_) => unreachable!("no cursor is shared once calls are cached"),
                 Logged::Switched(handlers) => record.started.get_or_insert_default().extend(handlers),
                 Logged::Replayed(inner) => {
                     inner.started.iter().for_each(|started| record.started.get_or_insert_default().extend(started));
@@ -143,7 +144,7 @@ pub(super) fn entries_of(log: Vec<Logged>) -> Vec<Entry> {
                 entries.push(entry.clone());
                 continue;
             }
-            Logged::Switched(_) => continue,
+            Logged::Switched(_) | Logged::Related(_) => continue,
             Logged::Replayed(record) => vec![record],
         };
         while let Some(record) = pending.pop() {

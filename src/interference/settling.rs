@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::domain::InterferenceDomain;
 use super::replay::entries_of;
-use super::sharing::{Entry, Known, Role};
+use super::sharing::{Entry, Known, Moment, Role};
 use crate::domains::Domain;
 use crate::laf::Condition;
 use crate::memory::{AbstractScalar, RegionId, Slices};
@@ -26,10 +26,12 @@ impl<D: Domain> InterferenceDomain<D> {
     pub fn settle(&mut self) -> Growth {
         let mut groups = BTreeMap::<_, IndexSet<Entry, FxBuildHasher>>::new();
         self.shared().epoch += 1;
+        let moments = self.settle_cursors();
+        let (seen, left) = (moments.contains(&Moment::Start), moments.iter().any(|&moment| moment != Moment::Start));
         for entry in entries_of(std::mem::take(&mut self.shared().log)) {
             groups.entry((entry.handler, entry.role, entry.region)).or_default().insert(entry);
         }
-        let (mut growth, checkpoint) = (Growth::default(), self.checkpoint());
+        let (mut growth, checkpoint) = (Growth { seen, left }, self.checkpoint());
         for ((handler, role, region), entries) in groups {
             let old = self.shared().handlers[handler].known.get(&(role, region)).cloned();
             let new = self.merge(old.as_ref(), role, region, entries);

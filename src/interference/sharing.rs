@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Blocker, Control};
-use crate::memory::{AbstractScalar, AbstractSlices, RegionId};
+use crate::memory::{AbstractScalar, AbstractSlices, Cursor, Field, Partition, Reading, RegionId};
 
 /// A cell of the region that says which handlers may run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,8 +67,41 @@ pub(super) struct Entry {
     pub granule: Option<u64>,
 }
 
+/// When a partition covers a cursor.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Moment {
+    Start,
+    /// The start of a run that writes the cursor.
+    StartOfWriter,
+    Return,
+}
+
+/// What a cursor may be for some handlers.
+pub(super) struct Related {
+    pub cursor: Cursor,
+    pub uses: Vec<(usize, Moment)>,
+    pub partition: Partition,
+}
+
+#[derive(Default)]
+pub(super) struct SharedCursors {
+    /// Those that this pass keeps.
+    pub shared: Vec<Cursor>,
+    pub known: BTreeMap<(Cursor, usize, Moment), Partition>,
+    /// Each with a handler that has been seen to write it.
+    pub written: BTreeSet<(Cursor, usize)>,
+    /// As the running handler found them.
+    pub at_start: BTreeMap<Cursor, Reading>,
+    /// The positions of those that cannot be kept, and whether none can.
+    pub dropped: BTreeSet<Field>,
+    pub is_closed: bool,
+    /// Whether one was dropped in this pass.
+    pub has_lost: bool,
+}
+
 pub(super) enum Logged {
     Shown(Entry),
+    Related(Related),
     /// A switch was set. These handlers could start before or after that.
     Switched(Vec<usize>),
     Replayed(Rc<Exchanges>),
@@ -124,6 +157,9 @@ pub(super) struct Sharing {
     /// The bytes that the access under way moves at once.
     pub granule: u64,
     pub hides_writes: bool,
+    /// Whether the access under way is one store, before which the cursors there were taken in.
+    pub is_atomic_store: bool,
+    pub cursors: SharedCursors,
     pub handlers: Vec<Thread>,
     /// The handler that is being translated.
     pub running: Option<usize>,
@@ -143,7 +179,9 @@ impl Sharing {
         #[rustfmt::skip]
         let Sharing {
             log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _,
-            contested: _, epoch: _,
+            contested: _, epoch: _, is_atomic_store: _,
+            // Its only terms are made when a run of a handler starts, and are used within that run.
+            cursors: _,
         } = self;
         log.len()
     }

@@ -121,6 +121,9 @@ impl<D: Domain> Machine<'_, D> {
     pub(super) fn before_access(&mut self, path: &mut Path, span: Span, request: Request) {
         self.domain.prepare_access(self.granule_of(request), request.writes && self.is_in_failed_handler(path));
         if request.writes {
+            if request.is_whole {
+                self.domain.before_store(path.at, &mut path.memory, span, request.length);
+            }
             return;
         }
         self.domain.before_read(path.at, &mut path.memory, span, request.is_whole.then_some(request.length));

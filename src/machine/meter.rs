@@ -191,6 +191,7 @@ impl<D: Domain> Machine<'_, D> {
         (self.meter.stage, self.meter.cause) = (stage, cause);
         if stage >= Stage::CachedCalls {
             self.domain.below.arena.landmarks.get_or_insert_default();
+            self.domain.drop_cursors();
         }
         self.domain.below.arena.coarsening =
             if stage < Stage::EarlyWidening { Coarsening::Moderate } else { Coarsening::Maximal };

@@ -8,10 +8,12 @@
 //! | `slices` | `SliceDomain` | The contents of one region |
 //! | `scalars` | `ScalarDomain` | Numbers and pointers |
 //!
-//! Each owns the one below and derefs to it, so none can call upward. The program writes through [`Writes`].
+//! Each owns the one below and derefs to it, so none can call upward. The program writes through [`Writes`]. `cursors`
+//! has an abstract value for fields that depend on each other, which loops and handlers keep.
 //!
 //! Nothing here checks an access. Callers first assume that it lies within a live region.
 
+mod cursors;
 mod fixpoints;
 mod regions;
 mod scalars;
@@ -21,6 +23,7 @@ mod tests;
 mod trie;
 mod writes;
 
+pub use self::cursors::{Cursor, Field, Partition, Reading};
 pub use self::fixpoints::{AbstractState, Actuals, Limits, LoopTuple, MemoryCheckpoint, MemoryDomain, OpenRound};
 pub use self::regions::{Contents, Leaves, Memory, Region, Span};
 pub use self::scalars::{AbstractScalar, ArrayStarts, Fence, Provenance, RegionId, RegionInfo, Scalar, Storage, View};

@@ -1,5 +1,6 @@
 //! What the text of the program shows, before any analysis.
 
+mod cursors;
 mod display;
 mod names;
 mod operators;
@@ -7,6 +8,7 @@ mod plan;
 mod references;
 mod unwritten;
 
+pub use self::cursors::{Link, Store};
 pub use self::display::{floats, integers, range, values};
 pub use self::names::{Names, ceilings, is_signed_parameter, is_signed_result, location, postfixed};
 pub use self::operators::{arithmetic_of, operator, signedness};

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::cursors::{Links, links};
 use crate::checks::Kind;
 use crate::ir::{
     BlockId, Body, FunctionId, InstructionKind, Intrinsic, LoopId, Program, Site, Terminator, always_fails,
@@ -17,6 +18,7 @@ pub struct Plan {
     failures: Vec<Option<(BlockId, u32, Kind)>>,
     /// Whether it calls `setjmp`.
     pub sets_jumps: bool,
+    pub links: Links,
 }
 
 /// A branch of which one side fails at once, as that of an `assert` does.
@@ -70,6 +72,7 @@ impl Plan {
             outer: vec![None; body.loops.len()],
             predecessors: vec![0; body.blocks.len()],
             failures: Vec::new(),
+            links: links(program, body),
             sets_jumps: body.blocks.iter().flat_map(|block| &block.instructions).any(|instruction| {
                 let InstructionKind::Call(call) = &instruction.kind else { return false };
                 direct_callee(program, call.callee).is_some_and(|callee| is_set_jump(&program[callee].name))

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::start::{run_entries, start_at};
+use crate::budget::Stage;
 use crate::domains::Domain;
 use crate::engine::Engine;
 use crate::interference::Switch;
@@ -70,6 +71,10 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
     let start = engine.checkpoint();
     for pass in 1.. {
         add_found_handlers(&mut engine.machine);
+        if engine.machine.meter.stage >= Stage::CachedCalls {
+            engine.machine.domain.drop_cursors();
+        }
+        engine.machine.domain.share_cursors();
         let assumed = assumed_of_handlers(&engine.machine);
         run_entries(engine, entries);
         engine.machine.domain.settle();
@@ -100,6 +105,7 @@ fn assumed_of_handlers<D: Domain>(machine: &Machine<'_, D>) -> usize {
         + machine.domain.contested()
         + machine.revisions()
         + exposed_volatiles(machine)
+        + usize::from(machine.domain.have_cursors_changed())
 }
 
 /// Runs the handlers until they agree with each other. Returns whether the main program still agrees with them.

@@ -6,6 +6,7 @@
 //! shape, such as how deep a search goes or how many terms it visits, are plain counts.
 
 pub mod calls;
+pub mod cursors;
 pub mod explanations;
 pub mod library;
 pub mod memory;

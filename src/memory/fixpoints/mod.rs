@@ -3,6 +3,7 @@
 
 mod abstract_state;
 mod calls;
+mod cursors;
 mod domain;
 mod growth;
 mod tuple;

@@ -23,9 +23,11 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::cursors::{LoopCursors, OpenCursors};
 use super::domain::MemoryDomain;
-use crate::domains::{Domain, Fixpoint, MemberKey, Round, Stability};
+use crate::domains::{Coarsening, Domain, Fixpoint, MemberKey, Round, Stability};
 use crate::laf::{Condition, Sort, Term};
+use crate::memory::cursors::Field;
 use crate::memory::regions::{Header, Memory, Region};
 use crate::memory::scalars::{Provenance, RegionId, RegionInfo, Scalar, Storage};
 use crate::memory::slices::{Grid, Piece};
@@ -64,23 +66,29 @@ pub struct LoopTuple<D: Domain> {
     summaries: BTreeMap<u32, RegionId>,
     keys: MemberKey,
     fixpoint: Fixpoint<D>,
+    cursors: LoopCursors,
 }
 
 impl<D: Domain> Default for LoopTuple<D> {
     fn default() -> Self {
-        let (variables, regions, summaries) = Default::default();
-        LoopTuple { name: None, variables, regions, summaries, keys: 0, fixpoint: Fixpoint::default() }
+        let (variables, regions, summaries, fixpoint, cursors) = Default::default();
+        LoopTuple { name: None, variables, regions, summaries, keys: 0, fixpoint, cursors }
     }
 }
 
 impl<D: Domain> LoopTuple<D> {
     pub fn forget_invariant(&mut self) {
-        self.fixpoint = Fixpoint::default();
+        (self.fixpoint, self.cursors) = Default::default();
     }
 
     /// The regions that stand for what earlier rounds allocated.
     pub fn summaries(&self) -> impl Iterator<Item = RegionId> + '_ {
         self.summaries.values().copied()
+    }
+
+    fn changes(&self, field: Field) -> bool {
+        let mut pieces = self.regions.get(&field.region).into_iter().flat_map(|region| region.pieces.values());
+        pieces.any(|(piece, _)| field.overlaps(field.region, &piece.range()))
     }
 
     fn slots(&self) -> impl Iterator<Item = &Slot> {
@@ -95,6 +103,9 @@ impl<D: Domain> LoopTuple<D> {
 pub struct OpenRound {
     round: Round,
     entry: Condition,
+    /// The condition at the head.
+    pub at: Condition,
+    cursors: Option<OpenCursors>,
     pub variables: Vec<Scalar>,
     pub memory: Memory,
     /// The scalar of each slot at the start, in the tuple's order.
@@ -175,12 +186,24 @@ impl<D: Domain> MemoryDomain<D> {
         OpenRound {
             round,
             entry: at,
+            at,
+            cursors: None,
             variables,
             memory,
             heads,
             exposed: self.exposed().len(),
             stray_accesses: self.stray_accesses(),
         }
+    }
+
+    /// Ties together the fields of each cursor that the loop moves. The round must then start under its own condition.
+    pub fn tie_cursors(&mut self, tuple: &mut LoopTuple<D>, open: &mut OpenRound, entry: &Memory) {
+        if self.cursors.is_empty() || self.below.arena.coarsening == Coarsening::Maximal {
+            return;
+        }
+        let all = tuple.regions.keys().flat_map(|&region| self.cursors.in_region(region));
+        let moved = all.filter(|cursor| tuple.changes(cursor.position)).collect();
+        open.cursors = Some(tuple.cursors.enter(self, &mut open.at, moved, (entry, &mut open.memory)));
     }
 
     /// The value of a slot on entry: its stand-in where no execution reads `scalar`, and null for a zero among
@@ -207,6 +230,9 @@ impl<D: Domain> MemoryDomain<D> {
         let Some((again, variables, mut memory)) = again else {
             return self.below.leave_mu(open.round, None, &mut tuple.fixpoint);
         };
+        if open.cursors.as_ref().is_some_and(|cursors| tuple.cursors.leave(self, cursors, (again, &memory))) {
+            open.round.invalidate();
+        }
         let regions_before = tuple.regions.len();
         let renaming = self.fold_new_regions(tuple, &mut open, again, &mut memory);
         let head = open.memory.clone();
