@@ -49,8 +49,8 @@ pub struct Log {
     pub solver_megabytes: Option<u64>,
     /// The costliest functions and loops, each with its share of its translation.
     pub costs: Vec<(String, f64)>,
-    /// Where the first pointers with no known target were used.
-    pub lost_pointers: Vec<String>,
+    /// Where pointers were first broken, and where the first ones with no known target were used.
+    pub lost_pointers: [Vec<String>; 2],
 }
 
 impl Budget {

@@ -107,9 +107,13 @@ impl Limits {
         for (place, share) in &log.costs {
             text += &format!("{:>9.1} %  {}\n", 100.0 * share, printable(place));
         }
-        if !log.lost_pointers.is_empty() {
-            text += "the first uses of pointers with no known target, from which later ones often follow:\n";
-            log.lost_pointers.iter().for_each(|place| text += &format!("{:13}{}\n", "", printable(place)));
+        let headings = [
+            "the first places at which a pointer was cut into bytes or overwritten with unknown ones:\n",
+            "the first uses of pointers with no known target, from which later ones often follow:\n",
+        ];
+        for (heading, places) in headings.into_iter().zip(&log.lost_pointers).filter(|(_, it)| !it.is_empty()) {
+            text += heading;
+            places.iter().for_each(|place| text += &format!("{:13}{}\n", "", printable(place)));
         }
         // Statistics that cannot be written are no loss.
         let _ = io::stderr().write_all(text.as_bytes());

@@ -17,6 +17,7 @@ struct Bound {
     growths: u8,
     /// Whether it may hold more than the loop can reach.
     loose: bool,
+    has_tried_ceiling: bool,
 }
 
 #[derive(Default)]
@@ -42,7 +43,7 @@ impl Bounds {
         }
         let states = head.members.iter().map(|member| {
             let init = value(arena, head.entry, member.init);
-            let fresh = Bound { value: init, init, growths: 0, loose: false };
+            let fresh = Bound { value: init, init, growths: 0, loose: false, has_tried_ceiling: false };
             let bound = self.members.entry(member.key).or_insert(fresh);
             if revisit && !arena.includes(init, bound.init) {
                 *bound = fresh;
@@ -74,8 +75,10 @@ impl Bounds {
         for (index, (member, &next)) in body.members.iter().zip(&nexts).enumerate() {
             let Some(state) = member.state else {
                 let init = value(arena, body.entry, member.init);
-                self.members
-                    .insert(member.key, Bound { value: arena.join(init, next), init, growths: 1, loose: false });
+                self.members.insert(
+                    member.key,
+                    Bound { value: arena.join(init, next), init, growths: 1, loose: false, has_tried_ceiling: false },
+                );
                 continue;
             };
             let bound = self.members.get_mut(&member.key).expect("the round was entered with this member");
@@ -98,6 +101,14 @@ impl Bounds {
                     };
                     bound.loose = true;
                     let is_number = matches!(arena.terms.sort(state), Sort::Bits(_));
+                    // A short schedule has no step to spare for the limits on the way there.
+                    let is_first = schedule.gives_up && !std::mem::replace(&mut bound.has_tried_ceiling, true);
+                    if let Some(widened) =
+                        is_first.then(|| thresholds.to_ceiling(arena, state, bound.value, grown)).flatten()
+                    {
+                        bound.value = widened;
+                        continue;
+                    }
                     match schedule.gives_up
                         && is_number
                         && (keep == 0 || (self.rounds > LATE_ROUND && thresholds.lacks(state)))

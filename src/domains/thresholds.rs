@@ -10,6 +10,8 @@ use crate::tuning::widening::THRESHOLD_SEARCH;
 /// For each state, the numbers that the body compares it with.
 pub struct Thresholds {
     by_state: FxHashMap<Term, Vec<i128>>,
+    /// The largest constant that a state is tested to equal, as the index of a ring is before it wraps.
+    ceilings: FxHashMap<Term, i128>,
     has_floats: bool,
 }
 
@@ -25,12 +27,19 @@ impl Thresholds {
         let has_floats = operations().any(|(op, ..)| matches!(op, Op::Float(_)));
         let comparisons: Vec<_> = operations()
             .filter(|(op, ..)| matches!(op, Op::Eq | Op::Ult | Op::Slt | Op::Float(FloatOp::Lt | FloatOp::Le)))
-            .flat_map(|(_, left, right)| [(left, right), (right, left)])
+            .flat_map(|(op, left, right)| [(op, left, right), (op, right, left)])
             .collect();
-        for (subject, limit) in comparisons {
+        let mut ceilings = FxHashMap::<Term, i128>::default();
+        for (op, subject, limit) in comparisons {
             let sources = sources(&arena.terms, subject, body.first_term, |term| by_state.contains_key(&term));
             if sources.is_empty() {
                 continue;
+            }
+            if let Some(word) = arena.terms.as_word(limit).filter(|_| op == Op::Eq) {
+                for &(state, offset) in &sources {
+                    let ceiling = ceilings.entry(state).or_default();
+                    *ceiling = (*ceiling).max((word.unsigned() as i128).wrapping_sub(offset));
+                }
             }
             let at = body.again.map_or(body.entry, |(again, _)| again);
             let limit = value(arena, at, limit);
@@ -43,7 +52,16 @@ impl Thresholds {
                 by_state.entry(state).or_default().extend(ends.iter().map(|end| end.wrapping_sub(offset)));
             }
         }
-        Thresholds { by_state, has_floats }
+        Thresholds { by_state, ceilings, has_floats }
+    }
+
+    /// Widens `old` straight to the state's ceiling, if it has grown upward and stays below that.
+    pub fn to_ceiling(&self, arena: &mut Arena, state: Term, old: ValueId, grown: ValueId) -> Option<ValueId> {
+        let (before, after, &ceiling) = (arena[old].as_bits()?, arena[grown].as_bits()?, self.ceilings.get(&state)?);
+        let fits = (before.unsigned_max() + 1..=ceiling as u128).contains(&after.unsigned_max());
+        (fits && ceiling as u128 <= Word::mask(after.width())).then_some(())?;
+        let ends = [0, ceiling].map(|end| Constant::Bits(Word::from_signed(after.width(), end)));
+        Some(arena.intern(arena[old].widen(&arena[grown], &ends)))
     }
 
     pub fn lacks(&self, state: Term) -> bool {

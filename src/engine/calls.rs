@@ -88,8 +88,27 @@ impl<'p, D: Domain> Engine<'p, D> {
         self.machine.warn(path.at, Kind::InvalidCall, |machine: &mut Machine<D>, _, _| {
             format!("{} is not known to point to a function", machine.name_or(source, "the function pointer"))
         });
+        if self.leaves_the_program(address) {
+            let message =
+                "a call of a plain address that only an endless loop follows does not enable this program's handlers";
+            self.machine.ledger.assume("interrupts", "boot-loader", message);
+            return None;
+        }
         self.machine.note_lost_pointer();
         self.policy.call_lost(self, path, address, arguments, results)
+    }
+
+    /// Whether the call under way starts another image, as a jump to a boot loader does: its address was not made of any
+    /// of this program's, and the code after it only spins.
+    fn leaves_the_program(&mut self, address: Term) -> bool {
+        let (site, address) = (self.machine.site, self.machine.domain.number(address));
+        self.machine.program.platform.is_bare_metal
+            && self.machine.program[site.function]
+                .body
+                .as_ref()
+                .is_some_and(|body| body.spins_after(site.block, site.instruction))
+            && !self.machine.domain.may_be_address(address)
+            && self.machine.retained.count() == 0
     }
 
     /// Calls each function that a plain number may be the address of, and unknown code.

@@ -75,7 +75,9 @@ impl<'p, D: Domain> Engine<'p, D> {
                 let live: Vec<usize> = frame.body[head].live_in.iter_ones().collect();
                 let (exits, summaries) = self.fixpoint((site, Cycle::Loop), &entry, &live, &mut |this, open| {
                     let path = Path { at: open.at, ..entry.path.with(&open.memory) };
-                    this.run_round(frame, id, State { path, variables: open.variables.clone() })
+                    let outcome = this.run_round(frame, id, State { path, variables: open.variables.clone() });
+                    open.tested = frame.tests.iter().flat_map(|test| test.sides).collect();
+                    outcome
                 });
                 frame.locals.extend(summaries);
                 exits
@@ -130,7 +132,8 @@ impl<'p, D: Domain> Engine<'p, D> {
             }
             let Some(again) = again else { break true };
             let tests: Vec<Test> = std::mem::take(&mut frame.tests);
-            let is_counted = self.keep_unrolling(&mut unrolling, tests, &before, &again.variables);
+            let is_format = self.reads_a_format(frame.body[id].head..frame.body[id].end, &unrolling, &tests);
+            let is_counted = self.keep_unrolling(&mut unrolling, tests, &before, &again.variables) || is_format;
             uncounted += u32::from(!is_counted);
             if policy.drops_round(&mut self.machine, uncounted) || (!is_counted && !unrolls_all) {
                 if !unrolls_all && unrolling.rounds == 1 {
@@ -189,7 +192,7 @@ impl<'p, D: Domain> Engine<'p, D> {
             let mut open =
                 self.machine.domain.enter_round(&mut tuple, entry.path.at, &entry.variables, &entry.path.memory);
             if cycle == Cycle::Loop {
-                self.machine.domain.tie_cursors(&mut tuple, &mut open, &entry.path.memory);
+                self.machine.domain.relate(&mut tuple, &mut open, &entry.variables, &entry.path.memory);
             }
             let revisions = self.machine.revisions();
             let (again, found) = round(self, &mut open);

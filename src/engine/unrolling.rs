@@ -1,14 +1,17 @@
 //! Whether to go on unrolling a loop. Either answer is sound; this only trades time for precision.
 
+use std::ops::Range;
+
 use super::Engine;
 use super::frame::Test;
 use crate::budget::Stage;
 use crate::domains::{Coarsening, Domain};
-use crate::ir::{FunctionId, LoopId};
+use crate::ir::{BlockId, FunctionId, LoopId};
 use crate::laf::Term;
 use crate::memory::Scalar;
 use crate::tuning::unrolling::{
-    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, FEW_ROUNDS, HALF_LIFE, LONG, UNCERTAIN_ROUNDS,
+    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, FEW_ROUNDS, FORMAT_BLOCKS, FORMAT_ROUNDS, HALF_LIFE, LONG,
+    UNCERTAIN_ROUNDS,
 };
 
 pub struct Unrolling {
@@ -48,6 +51,16 @@ impl<D: Domain> Engine<'_, D> {
         if unrolling.rounds > 1 && self.machine.work() - unrolling.started > unrolling.budget / 2 {
             *self.abandoned.entry((function, id)).or_default() += 1;
         }
+    }
+
+    /// Whether a round looks like one step through the format of a `printf`. As a `mu` it would take every conversion with
+    /// every argument, which costs more than the longest format.
+    pub(super) fn reads_a_format(&self, blocks: Range<BlockId>, unrolling: &Unrolling, tests: &[Test]) -> bool {
+        let (program, machine) = (self.machine.program, &self.machine);
+        blocks.end.0 - blocks.start.0 >= FORMAT_BLOCKS
+            && unrolling.rounds < FORMAT_ROUNDS
+            && tests.first().is_some_and(|test| test.counted && test.sides.iter().all(|side| side.is_constant()))
+            && machine.callers.iter().chain([&machine.site]).any(|site| program[site.function].signature.variadic)
     }
 
     /// Judges a round by its exit tests and by the variables before and after it.

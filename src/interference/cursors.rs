@@ -47,7 +47,7 @@ impl<D: Domain> InterferenceDomain<D> {
     }
 
     /// To be called before each pass.
-    pub fn share_cursors(&mut self) {
+    pub(super) fn share_cursors(&mut self) {
         // A handler that touches one field touches all, which may bring it to another cursor.
         let (count, mut touched) = (self.sharing.as_ref().map_or(0, |sharing| sharing.handlers.len()), None);
         let total = |this: &Self| (0..count).map(|handler| this.touched(handler).count()).sum::<usize>();

@@ -68,6 +68,7 @@ impl<D: Domain> InterferenceDomain<D> {
             granule: word,
             hides_writes: false,
             is_atomic_store: false,
+            has_new_touch: false,
             cursors,
             handlers,
             running,
@@ -93,9 +94,19 @@ impl<D: Domain> InterferenceDomain<D> {
         let is_data =
             !matches!(self.info(region).storage, Storage::ReadOnly | Storage::Code) && region > RegionId::DEAD;
         if is_data && self.shared().owners.get(&region) != Some(&handler) {
-            self.shared().handlers[handler].touched.insert(region);
+            self.shared().has_new_touch |= self.shared().handlers[handler].touched.insert(region);
             self.mark_volatile(region);
         }
+    }
+
+    pub fn begin_pass(&mut self) {
+        self.share_cursors();
+        self.sharing.iter_mut().for_each(|sharing| sharing.has_new_touch = false);
+    }
+
+    /// Whether a handler has used a region that it was not shown, so that the pass under way must be run again.
+    pub fn is_pass_void(&self) -> bool {
+        self.sharing.as_ref().is_some_and(|sharing| sharing.has_new_touch)
     }
 
     pub fn is_touched(&self, region: RegionId) -> bool {

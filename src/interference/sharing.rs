@@ -159,6 +159,7 @@ pub(super) struct Sharing {
     pub hides_writes: bool,
     /// Whether the access under way is one store, before which the cursors there were taken in.
     pub is_atomic_store: bool,
+    pub has_new_touch: bool,
     pub cursors: SharedCursors,
     pub handlers: Vec<Thread>,
     /// The handler that is being translated.
@@ -179,7 +180,7 @@ impl Sharing {
         #[rustfmt::skip]
         let Sharing {
             log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _,
-            contested: _, epoch: _, is_atomic_store: _,
+            contested: _, epoch: _, is_atomic_store: _, has_new_touch: _,
             // Its only terms are made when a run of a handler starts, and are used within that run.
             cursors: _,
         } = self;

@@ -107,6 +107,20 @@ pub struct Body {
     pub optimized: bool,
 }
 
+impl Body {
+    /// Whether nothing follows a call with no arguments but an endless loop that does nothing.
+    pub fn spins_after(&self, block: BlockId, instruction: u32) -> bool {
+        let rest = self[block].instructions.get(instruction as usize..).unwrap_or_default();
+        let is_last =
+            matches!(rest, [Instruction { kind: InstructionKind::Call(call), .. }] if call.arguments.is_empty());
+        let next = |&block: &BlockId| match self[block].terminator {
+            Terminator::Jump(next) if self[next].instructions.is_empty() => Some(next),
+            _ => None,
+        };
+        is_last && std::iter::successors(Some(block), next).nth(self.blocks.len()).is_some()
+    }
+}
+
 #[derive(Debug)]
 pub struct RegisterInfo {
     pub ty: Type,

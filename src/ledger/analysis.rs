@@ -25,6 +25,8 @@ pub struct Analysis {
     pub reached: BTreeSet<(FunctionId, BlockId)>,
     /// Whether it relied on the value of a volatile global, and then found code that starts unseen.
     pub has_misplaced_trust: bool,
+    /// The writes whose bounds must stay in doubt, since the other verdicts take them to reach no pointer.
+    pub confined: BTreeSet<Site>,
     pub assumptions: Vec<Assumption>,
     /// What the program asked to be shown.
     pub shown: Vec<String>,

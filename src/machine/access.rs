@@ -3,8 +3,10 @@
 use super::Machine;
 use super::areas::{access_alias, alias_of, pointer_to_area};
 use super::cases::{Case, Cases};
+use super::checks::Outcome;
 use super::device_writes::{is_table_register, write_register};
 use super::devices::{is_among, is_in_rom};
+use super::doubtful_writes::spared_pointers;
 use super::hand_overs::note_functions_for_device;
 use super::members::check_members;
 use super::paths::Path;
@@ -35,19 +37,23 @@ impl<D: Domain> Machine<'_, D> {
             if base.is_absolute() {
                 return this.access_address(path, base, request, effect);
             }
-            let span = this.check_object(path, base, request)?;
+            let (span, is_doubtful) = this.check_object(path, base, request)?;
+            let spared = request.writes.then(|| spared_pointers(this, path, (base, span), request, is_doubtful));
+            this.domain.spared = spared.flatten().map(|members| (span.region, members));
             let may_spill = |view: &View| {
                 request.writes && !span.offset.is_constant() && (view.stride > 0 || !request.length.is_constant())
             };
-            let Some(view) = this.domain.view(base).filter(may_spill) else {
-                return this.access_object(path, span, request, effect);
+            let outcome = match this.domain.view(base).filter(may_spill) {
+                None => this.access_object(path, span, request, effect),
+                Some(view) => this.access_object(path, span, request, &mut |this, path, place| {
+                    let outer = this.domain.fence.replace(view);
+                    let outcome = effect(this, path, place);
+                    this.domain.fence = outer;
+                    outcome
+                }),
             };
-            this.access_object(path, span, request, &mut |this, path, place| {
-                let outer = this.domain.fence.replace(view);
-                let outcome = effect(this, path, place);
-                this.domain.fence = outer;
-                outcome
-            })
+            this.domain.spared = None;
+            outcome
         })
     }
 
@@ -114,7 +120,8 @@ impl<D: Domain> Machine<'_, D> {
         })
     }
 
-    fn check_object(&mut self, path: &mut Path, base: RegionId, request: Request) -> Option<Span> {
+    /// With the place comes whether the access may leave the object.
+    fn check_object(&mut self, path: &mut Path, base: RegionId, request: Request) -> Option<(Span, bool)> {
         let region = self.domain.region_of(base);
         self.note_access(region, request.writes);
         let (info, offset) = (*self.domain.info(region), request.pointer.bits);
@@ -153,7 +160,7 @@ impl<D: Domain> Machine<'_, D> {
         let room = below.op(path.at, Op::Sub, size, first);
         let goals = [below.at_most(path.at, Op::Ult, first, size), below.at_most(path.at, Op::Ult, second, room)];
         let goal = if is_settled { Term::TRUE } else { below.op(path.at, Op::And, goals[0], goals[1]) };
-        self.check(path, Kind::OutOfBounds, goal, |this: &mut Self, at, _| {
+        let outcome = self.check_how(path, Kind::OutOfBounds, goal, |this: &mut Self, at, _| {
             this.out_of_bounds(at, region, request, size)
         })?;
 
@@ -170,7 +177,7 @@ impl<D: Domain> Machine<'_, D> {
             self.domain.below.op(path.at, Op::Add, base, offset)
         };
         self.check_alignment(path, address, request.align);
-        Some(Span { region, offset })
+        Some((Span { region, offset }, outcome != Outcome::Holds))
     }
 
     /// Many processors carry on after a misaligned access, so the analysis does too.

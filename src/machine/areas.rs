@@ -188,6 +188,12 @@ fn write_to_others<D: Domain>(
     }
 }
 
+/// The C library's start-up code clears `.bss`, whatever has been put there.
+pub fn enter_library_start_up<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) {
+    abandon_start_up(machine, path);
+    assume_initial_values(machine, path, |_| true);
+}
+
 /// For a write of the start-up code that may reach the variables that `is_meant` picks.
 fn assume_initial_values<D: Domain>(
     machine: &mut Machine<'_, D>,

@@ -84,9 +84,12 @@ impl<D: Domain> Machine<'_, D> {
                     let held = this.domain.held_from(&path.memory, source.region, 0);
                     note_functions_for_device(this, path, to.pointer, &held);
                 }
-                this.access(path, to, &mut |this, path, target| {
+                this.own_writes.copied_from = Some(source);
+                let outcome = this.access(path, to, &mut |this, path, target| {
                     this.copy_between(path, [target, source], to.length, may_overlap, volatile).map(|()| Vec::new())
-                })
+                });
+                this.own_writes.copied_from = None;
+                outcome
             };
             this.access(path, from, &mut from_place).map(drop)
         })

@@ -38,16 +38,28 @@ impl<D: Domain> Machine<'_, D> {
     /// Checks that `goal` is true, and goes on with the executions in which it is.
     #[inline]
     pub fn check(&mut self, path: &mut Path, kind: Kind, goal: Term, message: impl Message<Self>) -> Option<()> {
+        self.check_how(path, kind, goal, message).map(drop)
+    }
+
+    /// The same, but it also says whether the check holds.
+    #[inline]
+    pub fn check_how(
+        &mut self,
+        path: &mut Path,
+        kind: Kind,
+        goal: Term,
+        message: impl Message<Self>,
+    ) -> Option<Outcome> {
         if goal == Term::TRUE {
             self.pass(Kinds::of(&[kind]));
-            return Some(());
+            return Some(Outcome::Holds);
         }
         let (outcome, passing) = self.decide_check(self.site, path.at, kind, goal, true, message);
         if outcome != Outcome::Holds {
             self.note_failure(path, kind, goal, passing.is_none());
         }
         path.at = passing?;
-        Some(())
+        Some(outcome)
     }
 
     /// Checks that `goal` is true, and goes on with every execution.
@@ -118,6 +130,7 @@ impl<D: Domain> Machine<'_, D> {
             let is_unconditional = at == Condition::TRUE && self.interrupts.running.is_none();
             let (fatal, callers) = (stops && passing.is_none(), self.callers.clone());
             if is_news {
+                log::trace!("{}: {kind}: {message}", crate::prepass::location(self.program, site));
                 self.ledger.find(site, kind, Finding { certainty, is_unconditional, fatal, message, callers });
             }
         }

@@ -34,9 +34,10 @@ impl<D: Domain> Machine<'_, D> {
         }
     }
 
-    /// A bounded translation looks for runs, and a run ends at its first fault.
+    /// A bounded translation looks for runs, and a run ends at its first fault. A handler that has not been shown all that it
+    /// uses finds null pointers there, and what it did past them would stay with the later passes.
     fn goes_past_faults(&self) -> bool {
-        self.coverage == Coverage::AllRuns
+        self.coverage == Coverage::AllRuns && !self.domain.is_pass_void()
     }
 
     /// Whether the path is that of a handler behind a fault. It never returns, so other code must not see what it does.

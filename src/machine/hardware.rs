@@ -242,6 +242,6 @@ impl<D: Domain> Machine<'_, D> {
 
     /// Goes up when devices or unknown code can reach more than before, which voids what was worked out without that.
     pub fn revisions(&self) -> usize {
-        self.hardware.revisions + self.retained.count() + self.domain.link_count()
+        self.hardware.revisions + self.retained.count() + self.domain.link_count() + self.domain.offsets.revisions
     }
 }

@@ -44,6 +44,9 @@ pub struct Meter {
     pub scope: Scope,
     /// The first accesses and calls through pointers whose targets were not known. The later ones often follow from them.
     lost_pointers: Vec<Site>,
+    /// Where pointers were first cut into bytes or overwritten with unknown ones, and how often that has happened.
+    first_broken: Vec<Site>,
+    pub(super) broken_pointers: usize,
     last_look: u64,
     by_function: FxHashMap<FunctionId, u64>,
     /// By the head of the innermost loop that was open.
@@ -76,10 +79,10 @@ impl Meter {
         functions.take(LISTED).chain(loops.take(LISTED)).collect()
     }
 
-    /// In the order in which they were met.
-    pub fn lost_pointers(&self, program: &Program) -> Vec<String> {
+    /// Where pointers were broken and where lost ones were used, each in the order in which they were met.
+    pub fn lost_pointers(&self, program: &Program) -> [Vec<String>; 2] {
         let describe = |&site: &Site| format!("{} in `{}`", location(program, site), program[site.function].name);
-        self.lost_pointers.iter().map(describe).collect()
+        [&self.first_broken, &self.lost_pointers].map(|sites| sites.iter().map(describe).collect())
     }
 
     /// A clause that names the costliest function and loop, and the place of that loop or function.
@@ -121,8 +124,18 @@ impl<D: Domain> Machine<'_, D> {
         self.go_on()
     }
 
+    #[cold]
+    pub(super) fn note_broken_pointer(&mut self) {
+        self.meter.broken_pointers = self.domain.broken_pointers;
+        if self.meter.first_broken.len() < LISTED && !self.meter.first_broken.contains(&self.site) {
+            log::debug!("a pointer is broken at {}", location(self.program, self.site));
+            self.meter.first_broken.push(self.site);
+        }
+    }
+
     pub fn note_lost_pointer(&mut self) {
         if self.meter.lost_pointers.len() < LISTED && !self.meter.lost_pointers.contains(&self.site) {
+            log::debug!("a lost pointer is used at {}", location(self.program, self.site));
             self.meter.lost_pointers.push(self.site);
         }
     }
@@ -187,7 +200,9 @@ impl<D: Domain> Machine<'_, D> {
         if stage <= self.meter.stage || (self.coverage == Coverage::SomeRuns && stage < last) {
             return;
         }
-        log::debug!("{stage:?} from effort {}: {cause}", self.effort());
+        if self.meter.scope == Scope::Program {
+            log::debug!("{stage:?} from effort {}: {cause}", self.effort());
+        }
         (self.meter.stage, self.meter.cause) = (stage, cause);
         if stage >= Stage::CachedCalls {
             self.domain.below.arena.landmarks.get_or_insert_default();

@@ -13,6 +13,7 @@ mod checks;
 mod contexts;
 mod device_writes;
 mod devices;
+mod doubtful_writes;
 mod failures;
 mod hand_overs;
 mod hardware;
@@ -38,6 +39,8 @@ mod terminators;
 mod trail;
 mod vectors;
 
+use std::collections::BTreeSet;
+
 use self::contexts::Contexts;
 use self::hardware::Hardware;
 use self::library::{Library, Retained};
@@ -54,7 +57,7 @@ use crate::ledger::Ledger;
 use crate::memory::RegionId;
 use crate::prepass::{Plans, References};
 
-pub use self::areas::{fill_constant_areas, residents_behind};
+pub use self::areas::{enter_library_start_up, fill_constant_areas, residents_behind};
 pub use self::cases::Cases;
 pub use self::checks::Outcome;
 pub use self::contexts::{Context, Nesting, Step};
@@ -97,6 +100,8 @@ pub struct Machine<'p, D: Domain> {
     pub handed_over: HandedOver,
     pub limits: Limits,
     own_writes: OwnWrites,
+    /// The writes that have been kept from the pointers beside them; see `doubtful_writes`.
+    pub confined: BTreeSet<Site>,
     pub trail: Trail,
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.
     pub site: Site,
@@ -147,6 +152,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             handed_over: HandedOver::default(),
             limits: Limits::default(),
             own_writes: OwnWrites::default(),
+            confined: BTreeSet::new(),
             trail: Trail::default(),
             site: Site::start_of(FunctionId(0)),
             callers: Vec::new(),
@@ -171,7 +177,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             // These only grow, and hold no terms. What a discarded round adds errs on the safe side.
             retained: _, hardware: _, interrupts: _, handed_over: _, limits: _, is_partial: _, steps: _, meter: _,
             start_up: _,
-            own_writes: _,
+            own_writes: _, confined: _,
             // These say where the translation is. Whoever enters a call, a loop or a case also leaves it.
             site: _, callers: _, contexts: _, nesting: _, open_cases: _, behind: _,
             // It drops what lies past the last term when it is next marked.

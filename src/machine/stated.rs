@@ -20,6 +20,8 @@ use crate::values::Value;
 /// What the program itself has stored in variables with a stated range.
 #[derive(Default)]
 pub struct OwnWrites {
+    /// The source of the copy that is under way.
+    pub copied_from: Option<super::request::Place>,
     /// For those that it has taken out of their range: a wider one if any is known, and how often that has grown.
     widened: BTreeMap<GlobalId, (Option<Range>, u32)>,
     /// Whether the write under way stores only zeros.

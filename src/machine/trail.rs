@@ -111,6 +111,9 @@ impl Trail {
 impl<D: Domain> Machine<'_, D> {
     #[inline]
     pub fn move_to(&mut self, site: Site) {
+        if self.domain.broken_pointers != self.meter.broken_pointers {
+            self.note_broken_pointer();
+        }
         self.site = site;
         crate::ir::focus::set(site);
         self.mark(site, Maker::Instruction);

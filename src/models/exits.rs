@@ -9,7 +9,7 @@ use super::variables::{library_object, pointer_field, set_field};
 use crate::checks::Kind;
 use crate::domains::Domain;
 use crate::laf::{Op, Term};
-use crate::machine::{Cases, Machine, Object, Passed, Path, Step};
+use crate::machine::{Cases, Machine, Object, Passed, Path, Step, enter_library_start_up};
 use crate::memory::{Contents, RegionId, Scalar, Storage, Writes};
 use crate::tuning::unrolling::UNROLLED_HANDLERS;
 
@@ -24,11 +24,25 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
             let constructors = if host.start_up.calls_constructors { &host.program.constructors[..] } else { &[] };
             host.run_all(path, constructors).map(|()| NOTHING)
         }),
+        "_start" | "_mainCRTStartup" => calling_model("", |host, path, _| start_main(host, path)),
         "_Exit" | "_exit" => model("i", |_, _, _| None),
         "abort" => model("", |_, _, _| None),
         "atexit" => model("p>i", |machine, path, call| register_handler(machine, path, call[0])),
         _ => None,
     }
+}
+
+/// What newlib does for a reset handler that leaves the rest to it.
+fn start_main<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path) -> Option<Scalar> {
+    let program = host.program;
+    let &[main] = &program.defined("main")[..] else {
+        host.incomplete(path.at, "the start of a `main` that is not here");
+        return None;
+    };
+    enter_library_start_up(host, path);
+    let constructors = if host.start_up.calls_constructors { &program.constructors[..] } else { &[] };
+    host.run_all(path, &[constructors, &[main]].concat())?;
+    run_exit_handlers(host, path).and(None)
 }
 
 pub fn create_handler_stack<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path) -> Option<()> {

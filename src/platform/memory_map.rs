@@ -178,7 +178,10 @@ impl<'l> Map<'l> {
             let global = add_global(program, name, end - start, writable, placement);
             arrays.extend(pair.names.map(|name| (name, global)));
         }
-        constructors.into_iter().for_each(|listed| tables::note_missing_constructors(program, &listed));
+        // Without a reset handler in C, the analysis runs every constructor itself.
+        if let Some(listed) = constructors.filter(|_| program.platform.reset.is_some()) {
+            tables::note_missing_constructors(program, &listed);
+        }
         arrays
     }
 

@@ -284,7 +284,8 @@ impl Prover<'_> {
     }
 
     fn close(&mut self, check: CheckId, prover: &'static str) {
-        if self.open.remove(&check).is_some() {
+        let is_confined = check.1 == Kind::OutOfBounds && self.analysis.confined.contains(&check.0);
+        if self.open.remove(&check).is_some() && !is_confined {
             self.analysis.prove(check, prover);
             self.patience = self.strategy.patience;
         }

@@ -74,7 +74,7 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
         if engine.machine.meter.stage >= Stage::CachedCalls {
             engine.machine.domain.drop_cursors();
         }
-        engine.machine.domain.share_cursors();
+        engine.machine.domain.begin_pass();
         let assumed = assumed_of_handlers(&engine.machine);
         run_entries(engine, entries);
         engine.machine.domain.settle();

@@ -21,7 +21,8 @@ pub fn conclude<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) ->
         (engine.machine.program, engine.machine.options, engine.machine.is_reported());
     let (handed_over, has_trusted) =
         (std::mem::take(&mut engine.machine.handed_over), !engine.machine.hardware.trusted.is_empty());
-    let is_coarse = engine.machine.meter.stage >= Stage::CachedCalls;
+    // A doubtful write leaves values that no run has, from which a fault may seem certain.
+    let is_coarse = engine.machine.meter.stage >= Stage::CachedCalls || !engine.machine.confined.is_empty();
     let (mut analysis, translation) = judge(engine, entries);
     if is_coarse {
         analysis.doubt_errors(|_| false);

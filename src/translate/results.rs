@@ -56,6 +56,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
             .collect(),
         reached: BTreeSet::new(),
         has_misplaced_trust: false,
+        confined: engine.machine.confined.clone(),
         assumptions: engine.machine.ledger.assumptions.iter().cloned().collect(),
         shown,
         origins,

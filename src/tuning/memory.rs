@@ -73,5 +73,14 @@ pub const STATED_GROWTHS: u32 = 3;
 /// were. Each costs a slice or two.
 pub const FENCED_ELEMENTS: u64 = 64;
 
+/// A doubtful write leaves alone at most so many runs of pointers. Each costs a slice or two.
+pub const SPARED_POINTERS: usize = 256;
+
+/// A pointer has offsets of its own for each of up to so many bases. Each costs an assumption at every read of it.
+pub const OFFSET_BASES: usize = 16;
+
+/// How often the offsets of a base grow by plain joins once they are in use. Each time, loops run again.
+pub const OFFSET_JOINS: u8 = 2;
+
 /// How many joins are searched for the offsets that a pointer has where it is not null.
 pub const NULL_OFFSET_JOINS: u32 = 16;

@@ -18,6 +18,10 @@ pub const UNCERTAIN_ROUNDS: u128 = 40;
 /// Once calls are cached, a loop of so few rounds is unrolled whatever its budget. Such loops fill small arrays, as of three axes.
 pub const FEW_ROUNDS: u128 = 4;
 
+/// Under a variadic call, a loop of so many blocks whose test is decided is unrolled for so many rounds, whatever its budget.
+pub const FORMAT_BLOCKS: u32 = 12;
+pub const FORMAT_ROUNDS: u32 = 200;
+
 /// A loop whose bound is not a constant is worth a retranslation up to this length.
 pub const LONG: u128 = 8 * UNCERTAIN_ROUNDS;
 

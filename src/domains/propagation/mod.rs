@@ -173,10 +173,12 @@ impl Domain for Propagation {
     }
 
     fn sharpen(&mut self, arena: &mut Arena, at: Condition, term: Term) -> ValueId {
-        if arena.coarsening > Coarsening::None {
-            return self.value(arena, at, term);
-        }
         self.start(arena, at, SEARCH_FUEL / 4, SEARCH_DEPTH);
+        if arena.coarsening > Coarsening::None {
+            // No cases, but still the whole depth: an address that is too wide spoils what lies beside it.
+            self.depth = SEARCH_DEPTH;
+            return self.current(arena, term);
+        }
         let value = self.value_by_cases(arena, term, VALUE_LEVELS);
         let _ = self.learn(arena, &[(term, value)], 0);
         value

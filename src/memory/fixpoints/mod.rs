@@ -6,6 +6,7 @@ mod calls;
 mod cursors;
 mod domain;
 mod growth;
+mod inductions;
 mod tuple;
 
 pub use self::abstract_state::AbstractState;

@@ -25,6 +25,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cursors::{LoopCursors, OpenCursors};
 use super::domain::MemoryDomain;
+use super::inductions::{Inductions, Substituted};
 use crate::domains::{Coarsening, Domain, Fixpoint, MemberKey, Round, Stability};
 use crate::laf::{Condition, Sort, Term};
 use crate::memory::cursors::Field;
@@ -67,12 +68,13 @@ pub struct LoopTuple<D: Domain> {
     keys: MemberKey,
     fixpoint: Fixpoint<D>,
     cursors: LoopCursors,
+    inductions: Inductions,
 }
 
 impl<D: Domain> Default for LoopTuple<D> {
     fn default() -> Self {
-        let (variables, regions, summaries, fixpoint, cursors) = Default::default();
-        LoopTuple { name: None, variables, regions, summaries, keys: 0, fixpoint, cursors }
+        let (variables, regions, summaries, fixpoint, cursors, inductions) = Default::default();
+        LoopTuple { name: None, variables, regions, summaries, keys: 0, fixpoint, cursors, inductions }
     }
 }
 
@@ -106,6 +108,9 @@ pub struct OpenRound {
     /// The condition at the head.
     pub at: Condition,
     cursors: Option<OpenCursors>,
+    substituted: Substituted,
+    /// What the loop's exit tests have compared in this round.
+    pub tested: Vec<Term>,
     pub variables: Vec<Scalar>,
     pub memory: Memory,
     /// The scalar of each slot at the start, in the tuple's order.
@@ -188,6 +193,8 @@ impl<D: Domain> MemoryDomain<D> {
             entry: at,
             at,
             cursors: None,
+            substituted: Substituted::default(),
+            tested: Vec::new(),
             variables,
             memory,
             heads,
@@ -196,8 +203,15 @@ impl<D: Domain> MemoryDomain<D> {
         }
     }
 
-    /// Ties together the fields of each cursor that the loop moves. The round must then start under its own condition.
-    pub fn tie_cursors(&mut self, tuple: &mut LoopTuple<D>, open: &mut OpenRound, entry: &Memory) {
+    /// Ties together the variables and the fields of cursors that move together. The round must then start under its own
+    /// condition.
+    pub fn relate(&mut self, tuple: &mut LoopTuple<D>, open: &mut OpenRound, variables: &[Scalar], entry: &Memory) {
+        let is_plain = |index: usize| {
+            let slot = tuple.variables[&index];
+            matches!(slot.members, [Some(_), None, None]) && slot.stand_in.is_none()
+        };
+        let sides = (variables, &mut open.variables[..]);
+        open.substituted = tuple.inductions.enter(&mut self.below, &mut open.at, sides, is_plain);
         if self.cursors.is_empty() || self.below.arena.coarsening == Coarsening::Maximal {
             return;
         }
@@ -290,7 +304,9 @@ impl<D: Domain> MemoryDomain<D> {
         nexts.extend(discovered);
         // A write through a stray pointer may have missed an object that was exposed later in the round.
         let missed = self.exposed().len() > open.exposed && self.stray_accesses() > open.stray_accesses;
-        if missed || reshaped || tuple.regions.len() > regions_before {
+        let (sides, changed) = ((&open.variables[..], variables), (tuple.variables.keys().copied(), &open.tested[..]));
+        let has_kept_steps = tuple.inductions.leave(&mut self.below, (again, &open.substituted), sides, changed);
+        if missed || reshaped || !has_kept_steps || tuple.regions.len() > regions_before {
             open.round.invalidate();
         }
         self.below.leave_mu(open.round, Some((again, &nexts)), &mut tuple.fixpoint)

@@ -85,6 +85,7 @@ impl<D: Domain> RegionDomain<D> {
     ) -> Option<()> {
         let size = self.below.width(value.bits) / 8;
         let piece = Piece { count: self.info(region).capacity / u64::from(size), ..Piece::cell(0, size) };
+        self.note_offsets(at, value);
         let slices = self.slices_to_write(memory, region)?;
         self.clear(at, slices, piece.range());
         self.place_piece(at, slices, &piece, &[value]);

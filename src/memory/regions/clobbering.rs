@@ -46,6 +46,7 @@ impl<D: Domain> RegionDomain<D> {
                 continue;
             }
             let mut forgotten = |cell: &Cell| {
+                self.note_broken(at, cell.value);
                 let is_doubtful = leaves == Leaves::NoneForCertain || is_doubtful(self, cell);
                 let (value, provenance) =
                     (self.any_scalar(8 * cell.size, is_doubtful), self.addresses_in(at, cell.value));

@@ -16,6 +16,8 @@ pub struct RegionDomain<D> {
     pub(super) volatile: FxHashSet<RegionId>,
     /// The member in which the write that is under way stays.
     pub fence: Option<View>,
+    /// The parts of a region that it leaves alone.
+    pub spared: Option<(RegionId, Vec<std::ops::Range<u64>>)>,
     versions: u64,
 }
 
@@ -23,7 +25,14 @@ pub struct RegionCheckpoint<D: Domain>(SliceCheckpoint<D>);
 
 impl<D: Domain> RegionDomain<D> {
     pub fn new(slices: SliceDomain<D>) -> Self {
-        RegionDomain { slices, keeps_symbolic_bounds: false, volatile: FxHashSet::default(), fence: None, versions: 0 }
+        RegionDomain {
+            slices,
+            keeps_symbolic_bounds: false,
+            volatile: FxHashSet::default(),
+            fence: None,
+            spared: None,
+            versions: 0,
+        }
     }
 
     pub fn into_evaluator(self) -> Evaluator<D> {
@@ -31,13 +40,13 @@ impl<D: Domain> RegionDomain<D> {
     }
 
     pub fn checkpoint(&self) -> RegionCheckpoint<D> {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, spared: _, versions: _ } = self;
         RegionCheckpoint(slices.checkpoint())
     }
 
     /// No version is used twice, so that what is cached for one stays true.
     pub fn roll_back(&mut self, to: &RegionCheckpoint<D>) {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, spared: _, versions: _ } = self;
         slices.roll_back(&to.0);
     }
 

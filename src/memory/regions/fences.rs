@@ -12,9 +12,32 @@ use crate::memory::slices::Slices;
 use crate::tuning::memory::FENCED_ELEMENTS;
 
 impl<D: Domain> RegionDomain<D> {
-    /// Runs a write to `region`, or to `copy`, which has its layout. What lies outside the fence stays as it was.
+    /// Runs a write to `region`, or to `copy`, which has its layout. What is spared or outside the fence stays as it was.
     #[inline]
     pub fn fenced<T>(
+        &mut self,
+        at: Condition,
+        memory: &mut Memory,
+        [region, copy]: [RegionId; 2],
+        write: impl FnOnce(&mut Self, &mut Memory) -> Option<T>,
+    ) -> Option<T> {
+        let Some((_, spared)) = self.spared.clone().filter(|spared| spared.0 == region) else {
+            return self.within_member(at, memory, [region, copy], write);
+        };
+        // They are vacant meanwhile, or a weak update would mix them into their neighbours.
+        let (old, vacant) = (memory.region(copy)?.slices.clone(), self.vacant(8));
+        for range in &spared {
+            self.fill_exactly(at, &mut memory.region_mut(copy)?.slices, range.clone(), vacant);
+        }
+        let result = self.within_member(at, memory, [region, copy], write)?;
+        for range in spared {
+            self.copy_exactly(at, &mut memory.region_mut(copy)?.slices, range.start, &old, range);
+        }
+        Some(result)
+    }
+
+    #[inline]
+    fn within_member<T>(
         &mut self,
         at: Condition,
         memory: &mut Memory,

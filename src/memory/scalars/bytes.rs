@@ -19,12 +19,17 @@ impl<D: Domain> ScalarDomain<D> {
         self.recover_base(at, Scalar { bits, base, undefined })
     }
 
+    pub(in crate::memory) fn note_broken(&mut self, at: Condition, scalar: Scalar) {
+        self.broken_pointers += usize::from(!self.is_number(at, scalar));
+    }
+
     /// `size` bytes of a scalar, from the `offset`th in memory.
     pub(in crate::memory) fn bytes_of(&mut self, at: Condition, scalar: Scalar, offset: u8, size: u8) -> Scalar {
         let whole = self.below.width(scalar.bits) / 8;
         if size == whole {
             return scalar;
         }
+        self.note_broken(at, scalar);
         let low = if self.big_endian { whole - offset - size } else { offset };
         self.rearrange(at, scalar, |this, term| this.below.extract(at, term, 8 * low, 8 * size))
     }

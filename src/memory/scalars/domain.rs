@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use super::offsets::Offsets;
 use super::provenance_table::Provenances;
 use super::region_info::{RegionId, RegionInfo};
 use super::views::Views;
@@ -19,10 +20,13 @@ pub struct ScalarDomain<D> {
     pub(super) big_endian: bool,
     infos: Vec<RegionInfo>,
     pub(super) views: Views,
+    pub offsets: Offsets,
     /// The regions whose address has been made a plain number, so that a pointer of unknown origin may reach them.
     pub(super) exposed: RegionSet,
     /// How often the translation has relied on `exposed`.
     pub(super) stray_accesses: usize,
+    /// How often a pointer in memory has been cut into bytes or overwritten with unknown ones.
+    pub broken_pointers: usize,
     /// The regions whose address has been rounded or tested past their alignment, each with the largest unit.
     pub rounded: BTreeMap<RegionId, u64>,
     pub(super) provenances: Provenances,
@@ -46,8 +50,10 @@ impl<D: Domain> ScalarDomain<D> {
             big_endian,
             infos: RegionInfo::reserved(),
             views: Views::default(),
+            offsets: Offsets::default(),
             exposed: RegionSet::default(),
             stray_accesses: 0,
+            broken_pointers: 0,
             rounded: BTreeMap::new(),
             provenances: Provenances::default(),
             addresses: IndexMap::default(),
@@ -65,6 +71,8 @@ impl<D: Domain> ScalarDomain<D> {
             infos: _,
             exposed: _,
             stray_accesses: _,
+            offsets: _,
+            broken_pointers: _,
             rounded: _,
             pointer_width: _,
             big_endian: _,
@@ -88,6 +96,8 @@ impl<D: Domain> ScalarDomain<D> {
             infos: _,
             exposed: _,
             stray_accesses: _,
+            offsets: _,
+            broken_pointers: _,
             rounded: _,
             pointer_width: _,
             big_endian: _,

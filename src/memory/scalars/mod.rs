@@ -8,6 +8,7 @@ mod domain;
 mod exposure;
 mod join;
 mod null_offsets;
+mod offsets;
 mod pointers;
 mod provenance;
 mod provenance_table;

@@ -17,7 +17,7 @@ impl<D: Domain> ScalarDomain<D> {
         if self.pointer_width > 16 { 4096 } else { 256 }
     }
 
-    fn is_number(&mut self, at: Condition, scalar: Scalar) -> bool {
+    pub(super) fn is_number(&mut self, at: Condition, scalar: Scalar) -> bool {
         scalar.base == Scalar::NUMBER || self.targets(at, scalar.base).iter().all(|region| region.is_absolute())
     }
 
@@ -98,7 +98,10 @@ impl<D: Domain> ScalarDomain<D> {
                 if targets.contains(&RegionId::NULL) {
                     break;
                 }
-                return Scalar { bits: self.below.op(at, Op::Sub, scalar.bits, term), base, ..scalar };
+                let pointer = Scalar { bits: self.below.op(at, Op::Sub, scalar.bits, term), base, ..scalar };
+                // Memory may have held it as a number.
+                self.note_offsets(at, pointer);
+                return pointer;
             }
             if let Some((Op::Add, left, right)) = self.below.terms().operation(term) {
                 pending.extend([left, right]);

@@ -172,11 +172,18 @@ impl<D: Domain> ScalarDomain<D> {
             this.views.anchors.insert(anchored, (pointer.bits, outer_term));
             Some(anchored)
         });
-        if !is_single && !base.is_constant() && base != pointer.base {
-            let source = self.views.source(pointer.base);
-            self.views.sources.entry(base).or_insert(source);
+        if !is_single {
+            self.note_same_region(base, pointer.base);
         }
         Scalar { base, ..pointer }
+    }
+
+    /// Says that a new base term names the region that an older one does.
+    pub(super) fn note_same_region(&mut self, new: Term, old: Term) {
+        if !new.is_constant() && new != old {
+            let source = self.views.source(old);
+            self.views.sources.entry(new).or_insert(source);
+        }
     }
 
     /// The one value of an offset and zero, or else its remainder and its modulus.

@@ -1,0 +1,124 @@
+//! The offsets that go with each base. A summary or a loop keeps one range of offsets for all the bases of a pointer, so a
+//! cursor into one buffer could overrun another, and the head of a list would blur the stride of its pool.
+//!
+//! Invariant: every pointer into a static object that the program has put in memory so far has its offset in the entry of
+//! its base. A pointer that is read from memory is therefore narrowed by it. When an entry that has been used grows, what
+//! was worked out from it is void, and [`Offsets::revisions`] goes up.
+//!
+//! ```text
+//! struct { node idle, ready; frame frames[64]; } can;
+//!
+//! can           0 or 8
+//! can.frames    16, 36, ... 1276         where one range for both would have every fourth byte
+//! ```
+//!
+//! Source: the sets of bases with offsets of Frama-C's Eva. Here there is one for the whole program, and not for each pointer.
+
+use rustc_hash::FxHashMap;
+
+use super::abstraction::AbstractScalar;
+use super::domain::ScalarDomain;
+use super::region_info::{RegionId, Storage};
+use super::scalar::Scalar;
+use crate::domains::{Domain, ValueId};
+use crate::laf::{Condition, Op, Term};
+use crate::tuning::memory::{OFFSET_BASES, OFFSET_JOINS};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    offsets: ValueId,
+    is_used: bool,
+    /// How often it has grown after a use.
+    growths: u8,
+}
+
+/// It holds no terms and only grows.
+#[derive(Default)]
+pub struct Offsets {
+    entries: FxHashMap<RegionId, Entry>,
+    pub revisions: usize,
+}
+
+impl<D: Domain> ScalarDomain<D> {
+    fn has_offsets(&self, base: RegionId) -> bool {
+        base > RegionId::DEAD && matches!(self.info(base).storage, Storage::Static | Storage::ReadOnly)
+    }
+
+    /// To be called for each scalar that goes into memory.
+    #[inline]
+    pub(in crate::memory) fn note_offsets(&mut self, at: Condition, pointer: Scalar) {
+        if pointer.base != Scalar::NUMBER {
+            self.add_offsets(at, pointer);
+        }
+    }
+
+    fn add_offsets(&mut self, at: Condition, pointer: Scalar) {
+        let (bases, all) = (self.bases_of(at, pointer.base), self.below.value_id(at, pointer.bits));
+        for &base in &bases {
+            let empty = Entry { offsets: ValueId::EMPTY, is_used: false, growths: 0 };
+            let old = self.offsets.entries.get(&base).copied().unwrap_or(empty);
+            if !self.has_offsets(base) || self.below.arena.includes(old.offsets, all) {
+                continue;
+            }
+            let own =
+                if (2..=OFFSET_BASES).contains(&bases.len()) { self.offsets_with(at, pointer, base) } else { all };
+            if self.below.arena.includes(old.offsets, own) {
+                continue;
+            }
+            let mut offsets = self.below.arena.join(old.offsets, own);
+            if old.growths >= OFFSET_JOINS {
+                let mut target = AbstractScalar::empty(self.below.width(pointer.bits) / 8);
+                self.include_target(&mut target, base);
+                let (ends, arena) = (self.ends_of_targets(target), &mut self.below.arena);
+                offsets = arena.intern(arena[old.offsets].widen(&arena[offsets], &ends));
+            }
+            self.offsets.revisions += usize::from(old.is_used);
+            let growths = old.growths.saturating_add(old.is_used.into());
+            self.offsets.entries.insert(base, Entry { offsets, is_used: false, growths });
+        }
+    }
+
+    fn offsets_with(&mut self, at: Condition, pointer: Scalar, base: RegionId) -> ValueId {
+        let is_this_one = self.below.op(at, Op::Eq, pointer.base, base.term());
+        let Some(at) = self.below.assume(at, is_this_one, true) else { return ValueId::EMPTY };
+        let offsets = self.below.sharpen(at, pointer.bits).clone();
+        self.below.arena.intern(offsets)
+    }
+
+    /// A pointer that has been read from memory, with a base that narrows its offset once it is known.
+    pub(in crate::memory) fn with_own_offsets(&mut self, at: Condition, pointer: Scalar) -> Scalar {
+        if pointer.base.is_constant() || pointer.bits.is_constant() || !self.is_zero(pointer.undefined) {
+            return pointer;
+        }
+        let (bases, all) = (self.bases_of(at, pointer.base), self.below.value_id(at, pointer.bits));
+        let narrows = |base: &RegionId| {
+            self.offsets.entries.get(base).is_some_and(|entry| !self.below.arena.includes(entry.offsets, all))
+        };
+        let objects = bases.iter().filter(|base| !base.is_absolute()).count();
+        if !(2..=OFFSET_BASES).contains(&objects) || !bases.iter().any(narrows) {
+            return pointer;
+        }
+        let base = self.base_by_cases(at, pointer, &bases);
+        self.note_same_region(base, pointer.base);
+        Scalar { base, ..pointer }
+    }
+
+    /// `bases` ascends, so null is told from the rest by the outermost join, where a test of it is sure to be seen.
+    fn base_by_cases(&mut self, at: Condition, pointer: Scalar, bases: &[RegionId]) -> Term {
+        let [first, rest @ ..] = bases else { return pointer.base };
+        let is_first = self.below.op(at, Op::Eq, pointer.base, first.term());
+        let [Some(there), otherwise] = [true, false].map(|value| self.below.assume(at, is_first, value)) else {
+            return self.base_by_cases(at, pointer, rest);
+        };
+        if let Some(entry) = self.offsets.entries.get_mut(first) {
+            entry.is_used = true;
+            let (known, all) = (entry.offsets, self.below.value_id(there, pointer.bits));
+            if self.below.arena.meet(known, all) != ValueId::EMPTY {
+                self.below.restrict(there, pointer.bits, known);
+            }
+        }
+        let Some(otherwise) = otherwise.filter(|_| !rest.is_empty()) else { return first.term() };
+        let other = self.base_by_cases(otherwise, pointer, rest);
+        self.below.nondet([there, otherwise], &[[first.term(), other]]).1[0]
+    }
+}
