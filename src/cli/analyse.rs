@@ -7,14 +7,14 @@ use super::machine::with_link;
 use super::options::{Inputs, Options, Switch};
 use super::reporting::Delivery;
 use super::reproducers::Reproducers;
-use super::{Outcome, Refusal, entries, signals, subjects};
+use super::{Refusal, entries, signals, subjects};
 use crate::capture::{self, Artifacts, Subject, Wanted};
 use crate::ir::Program;
 use crate::platform::Description;
 use crate::report::Report;
 use crate::{llvm, platform, prover};
 
-pub fn run(inputs: &Inputs, options: &Options) -> Result<Outcome, Refusal> {
+pub fn run(inputs: &Inputs, options: &Options) -> Result<Report, Refusal> {
     let started = Instant::now();
     let delivery = Delivery::new(&options.reporting)?;
     llvm::exit_cleanly_on_crash();
@@ -32,7 +32,7 @@ pub fn report_on(
     delivery: Delivery<'_>,
     started: Instant,
     watch: Watch,
-) -> Result<Outcome, Refusal> {
+) -> Result<Report, Refusal> {
     // A build or a compile_commands.json names more inputs.
     delivery.spare(&subjects.iter().flat_map(Subject::files).chain(options.machine.files()).collect::<Vec<_>>())?;
     let settings = options.for_analysis();
@@ -49,9 +49,9 @@ pub fn report_on(
     entries::note_unused(&mut report, &description.environment);
     report.stats.seconds = started.elapsed().as_secs_f64();
     let emitted = options.emit.map(|_| emitted.as_str());
-    let outcome = delivery.deliver(report, &settings.checks, emitted, options.limits.early_end());
+    let delivered = delivery.deliver(report, &settings.checks, emitted, options.limits.early_end());
     options.limits.print_stats();
-    outcome
+    delivered
 }
 
 /// Analyses one program, and adds to `emitted` what `--emit` asks for.
@@ -78,5 +78,5 @@ fn analyse(
     let analysis = prover::analyse(program, &options.for_analysis(), options.strategy())?;
     options.limits.budget.begin("reporting");
     reproducers.map(|reproducers| reproducers.write(program, &analysis)).transpose()?;
-    Ok(analysis.report(program))
+    Ok(if options.reporting.needs_values() { analysis.annotated_report(program) } else { analysis.report(program) })
 }

@@ -8,16 +8,16 @@ use clap::Args;
 
 use super::options::Options;
 use super::reporting::Delivery;
-use super::{Outcome, Refusal, analyse};
+use super::{Refusal, analyse};
 use crate::capture::{self, Build};
 use crate::llvm;
-use crate::report::printable;
+use crate::report::{Report, printable};
 
 #[derive(Args)]
 pub struct Arguments {
     /// The build command, such as `make -j4` or `cmake --build build`
     #[arg(last = true, required = true, value_name = "COMMAND")]
-    command: Vec<String>,
+    pub command: Vec<String>,
 
     /// Analyse only this linked file; may be repeated
     #[arg(long, value_name = "FILE")]
@@ -39,7 +39,7 @@ pub struct Arguments {
     pub options: Options,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Outcome, Refusal> {
+pub fn run(arguments: &Arguments) -> Result<Report, Refusal> {
     let started = Instant::now();
     let delivery = Delivery::new(&arguments.options.reporting)?;
     llvm::exit_cleanly_on_crash();

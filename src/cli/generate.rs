@@ -92,14 +92,14 @@ fn manual(command: Command) -> io::Result<Vec<u8>> {
     for subcommand in subcommands() {
         let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
         writeln!(page, ".SH \"COMMAND {}\"\n{}", subcommand.get_name().to_uppercase(), escaped(&about))?;
-        let is_build = subcommand.get_name() == "build";
-        if is_build {
+        let analyses = ["build", "init"].contains(&subcommand.get_name());
+        if analyses {
             writeln!(page, ".PP\nIt takes the options above too.")?;
         }
         let own = subcommand.mut_args(|argument| {
             let is_shared = |other: &clap::Arg| {
                 other.get_id() == argument.get_id()
-                    && (is_build || argument.is_global_set() || other.get_id() == "help")
+                    && (analyses || argument.is_global_set() || other.get_id() == "help")
             };
             let is_hidden = argument.is_hide_set() || command.get_arguments().any(is_shared);
             argument.hide(is_hidden)

@@ -7,6 +7,7 @@ mod entries;
 mod eval;
 mod explain;
 mod generate;
+mod init;
 mod limits;
 mod machine;
 mod options;
@@ -23,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::report::printable;
+use crate::report::{Report, printable};
 use crate::{shutdown, solver};
 
 /// Nothing was analysed.
@@ -39,6 +40,12 @@ enum Outcome {
     Findings = 1,
 }
 
+impl Outcome {
+    fn of(report: Report) -> Outcome {
+        if report.fails() { Outcome::Findings } else { Outcome::Clean }
+    }
+}
+
 #[derive(Parser)]
 #[command(
     name = "laf-llvm",
@@ -47,8 +54,8 @@ enum Outcome {
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    after_help = "Exit code: 0 if every check is proved or unreachable, 1 if there is a finding, 2 if nothing was analysed, \
-                  101 on a bug in laf-llvm."
+    after_help = "Exit code: 0 if every check is proved or unreachable, 1 if there is a finding or --min-reach is missed, \
+                  2 if nothing was analysed, 101 on a bug in laf-llvm."
 )]
 struct Arguments {
     #[command(flatten)]
@@ -69,6 +76,8 @@ struct Arguments {
 enum Command {
     /// Run a make, CMake or ninja build unchanged, and analyse each image that it links
     Build(Box<build::Arguments>),
+    /// Analyse a build or some files, and draft a commented laf.toml from that first run
+    Init(Box<init::Arguments>),
     /// Say what a kind of finding means, with a faulty and a fixed example
     Explain(explain::Options),
     /// Evaluate a LAF term or a While program under one domain
@@ -91,15 +100,17 @@ pub fn run() -> ExitCode {
         match result {
             Ok(outcome) => ExitCode::from(outcome as u8),
             Err(refusal) => {
-                // It may quote a source, through clang's messages.
-                let lines: Vec<_> =
-                    refusal.to_string().lines().map(|line| printable(&line.replace('\t', " "))).collect();
                 // With no standard error there is nowhere left to complain.
-                let _ = writeln!(std::io::stderr(), "laf-llvm: error: {}", lines.join("\n"));
+                let _ = writeln!(std::io::stderr(), "laf-llvm: error: {}", harmless(&refusal.to_string()));
                 ExitCode::from(REFUSED)
             }
         }
     })
+}
+
+/// A message of several lines may name a file or, through clang's messages, quote a source.
+fn harmless(message: &str) -> String {
+    Vec::from_iter(message.lines().map(|line| printable(&line.replace('\t', " ")))).join("\n")
 }
 
 fn run_command() -> Result<Outcome, Refusal> {
@@ -110,17 +121,26 @@ fn run_command() -> Result<Outcome, Refusal> {
         _ => arguments.analyse.machine.environment = environment,
     }
     let level = if arguments.verbose { "info" } else { "warn" };
-    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level)).try_init();
+    let _ = env_logger::Builder::from_env(env_logger::Env::new().filter_or("LAF_LOG", level))
+        .format(|out, record| {
+            writeln!(out, "[{:5} {}] {}", record.level(), record.target(), harmless(&record.args().to_string()))
+        })
+        .try_init();
     if !matches!(arguments.command, Some(Command::Worker)) {
         signals::install()?;
     }
     match &arguments.command {
-        Some(Command::Build(arguments)) => build::run(arguments),
+        Some(Command::Build(arguments)) => build::run(arguments).map(Outcome::of),
+        Some(Command::Init(arguments)) => {
+            let (name, matches) = matches.subcommand().expect("a subcommand was given");
+            let command = Arguments::command();
+            init::run(arguments, command.find_subcommand(name).expect("it is defined"), matches).map(Outcome::of)
+        }
         Some(Command::Explain(options)) => explain::run(options),
         Some(Command::Eval(options)) => eval::run(options),
         Some(Command::Svcomp(options)) => svcomp::run(options),
         Some(Command::Generate(options)) => generate::run(options, Arguments::command()),
         Some(Command::Worker) => solver::serve().map(|()| Outcome::Clean).map_err(Into::into),
-        None => analyse::run(&arguments.inputs, &arguments.analyse),
+        None => analyse::run(&arguments.inputs, &arguments.analyse).map(Outcome::of),
     }
 }

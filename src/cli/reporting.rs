@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
 
 use clap::{Args, ValueEnum};
 
+use super::Refusal;
 use super::limits::EarlyEnd;
 use super::output::Destination;
-use super::{Outcome, Refusal};
 use crate::checks::Kind;
-use crate::report::{Baseline, Report, resolved};
+use crate::report::{Baseline, Layout, Report, resolved};
 
 #[derive(Args)]
 pub struct Reporting {
@@ -34,12 +35,35 @@ pub struct Reporting {
     #[arg(long, value_name = "PATH", help_heading = HEADING)]
     exclude: Vec<PathBuf>,
 
+    /// How many findings the text report tells in full
+    #[arg(long, value_name = "N|all", default_value = "20", value_parser = count_or_all, help_heading = HEADING)]
+    max_findings: usize,
+
+    /// Exit with 1 if fewer of the linked functions are reached
+    #[arg(long, value_name = "PERCENT", value_parser = percentage, help_heading = HEADING)]
+    min_reach: Option<f64>,
+
     /// The folder that paths in SARIF and in fingerprints start from [default: the git checkout, or this folder]
     #[arg(long, value_name = "DIR", help_heading = HEADING)]
     source_root: Option<PathBuf>,
 }
 
 const HEADING: &str = "The report";
+
+fn count_or_all(text: &str) -> Result<usize, &'static str> {
+    if text == "all" { Ok(usize::MAX) } else { text.parse().map_err(|_| "expected a number, or `all`") }
+}
+
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("expected a number from 0 to 100")
+}
+
+/// In seconds since 1970. A reproducible build states it.
+fn date() -> u64 {
+    let stated = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.trim().parse().ok());
+    stated.unwrap_or_else(|| UNIX_EPOCH.elapsed().unwrap_or_default().as_secs())
+}
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -137,17 +161,18 @@ impl<'a> Delivery<'a> {
         sought: &BTreeSet<Kind>,
         emitted: Option<&str>,
         early_end: Option<EarlyEnd>,
-    ) -> Result<Outcome, Refusal> {
+    ) -> Result<Report, Refusal> {
         // Bitcode names its sources only now.
         self.spare(&report.sources.values().cloned().collect::<Vec<_>>())?;
         let kept = early_end.map_or(Vec::new(), |end| self.withhold_baselines(end));
-        report.root = self.root;
+        (report.root, report.date) = (self.root, date());
         report.note_kinds_not_checked(sought);
         report.take_fingerprints();
         report.apply_ignores(sought);
         self.options.exclude.iter().for_each(|pattern| report.exclude(pattern));
         self.baseline.iter().for_each(|baseline| baseline.apply(&mut report));
         report.note_hidden_stops();
+        self.options.min_reach.into_iter().for_each(|percent| report.require_reach(percent));
 
         let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let is_unseen = self.outputs.iter().all(|(_, destination)| matches!(destination, Destination::File(_)));
@@ -156,7 +181,9 @@ impl<'a> Delivery<'a> {
                 wants_colour && matches!(destination, Destination::Standard) && std::io::stdout().is_terminal();
             destination.write(|out| match (emitted, format) {
                 (Some(emitted), _) => out.write_all(emitted.as_bytes()),
-                (None, Format::Text) => report.write_text(out, colour),
+                (None, Format::Text) => {
+                    report.write_text(out, Layout { colour, most_findings: self.options.max_findings })
+                }
                 (None, Format::Json) => report.write_json(out),
                 (None, Format::Sarif) => report.write_sarif(out),
                 (None, Format::Html) => report.write_html(out),
@@ -170,7 +197,7 @@ impl<'a> Delivery<'a> {
             let way_out = "run again to the end, or write the partial report to another file";
             return Err(format!("{}: is kept as it was, since this run ended early; {way_out}", path.display()).into());
         }
-        Ok(if report.has_findings() { Outcome::Findings } else { Outcome::Clean })
+        Ok(report)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::capture::{Artifacts, Remarks, Subject};
 use crate::checks::Kind;
 use crate::ir::Program;
 use crate::platform::PlatformError;
-use crate::report::{Assumption, Check, Location, Report, Status};
+use crate::report::{Assumption, Check, Location, Origin, Report, Status};
 use crate::{llvm, machine};
 
 /// A program that cannot be analysed is a finding if another can, and otherwise a refusal.
@@ -65,7 +65,9 @@ pub fn report(
         for check in report.checks.iter_mut().filter(|check| are_several && check.status.is_finding()) {
             check.notes.push(format!("in the image {name}"));
         }
-        for unreached in report.unreached.iter_mut().filter(|_| are_several) {
+        for unreached in
+            report.unreached.iter_mut().chain(&mut report.annotations.partly_unreached).filter(|_| are_several)
+        {
             unreached.message += &format!(" in the image {name}");
         }
         merge(&mut whole, report);
@@ -75,7 +77,7 @@ pub fn report(
     }
     match first_refusal {
         Some(refusal) if analysed.is_empty() => Err(refusal.into()),
-        _ => Ok(whole),
+        _ => Ok(Report { images: analysed, ..whole }),
     }
 }
 
@@ -110,12 +112,14 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
             continue;
         }
         let location = Location { file: file.to_string_lossy().into_owned(), line: 0, column: 0 };
-        report.checks.push(Check { message, ..Check::new(Kind::Incomplete, Status::Warning, location) });
+        let origins = vec![Origin::not_modelled(location.clone())];
+        report.checks.push(Check { message, origins, ..Check::new(Kind::Incomplete, Status::Warning, location) });
     }
 }
 
 fn merge(whole: &mut Report, part: Report) {
-    let Report { target, checks, assumptions, notes, stats, sources, changed_sources, unreached, values, .. } = part;
+    let Report { target, checks, assumptions, notes, stats, sources, changed_sources, unreached, annotations, .. } =
+        part;
     if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
         whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
     }
@@ -124,9 +128,10 @@ fn merge(whole: &mut Report, part: Report) {
     extend_with_new(&mut whole.notes, notes);
     whole.stats.functions += stats.functions;
     whole.stats.functions_linked += stats.functions_linked;
+    whole.stats.functions_coarsened += stats.functions_coarsened;
     whole.stats.functions_reached += stats.functions_reached;
     whole.unreached.extend(unreached);
-    whole.values.extend(values);
+    whole.annotations.extend(annotations);
     whole.sources.extend(sources);
     whole.changed_sources.extend(changed_sources);
 }

@@ -182,7 +182,7 @@ impl<'p, D: Domain> Engine<'p, D> {
                 if function.signature.variadic {
                     values.extend(pass_variadic(&mut self.machine, path, named, rest, &mut temporaries)?);
                 }
-                self.machine.go_deeper().and_then(|()| self.policy.call(self, path, id, values))
+                self.machine.go_deeper(id).and_then(|()| self.policy.call(self, path, id, values))
             }
             None if self.policy.before_declared(&mut self.machine, path, id, &arguments).is_none() => None,
             None => call_declared(self, path, id, &arguments, results),

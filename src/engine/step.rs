@@ -85,6 +85,7 @@ impl<'p, D: Domain> Engine<'p, D> {
                 if access.volatile {
                     self.machine.after_volatile_store(&state.path, pointer, stored);
                 }
+                self.record_value(state, stored);
                 return self.machine.store(&mut state.path, pointer, Some(address), stored, access);
             }
             InstructionKind::Call(ref call) => {

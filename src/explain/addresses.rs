@@ -35,7 +35,8 @@ impl UnknownRange {
             location: Location::default(),
             message: "a fixed address that is in no object and no device range".to_owned(),
             remedy: "if a device is there, give its range with --mmio, or in laf.toml".to_owned(),
-            entry: Some(Entry::default().with_line(&format!("mmio = [\"{start:#x}-{:#x}\"]", end - 1))),
+            entry: Some(Entry::device(start, end - 1)),
+            is_real: true,
         }
     }
 

@@ -1,6 +1,7 @@
 //! What a finished translation tells the user: origins, extents, unreached code and witnesses. No verdict rests on it.
 
 mod addresses;
+mod annotations;
 mod extents;
 mod linked;
 mod origins;

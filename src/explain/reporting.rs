@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::addresses::unknown_ranges;
+use super::annotations::annotations;
 use super::linked::count_linked;
-use super::origins::never_enabled;
+use super::origins::{missing_origin, never_enabled};
 use crate::checks::Kind;
 use crate::ir::{Program, Site, Type};
 use crate::ledger::{Analysis, Certainty, Verdict, ends_the_program};
@@ -16,6 +17,16 @@ use crate::values::Value;
 impl Analysis {
     /// The time in its statistics is left for the caller to fill in.
     pub fn report(&self, program: &Program) -> Report {
+        self.report_naming(program, false)
+    }
+
+    /// With what a listing of the source shows.
+    pub fn annotated_report(&self, program: &Program) -> Report {
+        Report { annotations: annotations(self, program), ..self.report_naming(program, true) }
+    }
+
+    /// Naming an operation takes time, so it is done only for findings unless it is asked for `every_check`.
+    fn report_naming(&self, program: &Program, every_check: bool) -> Report {
         let bodies = || program.functions.iter().filter_map(|function| function.body.as_ref());
         let mut notes = Vec::new();
         if !program.has_debug_info {
@@ -31,6 +42,11 @@ impl Analysis {
             ranges.iter().flat_map(|range| &range.accesses[1..]).map(|&site| (site, Kind::InvalidPointer)).collect();
         let check = |(&(site, kind), verdict): (_, &Verdict)| {
             let mut check = verdict.check(program, site, kind);
+            // A finding may stand at a handler that has no body.
+            let names = program[site.function].body.is_some().then(|| Names::new(program, site));
+            if every_check || verdict.status.is_finding() {
+                check.operation = names.map(Names::operation).unwrap_or_default();
+            }
             if !verdict.status.is_finding() {
                 return check;
             }
@@ -42,6 +58,11 @@ impl Analysis {
             if let Some(Certainty::NeverEnabled(handler)) = verdict.finding.as_ref().map(|finding| finding.certainty) {
                 origins = vec![never_enabled(program, handler)];
             }
+            if origins.is_empty() {
+                let was_walked = self.origins.contains_key(&(site, kind)) || !self.coarsened.contains(&site.function);
+                origins.push(missing_origin(program, site, kind, was_walked));
+            }
+            check.has_wide_mask = kind == Kind::OutOfBounds && names.is_some_and(Names::has_masked_index);
             Check { origins, extent: self.extents.get(&(site, kind)).cloned().unwrap_or_default(), ..check }
         };
         let mut checks: Vec<Check> =
@@ -61,11 +82,11 @@ impl Analysis {
                 seconds: 0.0,
                 functions_reached: reached().count(),
                 functions_linked: count_linked(program, reached()),
+                functions_coarsened: self.coarsened.len(),
                 functions: bodies().count(),
             },
             sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
-            unreached: self.unreached.clone(),
-            values: self.variable_values(program),
+            unreached: self.unreached.iter().filter(|code| !code.is_partial()).cloned().collect(),
             ..Report::default()
         };
         program.files.iter().for_each(|file| report.compare_source(&file.name, &file.checksums));

@@ -107,6 +107,7 @@ fn gaps<D: Domain>(machine: &mut Machine<'_, D>, function: FunctionId, body: &Bo
     let upto = |end: Site| sites(function, body, end.block).take(end.instruction as usize + 1);
     let mut told: BTreeSet<Line> =
         ends.iter().flatten().flat_map(|&end| upto(end)).map(|it| line(machine, it)).collect();
+    let reached = told.clone();
     let mut seen: Vec<bool> = ends.iter().map(Option::is_some).collect();
     // That a proved assertion never fails is no news.
     for guard in body.blocks.iter().filter_map(|block| plan.guard(&block.terminator)) {
@@ -127,14 +128,37 @@ fn gaps<D: Domain>(machine: &mut Machine<'_, D>, function: FunctionId, body: &Bo
                     waiting.extend(body[next].terminator.successors());
                 }
             }
-            let lines = region.into_iter().filter(|&site| is_code(body, site)).map(|site| line(machine, site));
-            let lines: Vec<_> = lines.filter(|&line| told.insert(line)).collect();
-            if !lines.is_empty() {
-                let is_guard = plan.guard(&block.terminator).is_some();
-                found.extend(stretch(machine, function, lines, why_not_past(machine, body, end, is_guard)));
+            region.retain(|&site| is_code(body, site));
+            if !region.is_empty() {
+                let why = why_not_past(machine, body, end, plan.guard(&block.terminator).is_some());
+                found.extend(parts_of_lines(machine, &region, &reached, &why));
+                let lines = region.into_iter().map(|site| line(machine, site)).filter(|&line| told.insert(line));
+                found.extend(stretch(machine, function, lines.collect(), why));
             }
         }
     }
+}
+
+/// For each line that is `reached` elsewhere, the place where its unreached code starts.
+fn parts_of_lines<D: Domain>(
+    machine: &Machine<'_, D>,
+    region: &[Site],
+    reached: &BTreeSet<Line>,
+    (reason, message): &(Reason, String),
+) -> Vec<Unreached> {
+    let shared = region.iter().filter(|&&site| reached.contains(&line(machine, site)));
+    let mut starts: Vec<_> = shared.map(|&site| (location(machine.program, site), site.function)).collect();
+    starts.retain(|(place, _)| place.line != 0 && place.column != 0);
+    starts.sort();
+    starts.dedup_by(|(next, _), (first, _)| (&next.file, next.line) == (&first.file, first.line));
+    let part = |(location, function): (Location, FunctionId)| Unreached {
+        lines: vec![location.line],
+        location,
+        function: machine.program[function].name.clone(),
+        reason: *reason,
+        message: message.clone(),
+    };
+    starts.into_iter().map(part).collect()
 }
 
 /// Whether the source has something for it, and not just a closing brace.

@@ -20,9 +20,11 @@ pub struct Verdict {
 
 pub struct Analysis {
     pub checks: BTreeMap<(Site, Kind), Verdict>,
-    /// If asked for, the results of the instructions that always give an initialised number.
+    /// If asked for, the values of the instructions that always give or store an initialised number.
     pub values: BTreeMap<Site, Value>,
     pub reached: BTreeSet<(FunctionId, BlockId)>,
+    /// The functions that were analysed after calls had begun to be summarised.
+    pub coarsened: BTreeSet<FunctionId>,
     /// Whether it relied on the value of a volatile global, and then found code that starts unseen.
     pub has_misplaced_trust: bool,
     /// The writes whose bounds must stay in doubt, since the other verdicts take them to reach no pointer.

@@ -3,7 +3,7 @@
 //! Time is measured as *effort*, a count of steps that is the same on every machine. Only the user's own limits look at a
 //! clock.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
 use super::paths::Coverage;
@@ -42,6 +42,8 @@ pub struct Meter {
     /// For each entry of the call cache that is being made, one inside the other: how many calls were open.
     pub cached_calls: Vec<usize>,
     pub scope: Scope,
+    /// The functions that were entered since calls began to be summarised.
+    pub coarsened: FxHashSet<FunctionId>,
     /// The first accesses and calls through pointers whose targets were not known. The later ones often follow from them.
     lost_pointers: Vec<Site>,
     /// Where pointers were first cut into bytes or overwritten with unknown ones, and how often that has happened.
@@ -117,7 +119,10 @@ impl<D: Domain> Machine<'_, D> {
     }
 
     /// [`Self::go_on`] before one more call is opened.
-    pub fn go_deeper(&mut self) -> Option<()> {
+    pub fn go_deeper(&mut self, callee: FunctionId) -> Option<()> {
+        if self.meter.stage >= Stage::CachedCalls {
+            self.meter.coarsened.extend([self.site.function, callee]);
+        }
         if self.contexts.depth() >= DEEPEST {
             self.enter_stage(Stage::Separate, format!("calls and loops nest more than {DEEPEST} deep"));
         }

@@ -1,11 +1,8 @@
 //! Why a finding is there, and why some code has none.
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-
 use serde::Serialize;
 
-use super::{Check, Entry, Location, Report};
+use super::{Check, Entry, Location};
 use crate::checks::Kind;
 
 /// A place that a value behind a finding comes from, or goes through.
@@ -22,6 +19,17 @@ pub struct Origin {
     /// The entry of `laf.toml` that the remedy ends in.
     #[serde(skip)]
     pub entry: Option<Entry>,
+    /// Whether the value can be so in a real run. If not, it stands for what the analysis has lost track of.
+    #[serde(skip)]
+    pub is_real: bool,
+}
+
+impl Origin {
+    /// For a finding that comes from no value.
+    pub fn not_modelled(location: Location) -> Origin {
+        let message = "the analysis could not follow the program here".to_owned();
+        Origin { kind: "not-modelled", location, message, remedy: String::new(), entry: None, is_real: false }
+    }
 }
 
 impl std::fmt::Display for Origin {
@@ -43,6 +51,13 @@ pub struct Unreached {
     pub function: String,
     pub reason: Reason,
     pub message: String,
+}
+
+impl Unreached {
+    /// Whether other code on its line is reached. It then has a column.
+    pub fn is_partial(&self) -> bool {
+        self.location.column != 0
+    }
 }
 
 /// Those that are likelier to surprise come first.
@@ -87,28 +102,11 @@ impl Check {
         }
     }
 
-    fn advice(&self) -> String {
+    pub fn advice(&self) -> String {
         let kind = if self.is_unchecked() { Kind::Incomplete } else { self.kind };
         self.origins
             .first()
             .filter(|origin| !origin.remedy.is_empty())
             .map_or_else(|| kind.explanation().remedy(), |origin| origin.remedy.clone())
-    }
-}
-
-impl Report {
-    /// The findings that count, in groups that share their first origin. Errors come first, in a group and among them.
-    pub(super) fn groups(&self) -> Vec<Vec<&Check>> {
-        let mut findings: Vec<&Check> =
-            self.checks.iter().filter(|check| check.is_shown() && !check.is_unchecked()).collect();
-        findings.sort_by_key(|check| (Reverse(check.status), &check.location, check.kind));
-        let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
-        for check in findings {
-            let place =
-                check.origins.first().map_or(groups.len(), |cause| *places.entry(cause).or_insert(groups.len()));
-            groups.resize(groups.len().max(place + 1), Vec::new());
-            groups[place].push(check);
-        }
-        groups
     }
 }

@@ -61,6 +61,15 @@ pub struct Caller {
     pub location: Location,
 }
 
+/// What a check is about, within its line. Several instructions may make up one access.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Operation {
+    /// 0 if it is not known.
+    pub column: u32,
+    /// As the source has it. Empty if it is not known.
+    pub name: String,
+}
+
 /// The verdict on one instruction and one kind of fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Check {
@@ -68,6 +77,7 @@ pub struct Check {
     pub status: Status,
     pub location: Location,
     pub function: String,
+    pub operation: Operation,
     pub message: String,
     pub notes: Vec<String>,
     /// Outermost first.
@@ -81,6 +91,8 @@ pub struct Check {
     pub behind: Option<Location>,
     /// The likeliest cause first.
     pub origins: Vec<Origin>,
+    /// Whether the code bounds the index itself, with a mask or a modulus that lets too much through.
+    pub has_wide_mask: bool,
     pub extent: Extent,
     /// The linked program that it lies in.
     pub image: String,
@@ -92,7 +104,7 @@ pub struct Check {
 }
 
 /// Why a finding does not count.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Hidden {
     Baseline,
     /// With the reason that the comment gives.
@@ -134,6 +146,7 @@ impl Check {
             status,
             location,
             function,
+            operation: Operation::default(),
             message,
             notes,
             call_stack,
@@ -142,6 +155,7 @@ impl Check {
             stops,
             behind,
             origins,
+            has_wide_mask: false,
             extent,
             image,
             fingerprint,

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::extent::StoredExtent;
 use super::fingerprint::Fingerprint;
+use super::triage::{Cause, Priority};
 use super::{
     Assumption, Caller, Check, Hidden, Ignore, Input, Location, Origin, Report, Stats, Status, Unreached, UnusedIgnore,
 };
@@ -17,7 +18,9 @@ pub const SCHEMA: u32 = 1;
 struct Document<'a> {
     schema: u32,
     target: &'a str,
+    verdict: String,
     summary: Summary,
+    causes: Vec<CauseRecord<'a>>,
     checks: Vec<StoredCheck<'a>>,
     assumptions: &'a [Assumption],
     unreached: &'a [Unreached],
@@ -40,6 +43,23 @@ pub struct Summary {
     error: usize,
     /// How many of the warnings and errors are hidden, in each way.
     hidden: BTreeMap<&'static str, usize>,
+}
+
+#[derive(Serialize)]
+pub struct CauseRecord<'a> {
+    findings: usize,
+    kind: Option<&'static str>,
+    #[serde(flatten)]
+    location: &'a Location,
+    message: &'a str,
+    remedy: String,
+}
+
+impl<'a> From<&Cause<'a>> for CauseRecord<'a> {
+    fn from(cause: &Cause<'a>) -> Self {
+        let ((location, message), kind) = (cause.place_and_message(), cause.origin().map(|origin| origin.kind));
+        CauseRecord { findings: cause.findings, kind, location, message, remedy: cause.example.remedy() }
+    }
 }
 
 #[derive(Serialize)]
@@ -67,6 +87,8 @@ pub struct CheckRecord<'a> {
     remedy: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     group: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    priority: Option<Priority>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     unchecked: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -82,6 +104,8 @@ pub struct CheckRecord<'a> {
 struct StoredCheck<'a> {
     #[serde(flatten)]
     record: CheckRecord<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    finding: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     statement_fingerprint: Option<&'a Fingerprint>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -115,7 +139,7 @@ struct CallerRecord<'a> {
 }
 
 impl<'a> CheckRecord<'a> {
-    pub fn new(check: &'a Check, group: Option<usize>) -> Self {
+    pub fn new(check: &'a Check, cause: Option<usize>) -> Self {
         let is_finding = check.status.is_finding();
         CheckRecord {
             kind: check.kind.name(),
@@ -131,7 +155,8 @@ impl<'a> CheckRecord<'a> {
             witness: check.witness.as_ref().map(|inputs| inputs.iter().map(InputRecord::from).collect()),
             origins: is_finding.then_some(&check.origins),
             remedy: is_finding.then(|| check.remedy()),
-            group,
+            group: cause.map(|cause| cause + 1),
+            priority: is_finding.then(|| check.priority()),
             unchecked: check.is_unchecked(),
             behind: check.behind.as_ref(),
             hidden: check.hidden.as_ref().map(|hidden| HiddenRecord { by: hidden.way(), reason: hidden.reason() }),
@@ -158,13 +183,15 @@ impl Report {
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut groups = HashMap::new();
-        for (number, group) in (1..).zip(self.groups()) {
-            groups.extend(group.into_iter().map(|check| (std::ptr::from_ref(check), number)));
+        let (triage, mut places) = (self.triage(), HashMap::new());
+        for (number, finding) in (1..).zip(&triage.findings) {
+            places.extend(finding.checks.iter().map(|&check| (std::ptr::from_ref(check), (number, finding.cause))));
         }
+        let place = |check| places.get(&std::ptr::from_ref(check));
         let has_images = self.checks.windows(2).any(|pair| pair[0].image != pair[1].image);
         let record = |check| StoredCheck {
-            record: CheckRecord::new(check, groups.get(&std::ptr::from_ref(check)).copied()),
+            record: CheckRecord::new(check, place(check).and_then(|&(_, cause)| cause)),
+            finding: place(check).map(|&(number, _)| number),
             statement_fingerprint: check.statement_fingerprint.as_ref(),
             extent: Some(&check.stored_extent).filter(|extent| !extent.is_empty()),
             image: has_images.then_some(&*check.image),
@@ -172,7 +199,9 @@ impl Report {
         let document = Document {
             schema: SCHEMA,
             target: &self.target,
+            verdict: self.verdict(&triage),
             summary: self.summary(),
+            causes: triage.causes.iter().map(CauseRecord::from).collect(),
             checks: self.checks.iter().map(record).collect(),
             assumptions: &self.assumptions,
             unreached: &self.unreached,

@@ -1,5 +1,6 @@
 //! The results of an analysis, and their formats.
 
+mod annotations;
 mod baseline;
 mod causes;
 mod check;
@@ -20,6 +21,8 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod text;
+mod triage;
+mod verdict;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -28,15 +31,18 @@ use serde::Serialize;
 
 use crate::checks::Kind;
 
+pub use annotations::{Annotations, DeadEnd, LineValue};
 pub use baseline::Baseline;
 pub use causes::{Origin, Reason, Unreached, VariableValue};
-pub use check::{Caller, Check, Hidden, Input, Location, NOT_CHECKED, NOT_MODELLED, Status};
-pub use entry::Entry;
+pub use check::{Caller, Check, Hidden, Input, Location, NOT_CHECKED, NOT_MODELLED, Operation, Status};
+pub use entry::{Entry, toml_string};
 pub use extent::Extent;
 use ignores::{Ignore, UnusedIgnore};
 pub use paths::resolved;
 pub use source::read_bytes;
 pub use terminal::printable;
+pub use text::Layout;
+pub use triage::Cause;
 
 /// Something that the verdicts rely on and that was not checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -57,12 +63,18 @@ pub struct Stats {
     pub functions_reached: usize,
     /// Those that the image keeps, or without one those that the entries can reach by name.
     pub functions_linked: usize,
+    /// Those that were analysed after the analysis had begun to summarise calls.
+    pub functions_coarsened: usize,
     pub functions: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
     pub target: String,
+    /// The linked programs that were analysed.
+    pub images: Vec<String>,
+    /// When it was made, in seconds since 1970.
+    pub date: u64,
     pub checks: Vec<Check>,
     pub assumptions: Vec<Assumption>,
     pub notes: Vec<String>,
@@ -77,8 +89,10 @@ pub struct Report {
     pub ignores: Vec<Ignore>,
     pub unused_ignores: Vec<UnusedIgnore>,
     pub unreached: Vec<Unreached>,
-    /// Empty unless the analysis was asked to keep them.
-    pub values: Vec<VariableValue>,
+    /// Empty unless a format shows them.
+    pub annotations: Annotations,
+    /// How the run falls short of the reach that was asked for.
+    pub shortfall: Option<String>,
 }
 
 impl Report {
@@ -109,6 +123,6 @@ impl Report {
     }
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::source::SourceFile;
+use super::triage::Finding;
 use super::{Check, Hidden, Location, Report, printable};
 use crate::checks::Kind;
 
@@ -24,8 +25,8 @@ struct Writer<'a> {
 impl Report {
     pub fn write_sarif(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut writer = Writer { report: self, files: HashMap::new() };
-        let findings = self.checks.iter().filter(|check| check.status.is_finding() && !check.is_unchecked());
-        let results: Vec<_> = findings.map(|check| writer.result(check)).collect();
+        let findings = self.findings().into_iter().filter(|finding| !finding.lead().is_unchecked());
+        let results: Vec<_> = findings.map(|finding| writer.result(&finding)).collect();
         let log = json!({
             "$schema": SCHEMA,
             "version": "2.1.0",
@@ -44,7 +45,7 @@ impl Report {
                 "originalUriBaseIds": {ROOT: {"description": message("The root of the sources")}},
                 "columnKind": "utf16CodeUnits",
                 "results": results,
-                "properties": {"target": self.target, "summary": self.summary()},
+                "properties": {"target": self.target, "verdict": self.verdict(&self.triage()), "summary": self.summary()},
             }],
         });
         serde_json::to_writer_pretty(&mut *out, &log)?;
@@ -121,7 +122,8 @@ impl<'a> Writer<'a> {
         (steps.len() > 1).then_some(flow)
     }
 
-    fn result(&mut self, check: &'a Check) -> Value {
+    fn result(&mut self, finding: &Finding<'a>) -> Value {
+        let (check, others) = (finding.lead(), finding.others());
         let callees = check.call_stack.iter().skip(1).map(|caller| &caller.function).chain([&check.function]);
         let calls = check.call_stack.iter().zip(callees);
         let calls = calls.map(|(caller, callee)| (&caller.location, format!("`{}` calls `{callee}`", caller.function)));
@@ -132,9 +134,10 @@ impl<'a> Writer<'a> {
             self.flow("The calls that lead here", calls.collect(), check),
             self.flow("A run that fails", inputs.collect(), check),
         ];
-        let lines =
-            [check.message.clone()].into_iter().chain(check.origins.iter().map(|origin| format!("From: {origin}")));
-        let lines = lines.chain(check.notes.iter().map(|note| format!("Note: {note}")));
+        let lines = others.iter().map(|other| format!("Also {}: {}", other.kind, other.message));
+        let lines = [check.message.clone()].into_iter().chain(lines);
+        let lines = lines.chain(check.origins.iter().map(|origin| format!("From: {origin}")));
+        let lines = lines.chain(finding.notes().into_iter().map(|note| format!("Note: {note}")));
         let mut remedy = check.remedy_lines();
         remedy[0] = format!("To settle it, {}{}", remedy[0], if remedy.len() == 1 { "." } else { "" });
         let lines = lines.map(|line| line + ".").chain(remedy).map(|line| printable(&line));
@@ -153,6 +156,7 @@ impl<'a> Writer<'a> {
             "message": {"text": escaped(&lines.collect::<Vec<_>>().join("\n"))},
             "locations": [location],
             "suppressions": Vec::from_iter(check.hidden.as_ref().map(suppression)),
+            "properties": {"kinds": finding.kinds(), "priority": check.priority()},
         });
         for print in check.fingerprint.iter().chain(&check.statement_fingerprint) {
             result["partialFingerprints"][format!("lafFinding/v{}", print.version)] =

@@ -24,7 +24,7 @@ fn external(name: &str) -> Assumption {
 
 fn text(report: &Report, colour: bool) -> String {
     let mut out = Vec::new();
-    report.write_text(&mut out, colour).unwrap();
+    report.write_text(&mut out, Layout { colour, most_findings: 20 }).unwrap();
     String::from_utf8(out).unwrap()
 }
 
@@ -74,7 +74,7 @@ fn text_gives_errors_then_warnings_once_each_then_the_summary() {
         checks: vec![check(Status::Warning, 1, 0), check(Status::Proved, 1, 1), check(Status::Warning, 1, 0), error],
         assumptions: vec![external("send"), device, external("receive")],
         notes: vec!["compile with -g".into()],
-        stats: Stats { seconds: 0.5, functions_reached: 3, functions_linked: 4, functions: 6 },
+        stats: Stats { seconds: 0.5, functions_reached: 3, functions_linked: 4, functions_coarsened: 2, functions: 6 },
         sources: [("uart.c".into(), file.path().into())].into(),
         ..Report::default()
     };
@@ -96,7 +96,8 @@ uart.c:1: warning: index 4 into `inbox` [out-of-bounds]
 assumed: functions with no body change only what their arguments reach: receive, send
 assumed: 0x40-0x4f: may be read
 note: compile with -g
-4 checks: 1 error, 2 warnings (1 repeat not shown), 1 proved, 0 unreachable; reached 3 of 4 functions in 0.50 s
+2 findings from 2 causes (1 function not reached, 2 functions coarsened); 4 checks: 1 error, 2 warnings, \
+1 proved, 0 unreachable; reached 3 of 4 functions in 0.50 s
 ";
     assert_eq!(text(&report, false), expected);
     assert!(text(&report, true).contains("\x1b[31merror:"));
@@ -107,7 +108,9 @@ fn many_external_functions_wrap() {
     let assumptions = (0..40).map(|number| external(&format!("driver_{number}"))).collect();
     let text = text(&Report { assumptions, ..Report::default() }, false);
     assert_eq!(text.matches("driver_").count(), 40);
-    assert!(text.lines().all(|line| line.len() <= 100), "{text}");
+    // The verdict alone stays on one line, for scripts that take the last.
+    let (paragraph, verdict) = text.trim_end().rsplit_once('\n').unwrap();
+    assert!(paragraph.lines().all(|line| line.len() <= 100) && verdict.starts_with("no findings; "), "{text}");
 }
 
 #[test]
@@ -125,6 +128,10 @@ fn json_has_the_documented_fields() {
     let expected = json!({
         "schema": 1,
         "target": "thumbv7em",
+        "verdict": "1 finding from 1 cause",
+        "causes": [{"findings": 1, "kind": null, "file": "uart.c", "line": 41, "column": 9,
+                    "message": "index 4 into `inbox`",
+                    "remedy": "keep the index or the length within the object, by a test or a mask"}],
         "summary": {"proved": 0, "unreachable": 0, "warning": 1, "error": 0,
                     "hidden": {"baseline": 0, "comment": 0, "path": 0}},
         "checks": [{
@@ -132,13 +139,14 @@ fn json_has_the_documented_fields() {
             "function": "push", "message": "index 4 into `inbox`", "notes": [],
             "call_stack": [{"function": "main", "file": "main.c", "line": 12}],
             "proved_by": null, "witness": null,
-            "origins": [], "remedy": "keep the index or the length within the object, by a test or a mask", "group": 1
+            "origins": [], "remedy": "keep the index or the length within the object, by a test or a mask", "group": 1,
+            "priority": "imprecise", "finding": 1
         }],
         "assumptions": [{"kind": "external-function", "subject": "send", "message": "has no body"}],
         "unreached": [],
         "unused_ignores": [],
         "notes": [],
-        "stats": {"seconds": 0.0, "functions_reached": 0, "functions_linked": 0, "functions": 0}
+        "stats": {"seconds": 0.0, "functions_reached": 0, "functions_linked": 0, "functions_coarsened": 0, "functions": 0}
     });
     assert_eq!(serde_json::from_slice::<serde_json::Value>(&out).unwrap(), expected);
 }

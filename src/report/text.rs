@@ -1,13 +1,14 @@
 //! The report for people, in the manner of a compiler.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
 
 use super::source::{Excerpt, Sources};
 use super::terminal::printable;
-use super::{Assumption, Check, Hidden, Reason, Report, Status, Unreached, counted};
+use super::triage::{Finding, Triage};
+use super::{Assumption, Check, Hidden, Location, Reason, Report, Status, Unreached, counted};
 
 const WRAP_WIDTH: usize = 100;
 /// The width of line numbers, so that excerpts line up from one finding to the next.
@@ -17,6 +18,9 @@ const SHOWN_INPUTS: usize = 16;
 /// How many stretches of unreached code are told one by one, and how many functions are named.
 const SHOWN_STRETCHES: usize = 5;
 const SHOWN_FUNCTIONS: usize = 8;
+/// A report with more findings than this starts with so many, a line each. With the causes, they fit a small terminal.
+const SHORTLIST: usize = 6;
+const SHOWN_CAUSES: usize = 5;
 
 const BOLD: Style = Style::new().bold();
 const ERROR: Style = AnsiColor::Red.on_default().bold();
@@ -24,21 +28,32 @@ const WARNING: Style = AnsiColor::Magenta.on_default().bold();
 const NOTE: Style = AnsiColor::Cyan.on_default().bold();
 const CARET: Style = AnsiColor::Green.on_default().bold();
 
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub colour: bool,
+    /// How many are told in full.
+    pub most_findings: usize,
+}
+
 impl Report {
-    pub fn write_text(&self, out: &mut dyn Write, colour: bool) -> io::Result<()> {
-        let page = Page { colour };
+    pub fn write_text(&self, out: &mut dyn Write, layout: Layout) -> io::Result<()> {
+        let (page, triage) = (Page { colour: layout.colour }, self.triage());
         let mut out = BufWriter::new(out);
-        let mut sources = Sources::new(self);
-        let (mut printed, mut repeats) = (HashSet::new(), 0);
-        for mut group in self.groups() {
-            let count = group.len();
-            group.retain(|check| printed.insert((page.headline(check), page.circumstances(check), &check.notes)));
-            repeats += count - group.len();
-            for (index, check) in group.iter().enumerate() {
-                let excerpt = page.excerpt(check, sources.excerpt(&check.location));
-                let causes = page.causes(check, index, &group);
-                writeln!(out, "{}{excerpt}{causes}{}", page.headline(check), page.circumstances(check))?;
-            }
+        write!(out, "{}{}", page.shortlist(&triage), page.largest_causes(&triage))?;
+        let (shown, rest) = triage.findings.split_at(triage.findings.len().min(layout.most_findings));
+        let (mut sources, mut told) = (Sources::new(self), HashMap::new());
+        for finding in by_cause(shown) {
+            let check = finding.lead();
+            let excerpt = page.excerpt(check, sources.excerpt(&check.location));
+            let sharers = finding.cause.map_or(0, |cause| triage.causes[cause].findings - 1);
+            let explanation = page.explanation(finding, told.get(&finding.cause).copied(), sharers);
+            told.entry(finding.cause).or_insert(&check.location);
+            writeln!(out, "{}{excerpt}{explanation}{}", page.headline(check), page.circumstances(check))?;
+        }
+        if !rest.is_empty() {
+            let count = counted(rest.len(), "more finding");
+            let text = format!("{count}; `--max-findings all` prints them, and `-o report.html` lets you filter them");
+            writeln!(out, "{}", page.paragraph("not shown:", &text))?;
         }
         for line in unreached_lines(&self.unreached) {
             writeln!(out, "{}", page.paragraph("unreached:", &line))?;
@@ -53,14 +68,21 @@ impl Report {
         for note in &self.notes {
             writeln!(out, "{}", page.paragraph("note:", note))?;
         }
-        writeln!(out, "{}", page.summary(self, repeats))?;
+        writeln!(out, "{}", page.summary(self, &triage))?;
         out.flush()
     }
 
     /// The last line of the text.
     pub fn summary_line(&self) -> String {
-        Page { colour: false }.summary(self, 0)
+        Page { colour: false }.summary(self, &self.triage())
     }
+}
+
+/// Within a priority, those with one cause stand together.
+fn by_cause<'t, 'a>(findings: &'t [Finding<'a>]) -> Vec<&'t Finding<'a>> {
+    let mut groups = indexmap::IndexMap::<_, Vec<_>>::new();
+    findings.iter().for_each(|it| groups.entry((it.lead().priority(), it.cause)).or_default().push(it));
+    groups.into_values().flatten().collect()
 }
 
 struct Page {
@@ -70,6 +92,39 @@ struct Page {
 impl Page {
     fn paint(&self, style: Style, text: &str) -> String {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
+    }
+
+    fn shortlist(&self, triage: &Triage<'_>) -> String {
+        if triage.findings.len() <= SHORTLIST {
+            return String::new();
+        }
+        let heading = format!("Look at these first, of {}:", counted(triage.findings.len(), "finding"));
+        let line = |finding: &Finding<'_>| {
+            let Check { location, message, .. } = finding.lead();
+            format!("  {}  {}\n", self.paint(BOLD, &printable(&location.to_string())), printable(message))
+        };
+        let lines: String = triage.findings[..SHORTLIST].iter().map(line).collect();
+        format!("{}\n{lines}\n", self.paint(NOTE, &heading))
+    }
+
+    /// Nothing if each finding has a cause of its own.
+    fn largest_causes(&self, triage: &Triage<'_>) -> String {
+        if triage.causes.len() == triage.findings.len() {
+            return String::new();
+        }
+        let heading = match triage.causes.len() {
+            ..=SHOWN_CAUSES => "Causes, by their number of findings:".to_owned(),
+            count => format!("The {SHOWN_CAUSES} largest of {count} causes, by their number of findings:"),
+        };
+        let mut text = format!("{}\n", self.paint(NOTE, &heading));
+        for cause in triage.causes.iter().take(SHOWN_CAUSES) {
+            let (place, message) = cause.place_and_message();
+            let place = if place.line == 0 { String::new() } else { format!("{place}  ") };
+            let count = self.paint(BOLD, &format!("{:GUTTER$}", cause.findings));
+            text += &format!("{count}  {}\n", printable(&format!("{place}{message}")));
+            text += &format!("{:GUTTER$}  remedy: {}\n", "", printable(&cause.example.advice()));
+        }
+        text + "\n"
     }
 
     fn headline(&self, check: &Check) -> String {
@@ -94,17 +149,20 @@ impl Page {
         text
     }
 
-    /// The first of a group tells its cause, and the others point to it.
-    fn causes(&self, check: &Check, index: usize, group: &[&Check]) -> String {
-        let mut lines: Vec<_> = check.notes.iter().map(|note| ("note:", note.clone())).collect();
+    /// The first finding of a cause tells it, with how many `sharers` it has. The others point to where it was `told`.
+    fn explanation(&self, finding: &Finding<'_>, told: Option<&Location>, sharers: usize) -> String {
+        let check = finding.lead();
+        let other = |other: &Check| ("also:", format!("{} [{}]", other.message, other.kind));
+        let mut lines: Vec<_> = finding.others().into_iter().map(other).collect();
+        lines.extend(finding.notes().into_iter().map(|note| ("note:", note.clone())));
         let first = lines.len();
         lines.extend(check.origins.iter().map(|origin| ("from:", origin.to_string())));
-        if index > 0 {
-            lines[first].1 = format!("the same cause as {}", group[0].location);
-        } else if group.len() > 1 {
-            lines[first].1 += &format!(" (the cause of {} below too)", counted(group.len() - 1, "finding"));
+        if let Some(told) = told {
+            lines[first].1 = format!("the same cause as {told}");
+        } else if sharers > 0 {
+            lines[first].1 += &format!(" (the cause of {} too)", counted(sharers, "other finding"));
         }
-        let mut remedy = if index == 0 { check.remedy_lines() } else { Vec::new() }.into_iter();
+        let mut remedy = if told.is_none() { check.remedy_lines() } else { Vec::new() }.into_iter();
         lines.extend(remedy.next().map(|advice| ("help:", advice)));
         let line = |(label, text): &(&str, String)| {
             format!("{} = {} {}\n", margin(check), self.paint(NOTE, label), printable(text))
@@ -164,7 +222,7 @@ impl Page {
         textwrap::fill(&format!("{} {}", self.paint(NOTE, label), printable(text)), options)
     }
 
-    fn summary(&self, report: &Report, repeats: usize) -> String {
+    fn summary(&self, report: &Report, triage: &Triage<'_>) -> String {
         let tally = |status, style| match report
             .checks
             .iter()
@@ -174,20 +232,16 @@ impl Page {
             0 => counted(0, status.name()),
             count => self.paint(style, &counted(count, status.name())),
         };
-        let mut hidden =
-            if repeats == 0 { String::new() } else { format!(" ({} not shown)", counted(repeats, "repeat")) };
+        let mut hidden = String::new();
         let counts = Hidden::WAYS.map(|(way, words)| (report.count_hidden(way), words));
         if let total @ 1.. = counts.iter().map(|(count, _)| count).sum::<usize>() {
             let ways = counts.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!("{count} {words}"));
             hidden += &format!(", {total} hidden ({})", ways.collect::<Vec<_>>().join(", "));
         }
-        let left_out = match report.kinds_not_checked.len() {
-            0 => String::new(),
-            count => format!("; {} not checked", counted(count, "kind")),
-        };
         format!(
-            "{}: {}, {}{hidden}, {} proved, {} unreachable{left_out}; reached {} of {} in {:.2} s",
-            self.paint(BOLD, &counted(report.checks.len(), "check")),
+            "{}; {}: {}, {}{hidden}, {} proved, {} unreachable; reached {} of {} in {:.2} s",
+            self.paint(BOLD, &report.verdict(triage)),
+            counted(report.checks.len(), "check"),
             tally(Status::Error, ERROR),
             tally(Status::Warning, WARNING),
             report.count(Status::Proved),

@@ -46,6 +46,7 @@ fn judge<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) -> (Analy
         engine.machine.ledger.settle(&mut engine.machine.domain.below.arena),
     );
     let (mut analysis, mut translation) = finish(engine);
+    analysis.coarsened.extend(meter.coarsened.iter().copied().chain(cached.iter().map(|(site, _)| site.function)));
     let is_unfinished = |site| unfinished.as_ref().is_some_and(|unfinished| unfinished.has(site));
     // The solver may prove a check only from the goals of all its contexts.
     translation.goals.retain(|&(site, kind), _| {
@@ -112,6 +113,7 @@ fn analyse_separately(
     analysis.fixed_addresses.extend(separate.fixed_addresses.into_iter().filter(|&(site, _)| is_redone(site)));
     analysis.values.extend(separate.values.into_iter().filter(|&(site, _)| is_redone(site)));
     separate.extents.into_iter().for_each(|(check, extent)| _ = analysis.extents.entry(check).or_insert(extent));
+    analysis.coarsened.extend(&finished);
     analysis.reached.extend(separate.reached);
     let assumptions: BTreeSet<_> = analysis.assumptions.drain(..).chain(separate.assumptions).collect();
     analysis.assumptions = assumptions.into_iter().collect();

@@ -55,6 +55,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
             .filter_map(|(&site, &value)| Some((site, arena[value?].clone())))
             .collect(),
         reached: BTreeSet::new(),
+        coarsened: BTreeSet::new(),
         has_misplaced_trust: false,
         confined: engine.machine.confined.clone(),
         assumptions: engine.machine.ledger.assumptions.iter().cloned().collect(),

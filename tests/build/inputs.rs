@@ -104,3 +104,15 @@ fn a_source_may_come_on_standard_input() {
     let build = "laf-llvm build --format json -- sh -c 'cat work.c | $ARM -I. main.c -xc /dev/stdin' <empty";
     assert!(project.shell(build).finds(&["incomplete:/dev/stdin"]).stdout.contains("from standard input"));
 }
+
+#[test]
+fn an_escape_code_in_a_name_never_reaches_the_terminal() {
+    let project = Project::with(&[("a\x1b[2Jb.c", "int main(void) { int f(void) { return 0; } return f(); }")]);
+    project.write("fine\x1b[2J.c", "int main(void) { return 0; }");
+    for command in
+        ["laf-llvm a*.c", "laf-llvm build -v -- sh -c 'gcc -w a*.c'", "laf-llvm build -v -- sh -c 'gcc -O2 fine*.c'"]
+    {
+        let run = project.shell(&format!("{command}; {command}"));
+        assert!(run.stderr.contains("<U+001B>[2J") && !run.stderr.contains('\x1b'), "{command}: {:?}", run.stderr);
+    }
+}

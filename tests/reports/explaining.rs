@@ -24,7 +24,7 @@ fn origins(body: &str, options: &str) -> Vec<String> {
 fn a_value_is_traced_to_the_call_that_gave_it_and_to_no_other() {
     assert_eq!(origins("int a = any();\nint b = any() & 15;\nif (a) t[0] = 1;\nt[b] = 0;", ""), ["call:4"]);
     assert_eq!(origins("unsigned a = any();\nunsigned b = any();\nt[a + b] = 0;", "").len(), 2);
-    assert_eq!(origins("int a = any(), i = 8;\nif (a)\nt[i] = 0;", ""), [""; 0]);
+    assert_eq!(origins("int a = any(), i = 8;\nif (a)\nt[i] = 0;", ""), ["constant:5"]);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn findings_with_one_cause_stand_together() {
     let text = folder.run(QUICK).stdout;
     let parts = [
         "a.c:4:1: w",
-        "(the cause of 1 finding below too)",
+        "(the cause of 1 other finding too)",
         "help: test the result",
         "a.c:6:11: w",
         "same cause as a.c:4:1",

@@ -3,11 +3,13 @@
 mod accepted;
 mod baseline;
 mod browser;
+mod causes;
 mod encodings;
 mod environment;
 mod explaining;
 mod hiding;
 mod html;
+mod init;
 mod linked;
 mod omissions;
 mod sarif;

@@ -34,7 +34,7 @@ fn variables_are_shown_in_their_types() {
     assert_has(&folder.run("a.c").stdout, &shown);
     let values = ["trim = -100", "mask = 4294967294", "same = -30000", "same = 65535", "low = -100", "high = 65000"];
     assert_has(&folder.run("a.c --emit values").stdout, &values);
-    assert_has(&folder.run("a.c --format html").stdout, &[r#""trim","-100""#, r#""same","65535""#]);
+    assert_has(&folder.run("a.c --format html").stdout, &[r#""trim",null,"-100""#, r#""same",null,"65535""#]);
 }
 
 #[test]

@@ -14,14 +14,15 @@ use std::path::{Path, PathBuf};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command};
 
-use self::file::{Setting, key_of};
+use self::file::Setting;
+pub use self::file::key_of;
 use super::Refusal;
 use super::output::Destination;
 use crate::platform::environment::Environment;
 use crate::report::resolved;
 
-const FILE_NAME: &str = "laf.toml";
-/// The only subcommand that analyses with the usual options.
+pub const FILE_NAME: &str = "laf.toml";
+/// The only subcommand that reads the file.
 const BUILD: &str = "build";
 /// The options that name files to write. A report may replace the baseline, and nothing else that an option names.
 const WRITTEN: [&str; 2] = ["output", "also-write"];

@@ -47,6 +47,15 @@ fn a_summary_is_not_reused_for_other_arguments_or_contents() {
 }
 
 #[test]
+fn a_coarsened_function_is_counted_and_named_as_the_origin() {
+    let text = "static void put(void) { table[input()] = 1; } int main(void) { put(); put(); put(); }";
+    let origin = |report: &Report| report.checks.iter().find_map(|check| Some(check.origins.first()?.kind));
+    let [exact, coarse] = [AMPLE, SUMMARISED].map(|schedule| report(text, 4, schedule));
+    assert_eq!((exact.stats.functions_coarsened, origin(&exact)), (0, Some("call")));
+    assert_eq!((coarse.stats.functions_coarsened, origin(&coarse)), (2, Some("coarsened")));
+}
+
+#[test]
 fn a_summary_is_not_reused_for_arguments_that_alias() {
     let text = "static unsigned get(unsigned *p, unsigned *q) { *p = 1; *q = 7; return *p; }
         static unsigned pair(int same) { unsigned x = 7, y = 7; return get(&x, same ? &x : &y); }

@@ -6,7 +6,7 @@
 mod entries;
 mod words;
 
-pub use self::words::never_enabled;
+pub use self::words::{missing_origin, never_enabled};
 use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -53,6 +53,7 @@ pub fn origins<D: Domain>(machine: &Machine<'_, D>) -> (Origins, Vec<Probe>) {
     machine.trail.writes.iter().for_each(|write| writes.entry(write.to.region).or_default().push(*write));
     let suspects: FxHashMap<_, _> = machine.trail.suspects.iter().map(|&(_, site, term)| (site, term)).collect();
     let (mut found, mut probes) = (BTreeMap::<_, (usize, Vec<Origin>)>::new(), Vec::new());
+    let mut constant = FxHashSet::default();
     for obligation in machine.ledger.obligations.iter().filter(|obligation| obligation.kind != Kind::Incomplete) {
         let (contexts, origins) = found.entry((obligation.site, obligation.kind)).or_default();
         if *contexts == CONTEXTS || !machine.ledger.findings.contains_key(&(obligation.site, obligation.kind)) {
@@ -71,11 +72,17 @@ pub fn origins<D: Domain>(machine: &Machine<'_, D>) -> (Origins, Vec<Probe>) {
         {
             probes.push(Probe { origin: origin.clone(), input, at: obligation.at, goal: obligation.goal });
         }
+        if walk.is_constant(obligation.goal) {
+            constant.insert((obligation.site, kind));
+        }
         for origin in walk.finish() {
             if origins.len() < MOST_ORIGINS && !origins.contains(&origin) {
                 origins.push(origin);
             }
         }
+    }
+    for (&(site, kind), (_, origins)) in found.iter_mut().filter(|(check, _)| constant.contains(check)) {
+        origins.extend(origins.is_empty().then(|| words::constant_origin(machine.program, site, kind)));
     }
     (found.into_iter().map(|(check, (_, origins))| (check, origins)).collect(), probes)
 }
@@ -110,6 +117,13 @@ impl<'t, D: Domain> Walk<'t, '_, D> {
                 break;
             }
         }
+    }
+
+    /// Whether the goal is known to rest on no unknown value.
+    fn is_constant(&self, goal: Term) -> bool {
+        let is_unknown = |&term: &Term| matches!(self.terms.node(term), Some(Node::Unknown | Node::State(..)));
+        goal.is_constant()
+            || (self.seen.contains(&goal) && self.seen.len() < TERMS && !self.seen.iter().any(is_unknown))
     }
 
     fn finish(mut self) -> impl Iterator<Item = Origin> {

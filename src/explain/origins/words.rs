@@ -1,6 +1,7 @@
 //! What each origin of a value is called, and what would settle a finding that it causes.
 
 use super::entries::{handler_entry, register_entry, result_entry, variable_entry, writes_entry};
+use crate::checks::Kind;
 use crate::domains::Domain;
 use crate::ir::stated::Effect;
 use crate::ir::{Call, FunctionId, GlobalId, InstructionKind, Intrinsic, Operand, Program, Site, direct_callee};
@@ -26,7 +27,12 @@ fn plain(name: &str) -> &str {
 }
 
 fn origin(kind: &'static str, location: Location, message: String, remedy: &str) -> Origin {
-    Origin { kind, location, message, remedy: remedy.to_owned(), entry: None }
+    Origin { kind, location, message, remedy: remedy.to_owned(), entry: None, is_real: true }
+}
+
+/// One at which the analysis has lost precision.
+fn loss(kind: &'static str, location: Location, message: String, remedy: &str) -> Origin {
+    Origin { is_real: false, ..origin(kind, location, message, remedy) }
 }
 
 /// Puts a remedy that ends in an entry of `laf.toml` in place of the origin's own, if there is such an entry.
@@ -94,7 +100,7 @@ pub fn input_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, index: u
             Some(origin("assembly", place, "inline assembly may give any value".to_owned(), TEST_OR_ASSUME))
         }
         (_, Some(InstructionKind::Unsupported { what, .. })) => {
-            Some(origin("not-modelled", place, format!("{what} {NOT_MODELLED}"), TEST_OR_ASSUME))
+            Some(loss("not-modelled", place, format!("{what} {NOT_MODELLED}"), TEST_OR_ASSUME))
         }
         (
             _,
@@ -102,9 +108,7 @@ pub fn input_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, index: u
                 intrinsic: Intrinsic::Arbitrary | Intrinsic::Math(_) | Intrinsic::MulAdd { .. },
                 ..
             }),
-        ) => {
-            Some(origin("call", place, "the result of this operation is not known exactly".to_owned(), TEST_OR_ASSUME))
-        }
+        ) => Some(loss("call", place, "the result of this operation is not known exactly".to_owned(), TEST_OR_ASSUME)),
         _ => None,
     }
 }
@@ -120,7 +124,7 @@ fn argument_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, index: usize
         body[variable.unwrap_or(parameter)].name.as_ref()
     });
     let what = name.map_or("its arguments".to_owned(), |name| format!("`{name}`"));
-    let place = function_place(machine, site.function);
+    let place = function_place(machine.program, site.function);
     let message = format!("the analysis starts at `{}`, so {what} may be anything", function.name);
     origin(
         "argument",
@@ -139,7 +143,7 @@ fn read_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, address: Operand
     }
     let name = name.map_or("what is read here".to_owned(), |name| format!("`{name}`"));
     let message = format!("{name} is in no known object, so it may be anything");
-    origin("unknown-memory", place, message, "settle where the pointer points, or test the value")
+    loss("unknown-memory", place, message, "settle where the pointer points, or test the value")
 }
 
 pub fn handler_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Option<Origin> {
@@ -150,16 +154,16 @@ pub fn handler_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Opt
     Some(offering(origin, &format!("{remedy}; {UNLESS_IT_CANNOT_RUN}"), Some(handler_entry(handler))))
 }
 
-fn function_place<D: Domain>(machine: &Machine<'_, D>, function: FunctionId) -> Location {
-    let position = machine.program[function].position;
-    Location { file: machine.program[position.file].name.clone(), line: position.line, column: 0 }
+fn function_place(program: &Program, function: FunctionId) -> Location {
+    let position = program[function].position;
+    Location { file: program[position.file].name.clone(), line: position.line, column: 0 }
 }
 
 fn call_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, call: &Call) -> Option<Origin> {
     let place = location(machine.program, made.site);
     let Some((id, callee)) = direct_callee(machine.program, call.callee).map(|id| (id, &machine.program[id])) else {
         let message = "this call may go to code with no body, which may return anything".to_owned();
-        return Some(origin("call", place, message, TEST_OR_ASSUME));
+        return Some(loss("call", place, message, TEST_OR_ASSUME));
     };
     let (name, stand_in) = (plain(&callee.name), machine.program.stand_in(callee));
     let is_like_malloc = stand_in.is_some_and(|stand_in| stand_in.effect == Effect::Library("malloc", 0));
@@ -186,7 +190,7 @@ fn call_origin<D: Domain>(machine: &Machine<'_, D>, made: Stretch, call: &Call) 
         "malloc" | "calloc" | "realloc" | "aligned_alloc" | "strdup" | "strndup" => {
             (format!("`{name}` may fail and return null"), "test the result before it is used".to_owned())
         }
-        _ => return Some(origin(LIBRARY, place, format!("what `{name}` reads or gives is not known exactly"), "")),
+        _ => return Some(loss(LIBRARY, place, format!("what `{name}` reads or gives is not known exactly"), "")),
     };
     Some(origin("call", place, message, &remedy))
 }
@@ -211,7 +215,10 @@ pub fn write_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Optio
             let entry = callee.filter(|_| is_unknown).and_then(|callee| writes_entry(machine.program, callee));
             return Some(offering(origin, &remedy, entry));
         }
-        (Source::UnknownCode, None) => format!("code that is not analysed may write anything to {object}"),
+        (Source::UnknownCode, None) => {
+            let message = format!("code that is not analysed may write anything to {object}");
+            return Some(loss("written", location(machine.program, write.site), message, TEST_OR_ASSUME));
+        }
         (Source::Model(_), Some(name)) if !name.starts_with("mem") && !name.starts_with("str") => {
             format!("`{name}` writes to {object}")
         }
@@ -246,14 +253,14 @@ pub fn summary_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, cell: Cel
     let message = format!("this read gives any of the values that {} holds", machine.object_name(cell.region));
     let remedy = "test the value that is read, or give every element a value that is safe here";
     (cell.offset.is_none() || machine.domain.info(cell.region).is_summary)
-        .then(|| origin("summary", location(machine.program, site), message, remedy))
+        .then(|| loss("summary", location(machine.program, site), message, remedy))
 }
 
 pub fn cycle_origin<D: Domain>(machine: &Machine<'_, D>, Stretch { site: head, maker, .. }: Stretch) -> Origin {
     if let Maker::Handler(handler) = maker {
         let message = format!("`{}` may interrupt at any time, and finds what was left", machine.program[handler].name);
         let remedy = "test the value in the handler, or mask the interrupt while the value is unsafe";
-        let origin = origin("interrupt", function_place(machine, handler), message, remedy);
+        let origin = loss("interrupt", function_place(machine.program, handler), message, remedy);
         let entry = handler_entry(&machine.program[handler].name);
         return offering(origin, &format!("{remedy}; {UNLESS_IT_CANNOT_RUN}"), Some(entry));
     }
@@ -266,7 +273,7 @@ pub fn cycle_origin<D: Domain>(machine: &Machine<'_, D>, Stretch { site: head, m
     let what = if is_loop { "loop" } else { "cycle of calls" };
     let message = format!("it changes in this {what}, and is widened to one range for all rounds");
     let remedy = "compare it with its limit in each round, or try --effort thorough, which seeks an invariant";
-    origin("loop", Location { column: 0, ..place }, message, remedy)
+    loss("loop", Location { column: 0, ..place }, message, remedy)
 }
 
 /// `None` for a choice that the source does not show.
@@ -275,14 +282,35 @@ pub fn branch_origin<D: Domain>(machine: &Machine<'_, D>, site: Site) -> Option<
         None | Some(InstructionKind::Select { .. }) => "make this use safe on both sides of that branch",
         Some(_) => return None,
     };
-    Some(origin("branch", location(machine.program, site), "it depends on this branch".to_owned(), remedy))
+    Some(loss("branch", location(machine.program, site), "it depends on this branch".to_owned(), remedy))
+}
+
+/// For a check whose goal rests on no unknown value.
+pub fn constant_origin(program: &Program, site: Site, kind: Kind) -> Origin {
+    let message = match kind {
+        Kind::Uninitialized => "nothing gives it a value on the way here",
+        _ => "it follows from constants in the code",
+    };
+    origin("constant", location(program, site), message.to_owned(), "")
+}
+
+/// For a finding of which no origin was found. One that was not `walked` lies in a summarised call, which keeps no terms.
+pub fn missing_origin(program: &Program, site: Site, kind: Kind, was_walked: bool) -> Origin {
+    if kind == Kind::Incomplete {
+        return Origin::not_modelled(location(program, site));
+    } else if was_walked {
+        let message = format!("the value could not be traced back from `{}`", program[site.function].name);
+        return loss("untraced", function_place(program, site.function), message, "");
+    }
+    let message = "the analysis was coarsened here, and kept no trace of the value".to_owned();
+    let remedy = "try a higher --effort or --timeout, or state in laf.toml what the costliest function does";
+    loss("coarsened", Location::default(), message, remedy)
 }
 
 pub fn never_enabled(program: &Program, handler: FunctionId) -> Origin {
-    let (name, position) = (&program[handler].name, program[handler].position);
-    let place = Location { file: program[position.file].name.clone(), line: position.line, column: 0 };
+    let (name, place) = (&program[handler].name, function_place(program, handler));
     let message =
         format!("the program never enables `{name}`, but a boot loader may have, so it may start at any time");
     let entry = Entry::named("handler", name).with_line("never = true");
-    offering(origin("never-enabled", place, message, ""), "if it never runs, say so in laf.toml", Some(entry))
+    offering(loss("never-enabled", place, message, ""), "if it never runs, say so in laf.toml", Some(entry))
 }

@@ -59,6 +59,11 @@ impl<'p> Names<'p> {
         })
     }
 
+    /// The variable or element that an address was computed for, whatever its type.
+    pub(super) fn whole_at(self, address: Operand) -> Option<String> {
+        self.within(address).filter(|&(_, offset)| offset == 0).map(|(whole, _)| whole.text())
+    }
+
     /// The array of this length that starts at an address.
     pub fn array_at(self, address: Operand, wanted: u64) -> Option<Lvalue<'p>> {
         let (whole, offset) = self.within(address)?;

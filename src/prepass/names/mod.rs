@@ -3,6 +3,7 @@
 mod counters;
 mod locality;
 mod members;
+mod operations;
 mod signs;
 
 use super::operators::operator;

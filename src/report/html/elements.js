@@ -1,9 +1,10 @@
 // Builds elements. A string only ever becomes a text node or the value of an attribute.
 
-import { fileNumbers } from "./data.js";
+import { link } from "./address.js";
+import { filesByName } from "./data.js";
 
-/** @type {Record<Verdict, string>} So that no verdict is told by colour alone. */
-export const SIGNS = { error: "✖", warning: "▲", hidden: "◇", proved: "✓", unreachable: "–" };
+/** @type {Record<Mark, string>} So that no verdict is told by colour alone. */
+export const SIGNS = { error: "✖", warning: "▲", hidden: "◇", proved: "✓", unreachable: "–", partial: "◐" };
 
 /** Characters that would reorder or hide the text around them. */
 const DISRUPTIVE = /[^\P{Cc}\t]|[\p{Bidi_Control}\u2028\u2029]/gu;
@@ -40,14 +41,18 @@ export function placeText(place) {
 
 /** @param {Place} place */
 export function placeLink(place) {
-  const file = fileNumbers.get(place.file);
-  const attributes = { class: "place", href: `#file=${file}&line=${place.line}` };
-  return file === undefined ? placeText(place) : element("a", attributes, placeText(place));
+  const attributes = { class: "place", href: link({ file: place.file, line: String(place.line) }) };
+  return filesByName.has(place.file) ? element("a", attributes, placeText(place)) : placeText(place);
 }
 
 /** @param {Verdict} verdict @param {string} text */
 export function badge(verdict, text = verdict) {
   return element("span", { class: `badge ${verdict}` }, `${SIGNS[verdict]} ${text}`);
+}
+
+/** Its severity, whether it is hidden or not. @param {Finding} finding */
+export function signOf({ status }) {
+  return element("span", { class: `sign ${status}`, title: status }, SIGNS[status]);
 }
 
 /** @param {number} count @param {string} noun */

@@ -1,7 +1,8 @@
 // What is shown follows from the address, so that links and the back button work.
 
-import { fileNumbers, results, total } from "./data.js";
-import { badge, byId, counted } from "./elements.js";
+import { completed, currentFilters, currentView, link, parse, record } from "./address.js";
+import { filesByName, findingsById, results, total } from "./data.js";
+import { badge, byId, counted, element } from "./elements.js";
 import { FindingList } from "./list.js";
 import { overview } from "./overview.js";
 import { SourceView } from "./source.js";
@@ -11,49 +12,57 @@ const list = new FindingList();
 let source;
 /** @type {number | undefined} */
 let line;
+/** @type {string | undefined} The view that is drawn, as a link. */
+let drawn;
+/** Whether the last entry of the history was made by typing, so that further letters can go into it. */
+let isTyping = false;
+
+/** @param {Content[]} contents */
+function fill(...contents) {
+  byId("view").replaceChildren(...contents.filter((content) => content instanceof Node));
+  byId("view").scrollTo(0, 0);
+}
 
 /** @param {ScrollLogicalPosition} block */
 function show(block) {
-  const address = new URLSearchParams(location.hash.slice(1));
-  /** @param {string} name */
-  const number = (name) => (address.has(name) ? Number(address.get(name)) : undefined);
-  const finding = /** @type {Finding | undefined} */ (results.findings[number("finding") ?? -1]);
-  const file = (finding ? fileNumbers.get(finding.file) : number("file")) ?? -1;
-  if (address.has("kind")) {
-    byId("kind").value = address.get("kind") ?? "";
-    list.filter();
-  }
-  if (finding) list.choose(number("finding"));
-  if (!results.files[file]) {
+  isTyping = false;
+  list.filter(currentFilters());
+  const view = currentView();
+  if (link(view) === drawn) return;
+  drawn = link(view);
+  const finding = findingsById.get(view.finding);
+  const file = filesByName.get(finding?.file ?? view.file);
+  if (finding) list.choose(finding);
+  if (!file) {
+    const gone = view.finding ? "finding" : view.file && "file";
     source = undefined;
-    byId("view").replaceChildren(overview());
-    byId("view").scrollTo(0, 0);
+    fill(gone && element("p", { class: "missing warning" }, `This report does not have that ${gone}.`), overview());
     return;
   }
-  if (source?.number !== file) {
+  if (source?.file !== file) {
     source = new SourceView(file);
-    byId("view").replaceChildren(source.root);
-    byId("view").scrollTo(0, 0);
+    fill(source.root);
   }
-  line = finding?.line ?? number("line");
-  source.choose(line, finding && number("finding"), block);
+  line = finding?.line ?? (view.line ? Number(view.line) : undefined);
+  source.choose(line, finding, block);
 }
 
-/** Steps within a list leave no trace in the history. @param {string} hash @param {ScrollLogicalPosition} block */
-function step(hash, block) {
-  history[source ? "replaceState" : "pushState"](null, "", hash);
+/** @param {Keys} keys @param {boolean} replaces @param {ScrollLogicalPosition} block */
+function go(keys, replaces = false, block = "center") {
+  record(completed(keys), replaces);
   show(block);
 }
 
-/** @param {number | undefined} finding */
+/** Steps from finding to finding leave one entry in the history. @param {Finding | undefined} finding */
 function stepToFinding(finding) {
-  if (finding !== undefined) step(`#finding=${finding}`, "center");
+  if (finding) go({ finding: finding.ids[0] }, "finding" in currentView());
 }
 
-/** @param {number} by */
+/** So do steps from line to line. @param {number} by */
 function stepLines(by) {
   const next = source?.lines[source.lines.indexOf(line ?? -1) + by];
-  if (next !== undefined) step(`#file=${source?.number}&line=${next}`, "nearest");
+  if (source && next !== undefined)
+    go({ file: source.file.name, line: String(next) }, "line" in currentView(), "nearest");
 }
 
 function toggleTheme() {
@@ -77,40 +86,62 @@ const KEYS = {
   ArrowDown: () => stepLines(1),
   ArrowUp: () => stepLines(-1),
   "/": () => byId("search").focus(),
-  o: () => location.assign("#overview"),
+  o: () => go({}),
   v: toggleRanges,
   t: toggleTheme,
   "?": showKeys,
 };
 
 document.addEventListener("keydown", (event) => {
-  const isTyping = event.target === byId("search") || event.target === byId("kind");
-  if (isTyping && event.key === "Escape") byId("view").focus();
-  const isScrolling = event.key.startsWith("Arrow") && !source;
+  const [isInSearch, isInSelector] = [event.target === byId("search"), event.target instanceof HTMLSelectElement];
+  if ((isInSearch || isInSelector) && event.key === "Escape") byId("view").focus();
+  const isScrolling = event.key.startsWith("Arrow") && (!source || isInSelector);
+  const isTaken = isInSearch || isScrolling || document.querySelector("dialog[open]");
   const action = KEYS[event.key];
-  if (!action || isTyping || isScrolling || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
+  if (isInSelector) byId("view").focus();
   action();
+});
+byId("filters").addEventListener("input", (event) => {
+  const isInSearch = event.target === byId("search");
+  record({ ...currentView(), ...list.filters() }, isInSearch && isTyping);
+  show("center");
+  isTyping = isInSearch;
 });
 byId("filters").addEventListener("submit", (event) => {
   event.preventDefault();
   stepToFinding(list.passing[0]);
   byId("view").focus();
 });
-byId("view").addEventListener("click", (event) => {
-  const target = event.target instanceof Element && event.target.closest(".line")?.getAttribute("data-target");
-  // A drag selects text.
-  if (target && getSelection()?.isCollapsed) step(target, "nearest");
+document.addEventListener("click", (event) => {
+  if (!(event.target instanceof Element) || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const target = event.target.closest("a")?.getAttribute("href");
+  const clicked = event.target.closest(".line")?.getAttribute("data-line");
+  if (target) {
+    event.preventDefault();
+    go(parse(target));
+  } else if (source && clicked && getSelection()?.isCollapsed) {
+    // A drag selects text, and chooses no line.
+    go({ file: source.file.name, line: clicked }, false, "nearest");
+  }
 });
 byId("ranges").addEventListener("click", toggleRanges);
 byId("theme").addEventListener("click", toggleTheme);
 byId("keys").addEventListener("click", showKeys);
 addEventListener("hashchange", () => show("center"));
 
+const hiddenErrors = results.findings.filter((finding) => finding.hidden && finding.status === "error").length;
+const hidden = `${total?.hidden} hidden${hiddenErrors ? ` (${counted(hiddenErrors, "error")})` : ""}`;
+const date = new Date(1000 * results.date).toJSON()?.replace(/T(\d+:\d+).*/, " $1 UTC");
+const subject = element("span", {}, results.images.join(", "));
+document.title = `${subject.textContent}: laf-llvm report`;
+byId("subject").append(element("time", {}, date), " · ", subject);
+byId("subject").title = subject.textContent ?? "";
 byId("verdict").append(
   badge("error", counted(total?.error ?? 0, "error")),
   badge("warning", counted(total?.warning ?? 0, "warning")),
-  total?.hidden ? badge("hidden", `${total.hidden} hidden`) : "",
+  total?.hidden ? badge("hidden", hidden) : "",
   badge("proved", `${total?.proved ?? 0} proved`),
   badge("unreachable", `${total?.unreachable ?? 0} unreachable`),
 );

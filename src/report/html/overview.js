@@ -1,7 +1,9 @@
-// The first page: the verdicts by file and by kind, and what they rest on.
+// The first page: the verdict, its causes and what it rests on, and the counts by file and by kind.
 
-import { fileNumbers, results, tallies, VERDICTS } from "./data.js";
+import { link } from "./address.js";
+import { results, tallies, VERDICTS } from "./data.js";
 import { badge, counted, element, placeLink, prose } from "./elements.js";
+import { fileMap } from "./map.js";
 
 /** @param {string} heading @param {Map<string, Tally>} rows @param {(key: string) => Content} label */
 function table(heading, rows, label) {
@@ -31,25 +33,49 @@ function section(heading, items) {
   );
 }
 
+/** @param {string} id @param {string} heading @param {string} tag @param {Content[][]} items */
+function column(id, heading, tag, items) {
+  const entries = items.map((item) => element("li", {}, item));
+  // It scrolls, so it must take the focus.
+  const list = element(tag, { tabindex: "0" }, entries);
+  return element("section", { id }, element("h3", {}, `${heading} (${items.length})`), list);
+}
+
+/** @param {Cause} cause */
+function causeItem(cause) {
+  const count = element("a", { class: "count", href: link({ cause: cause.id }) }, counted(cause.findings, "finding"));
+  const remedy = element("small", {}, prose(cause.remedy.split(":\n")[0]));
+  return [count, element("div", {}, cause.line > 0 && placeLink(cause), " ", prose(cause.message), remedy)];
+}
+
 export function overview() {
   const { functions_linked, functions_reached, seconds } = results.stats;
   const reach = `Reached ${functions_reached} of ${counted(functions_linked, "function")} in ${seconds.toFixed(2)} s`;
   const incomplete = results.findings.some((finding) => finding.kind === "incomplete");
+  const assumptions = results.assumptions.map(({ subject, message }) => [
+    !message.includes(subject) && element("code", {}, `${subject}: `),
+    ...prose(message),
+  ]);
+  const byFile = tallies((file) => file);
   return element(
     "div",
     { class: "overview" },
-    element("h2", {}, "Overview"),
+    element("h2", {}, results.verdict[0].toUpperCase() + results.verdict.slice(1)),
     element("p", { class: "quiet" }, `${reach}, for ${results.target}.`),
     incomplete && element("p", { class: "warning" }, "The analysis is incomplete, so other verdicts may be wrong."),
-    table(
-      "File",
-      tallies((file) => file),
-      (name) => element("a", { href: `#file=${fileNumbers.get(name)}` }, name),
+    element(
+      "div",
+      { class: "columns" },
+      column("causes", "Causes", "ol", results.causes.map(causeItem)),
+      column("assumptions", "Assumptions", "ul", assumptions),
     ),
+    element("h3", {}, "Files, by size and worst verdict"),
+    fileMap(byFile),
+    table("File", byFile, (name) => element("a", { href: link({ file: name }) }, name)),
     table(
       "Kind",
       tallies((_, kind) => kind),
-      (kind) => element("a", { href: `#kind=${kind}`, title: results.kinds[kind] }, kind),
+      (kind) => element("a", { href: link({ kind }), title: results.kinds[kind] }, kind),
     ),
     section("Notes", results.notes.map(prose)),
     section(
@@ -59,10 +85,6 @@ export function overview() {
     section(
       "Never reached",
       results.unreached.map((code) => [placeLink(code), ...prose(` in \`${code.function}\`: ${code.message}`)]),
-    ),
-    section(
-      "Assumptions",
-      results.assumptions.map(({ subject, message }) => [element("code", {}, subject), " ", ...prose(message)]),
     ),
   );
 }

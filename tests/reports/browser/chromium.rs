@@ -1,18 +1,19 @@
 //! Headless Chromium, driven over a pipe by its DevTools protocol.
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::{Driver, VIEWPORT};
+
 /// It takes commands on descriptor 3 and answers on 4. The page is our own, and root can have no sandbox.
-const LAUNCH: &str = r#"exec timeout 300 chromium --headless --no-sandbox --disable-gpu --remote-debugging-pipe \
-    --disable-background-networking --disable-component-update --no-first-run --window-size=1280,800 \
+const LAUNCH: &str = r#"exec timeout 600 chromium --headless --no-sandbox --disable-gpu --remote-debugging-pipe \
+    --disable-background-networking --disable-component-update --no-first-run \
     --user-data-dir="$0" about:blank 3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
 
-pub struct Browser {
+pub struct Chromium {
     process: Child,
     answers: BufReader<ChildStdout>,
     session: Option<Value>,
@@ -20,25 +21,23 @@ pub struct Browser {
     _profile: TempDir,
 }
 
-impl Browser {
-    pub fn open(page: &Path) -> Browser {
+impl Chromium {
+    pub fn start() -> Chromium {
         let profile = tempfile::tempdir().unwrap();
         let mut command = Command::new("sh");
         command.args(["-c", LAUNCH]).arg(profile.path()).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = command.spawn().unwrap();
         let answers = BufReader::new(process.stdout.take().unwrap());
-        let mut browser = Browser { process, answers, session: None, events: Vec::new(), _profile: profile };
+        let mut browser = Chromium { process, answers, session: None, events: Vec::new(), _profile: profile };
         let target = browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
         let mut attached = browser.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}));
         browser.session = Some(attached["sessionId"].take());
         for domain in ["Page", "Runtime", "Log", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
+        let metrics = json!({"width": VIEWPORT[0], "height": VIEWPORT[1], "deviceScaleFactor": 1, "mobile": false});
+        browser.call("Emulation.setDeviceMetricsOverride", metrics);
         browser.events.clear();
-        browser.call("Page.navigate", json!({"url": format!("file://{}", page.display())}));
-        while browser.count("Page.loadEventFired") == 0 {
-            browser.receive();
-        }
         browser
     }
 
@@ -55,7 +54,7 @@ impl Browser {
         Some(message)
     }
 
-    pub fn call(&mut self, method: &str, parameters: Value) -> Value {
+    fn call(&mut self, method: &str, parameters: Value) -> Value {
         let mut message = json!({"id": 1, "method": method, "params": parameters});
         self.session.iter().for_each(|session| message["sessionId"] = session.clone());
         write!(self.process.stdin.as_ref().unwrap(), "{message}\0").expect("chromium should be installed");
@@ -68,55 +67,67 @@ impl Browser {
         self.events.iter().filter(|message| message["method"] == event).count()
     }
 
-    /// After the page has been drawn.
-    pub fn evaluate(&mut self, expression: &str) -> Value {
-        let frame = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))";
-        let expression = format!("{frame}.then(() => {frame}).then(() => {expression})");
-        let parameters = json!({"expression": expression, "awaitPromise": true, "returnByValue": true});
-        let mut answer = self.call("Runtime.evaluate", parameters);
+    fn call_and_load(&mut self, method: &str, parameters: Value) {
+        let loads = self.count("Page.loadEventFired");
+        self.call(method, parameters);
+        while self.count("Page.loadEventFired") == loads {
+            self.receive();
+        }
+    }
+
+    pub fn prefer_dark(&mut self) {
+        self.call(
+            "Emulation.setEmulatedMedia",
+            json!({"features": [{"name": "prefers-color-scheme", "value": "dark"}]}),
+        );
+    }
+}
+
+impl Driver for Chromium {
+    fn load(&mut self, url: &str) {
+        self.call_and_load("Page.navigate", json!({"url": url}));
+    }
+
+    fn reload(&mut self) {
+        self.call_and_load("Page.reload", json!({}));
+    }
+
+    fn resolve(&mut self, promise: &str) -> Value {
+        let mut answer =
+            self.call("Runtime.evaluate", json!({"expression": promise, "awaitPromise": true, "returnByValue": true}));
         assert!(answer["exceptionDetails"].is_null(), "{answer}");
         answer["result"]["value"].take()
     }
 
-    /// What can be seen in each element that matches.
-    pub fn texts(&mut self, selector: &str) -> Vec<String> {
-        let expression = format!("[...document.querySelectorAll({})].map((it) => it.innerText)", json!(selector));
-        serde_json::from_value(self.evaluate(&expression)).unwrap()
-    }
-
-    pub fn press(&mut self, key: &str) {
-        let text = if key == "Enter" {
-            "\r"
-        } else if key.len() == 1 {
-            key
-        } else {
-            ""
+    fn press(&mut self, key: &str) {
+        let (text, code) = match key {
+            "Enter" => ("\r", 13),
+            "Escape" => ("", 27),
+            "ArrowDown" => ("", 40),
+            letter => (letter, 0),
         };
-        self.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key, "text": text}));
+        let down = json!({"type": "keyDown", "key": key, "text": text, "windowsVirtualKeyCode": code});
+        self.call("Input.dispatchKeyEvent", down);
         self.call("Input.dispatchKeyEvent", json!({"type": "keyUp", "key": key}));
     }
 
-    pub fn click(&mut self, selector: &str) {
-        let middle = self.evaluate(&format!(
-            "{{ const it = document.querySelector({}); it.scrollIntoView({{block: 'center'}});
-                const box = it.getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2]; }}",
-            json!(selector)
-        ));
+    fn click_at(&mut self, x: i64, y: i64) {
         for kind in ["mousePressed", "mouseReleased"] {
-            let event = json!({"type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1});
+            let event = json!({"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1});
             self.call("Input.dispatchMouseEvent", event);
         }
     }
 
-    /// The page loaded nothing but itself, and nothing went wrong in it.
-    pub fn assert_quiet(&self) {
-        let counts =
-            ["Network.requestWillBeSent", "Runtime.exceptionThrown", "Log.entryAdded"].map(|it| self.count(it));
-        assert_eq!(counts, [1, 0, 0], "{:#?}", self.events);
+    fn assert_quiet(&mut self) {
+        let is_noise = |event: &&Value| match event["method"].as_str() {
+            Some("Network.requestWillBeSent") => event["params"]["type"] != "Document",
+            method => matches!(method, Some("Runtime.exceptionThrown" | "Log.entryAdded")),
+        };
+        assert_eq!(self.events.iter().find(is_noise), None);
     }
 }
 
-impl Drop for Browser {
+impl Drop for Chromium {
     /// Waiting closes its pipe, and then it ends.
     fn drop(&mut self) {
         let _ = self.process.wait();
