@@ -5,16 +5,19 @@ mod support;
 use std::fs;
 
 use support::Folder;
+use walkdir::WalkDir;
 
 const CORTEX_M: &str = "-- --target=thumbv7em-none-eabi -ffreestanding";
 
 fn copy_of(example: &str) -> Folder {
     let folder = Folder::with(&[]);
-    for entry in fs::read_dir(format!("{}/examples/{example}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
-        let path = entry.unwrap().path();
-        if path.is_file() && path.extension().is_none_or(|extension| extension != "elf") {
-            folder.write(path.file_name().unwrap().to_str().unwrap(), &fs::read(&path).unwrap());
-        }
+    let top = format!("{}/examples/{example}", env!("CARGO_MANIFEST_DIR"));
+    let is_made = |name: &str| name.ends_with(".elf") || name == "build" || name == "laf.toml";
+    let entries = WalkDir::new(&top).min_depth(1).into_iter();
+    for entry in entries.filter_entry(|entry| !is_made(&entry.file_name().to_string_lossy())) {
+        let path = entry.unwrap().into_path();
+        let copy = folder.0.path().join(path.strip_prefix(&top).unwrap());
+        if path.is_dir() { fs::create_dir(copy) } else { fs::copy(&path, copy).map(drop) }.unwrap();
     }
     folder
 }
@@ -61,6 +64,28 @@ fn the_readme_leads_to_a_baseline_that_only_the_new_bug_fails() {
     assert_eq!(runs.iter().map(|run| run.code).collect::<Vec<_>>(), [1, 1, 0, 1]);
     let last = &runs[3].stdout;
     assert!(last.contains("main.c:14:") && last.contains("0 errors, 1 warning, 2 hidden"), "{last}");
+}
+
+/// Runs each command of the page, and looks for the lines that the page quotes after it in what it printed or wrote.
+#[test]
+fn the_tutorial_leads_from_a_first_report_to_no_findings() {
+    let (folder, mut codes, mut output) = (copy_of("motor"), Vec::new(), String::new());
+    for block in include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2) {
+        let (language, text) = block.split_once('\n').unwrap();
+        for line in text.lines().map(|line| line.trim_start_matches("cd examples/motor && ")) {
+            if language != "sh" {
+                let quoted = line.split("...").find(|part| !output.contains(part));
+                assert_eq!(quoted, None, "the page quotes what is not in:\n{output}");
+            } else if let Some(arguments) = line.strip_prefix("laf-llvm ") {
+                let run = folder.run(arguments);
+                codes.push(run.code);
+                output = run.stdout + &run.stderr + &fs::read_to_string(folder.0.path().join("laf.toml")).unwrap();
+            } else {
+                assert!(folder.command("env", line).output().unwrap().status.success(), "{line}");
+            }
+        }
+    }
+    assert_eq!(codes, [1, 1, 1, 0]);
 }
 
 #[test]
