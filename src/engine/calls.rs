@@ -94,6 +94,11 @@ impl<'p, D: Domain> Engine<'p, D> {
             self.machine.ledger.assume("interrupts", "boot-loader", message);
             return None;
         }
+        (!self.machine.domain.is_pass_void()).then_some(())?;
+        // What unknown code gets stays with it on every path, and behind a fault a pointer may be unknown for that alone.
+        if path.behind.is_some() && !address.is_constant() {
+            return Some(self.machine.typed_results(Vec::new(), results));
+        }
         self.machine.note_lost_pointer();
         self.policy.call_lost(self, path, address, arguments, results)
     }

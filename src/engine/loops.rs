@@ -196,7 +196,7 @@ impl<'p, D: Domain> Engine<'p, D> {
             }
             let revisions = self.machine.revisions();
             let (again, found) = round(self, &mut open);
-            if self.machine.meter.cut.is_some() {
+            if self.machine.meter.cut.is_some() || self.machine.domain.is_pass_void() {
                 break found;
             }
             let again = again.as_ref().map(|state| (state.path.at, &state.variables[..], state.path.memory.clone()));

@@ -104,7 +104,8 @@ impl<D: Domain> InterferenceDomain<D> {
         self.sharing.iter_mut().for_each(|sharing| sharing.has_new_touch = false);
     }
 
-    /// Whether a handler has used a region that it was not shown, so that the pass under way must be run again.
+    /// Whether a handler has used a region that it was not shown, so that the pass under way must be run again. What it read
+    /// there is wrong, so nothing should be made of it that outlasts the pass.
     pub fn is_pass_void(&self) -> bool {
         self.sharing.as_ref().is_some_and(|sharing| sharing.has_new_touch)
     }

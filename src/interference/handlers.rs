@@ -56,7 +56,16 @@ impl<D: Domain> InterferenceDomain<D> {
 
     /// The objects that a handler has left pointers to.
     pub fn left_pointers(&mut self, handler: usize) -> BTreeSet<RegionId> {
-        let known = self.shared().handlers[handler].known.iter().filter(|(key, _)| key.0 == Role::Leaves);
+        self.known_pointers(handler, Role::Leaves)
+    }
+
+    /// The objects that a handler may find pointers to.
+    pub fn seen_pointers(&mut self, handler: usize) -> BTreeSet<RegionId> {
+        self.known_pointers(handler, Role::Sees)
+    }
+
+    fn known_pointers(&mut self, handler: usize, role: Role) -> BTreeSet<RegionId> {
+        let known = self.shared().handlers[handler].known.iter().filter(|(key, _)| key.0 == role);
         let mut left: Vec<AbstractSlices> = known.map(|(_, known)| (*known.contents).clone()).collect();
         left.iter_mut().flat_map(AbstractSlices::scalars_mut).flat_map(|joined| self.targets_of(*joined)).collect()
     }

@@ -6,7 +6,7 @@ use super::cases::{Case, Cases};
 use super::checks::Outcome;
 use super::device_writes::{is_table_register, write_register};
 use super::devices::{is_among, is_in_rom};
-use super::doubtful_writes::spared_pointers;
+use super::doubtful_accesses::spared_pointers;
 use super::hand_overs::note_functions_for_device;
 use super::members::check_members;
 use super::paths::Path;
@@ -23,7 +23,7 @@ use crate::domains::Domain;
 use crate::ir::{Access, Operand, Space};
 use crate::laf::{Op, Signedness, Term};
 use crate::ledger::Failure;
-use crate::memory::{Leaves, RegionId, Scalar, Span, Storage, View, Writes};
+use crate::memory::{Confines, Leaves, RegionId, Scalar, Span, Storage, View, Writes};
 
 impl<D: Domain> Machine<'_, D> {
     /// Checks an access, and runs `effect` for each place that it may go to.
@@ -33,27 +33,43 @@ impl<D: Domain> Machine<'_, D> {
         request: Request,
         effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
+        let is_mixed =
+            !request.pointer.bits.is_constant() && self.domain.bases_of(path.at, request.pointer.base).len() > 1;
         self.for_each_base(path, request.pointer.base, &mut |this, path, base| {
+            if is_mixed {
+                this.domain.learn_own_offsets(path.at, request.pointer, base);
+            }
             if base.is_absolute() {
                 return this.access_address(path, base, request, effect);
             }
             let (span, is_doubtful) = this.check_object(path, base, request)?;
-            let spared = request.writes.then(|| spared_pointers(this, path, (base, span), request, is_doubtful));
-            this.domain.spared = spared.flatten().map(|members| (span.region, members));
-            let may_spill = |view: &View| {
-                request.writes && !span.offset.is_constant() && (view.stride > 0 || !request.length.is_constant())
-            };
-            let outcome = match this.domain.view(base).filter(may_spill) {
-                None => this.access_object(path, span, request, effect),
-                Some(view) => this.access_object(path, span, request, &mut |this, path, place| {
-                    let outer = this.domain.fence.replace(view);
-                    let outcome = effect(this, path, place);
-                    this.domain.fence = outer;
-                    outcome
-                }),
-            };
-            this.domain.spared = None;
-            outcome
+            if span.offset.is_constant() && request.pointer.base.is_constant() && !is_doubtful {
+                return this.access_object(path, span, request, effect);
+            }
+            // A search for a terminator is checked by what it finds past the member.
+            let is_bounded = request.writes || request.is_whole || this.own_writes.is_copying;
+            let stripe =
+                is_bounded.then(|| this.domain.stripe(path.at, request.pointer, base, request.length)).flatten();
+            let view = this.domain.view(base);
+            let mut spared =
+                spared_pointers(this, path, (span, stripe), (request, view), is_doubtful).unwrap_or_default();
+            if let Some(stripe) = stripe {
+                let ((first, last), (_, longest)) =
+                    (this.bounds_of(path.at, span.offset)?, this.bounds_of(path.at, request.length)?);
+                spared.extend(
+                    stripe.gaps(first..last.saturating_add(longest).min(this.domain.info(span.region).capacity)),
+                );
+            }
+            if spared.is_empty() {
+                return this.access_object(path, span, request, effect);
+            }
+            let confines = Confines { region: span.region, spared: spared.into() };
+            this.access_object(path, span, request, &mut |this, path, place| {
+                let outer = this.domain.confines_of(request.writes).replace(confines.clone());
+                let outcome = effect(this, path, place);
+                *this.domain.confines_of(request.writes) = outer;
+                outcome
+            })
         })
     }
 
@@ -242,6 +258,7 @@ impl<D: Domain> Machine<'_, D> {
                     });
                     this.ledger.note_failure(Failure::Address(this.site, fixed));
                 }
+                (is_fixed || !this.domain.is_pass_void()).then_some(())?;
                 place = if is_fixed { Place::Device } else { Place::Stray };
                 if !is_fixed && path.behind.is_none() {
                     this.note_lost_pointer();

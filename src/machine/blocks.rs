@@ -91,7 +91,10 @@ impl<D: Domain> Machine<'_, D> {
                 this.own_writes.copied_from = None;
                 outcome
             };
-            this.access(path, from, &mut from_place).map(drop)
+            this.own_writes.is_copying = true;
+            let outcome = this.access(path, from, &mut from_place);
+            this.own_writes.is_copying = false;
+            outcome.map(drop)
         })
     }
 

@@ -166,7 +166,7 @@ impl<D: Domain> Machine<'_, D> {
             }
         }
         all.retain(|&address| self.domain.may_be_address(address));
-        if all.is_empty() || self.is_in_failed_handler(path) {
+        if all.is_empty() || self.is_in_failed_handler(path) || self.domain.is_pass_void() {
             return;
         }
         let mut given: Vec<_> = all.iter().flat_map(|&address| self.buffers_at(path, address)).collect();
@@ -182,6 +182,8 @@ impl<D: Domain> Machine<'_, D> {
             if !self.meter.cached_calls.is_empty() && self.domain.is_formal(region) {
                 self.hardware.formals_given += 1;
             } else if is_writable && self.hardware.given.get(&region).is_none_or(|&known| first < known) {
+                let place = crate::prepass::location(self.program, self.site);
+                log::debug!("{place}: a device gets {} from offset {first}", self.object_name(region));
                 self.hardware.given.insert(region, first);
                 self.hardware.revisions += 1;
             }

@@ -13,7 +13,7 @@ mod checks;
 mod contexts;
 mod device_writes;
 mod devices;
-mod doubtful_writes;
+mod doubtful_accesses;
 mod failures;
 mod hand_overs;
 mod hardware;
@@ -100,7 +100,7 @@ pub struct Machine<'p, D: Domain> {
     pub handed_over: HandedOver,
     pub limits: Limits,
     own_writes: OwnWrites,
-    /// The writes that have been kept from the pointers beside them; see `doubtful_writes`.
+    /// The writes that have been kept from the pointers beside them; see `doubtful_accesses`.
     pub confined: BTreeSet<Site>,
     pub trail: Trail,
     /// The instruction being translated, and the calls that led to it. The first stands for the start-up code.

@@ -20,7 +20,8 @@ use crate::values::Value;
 /// What the program itself has stored in variables with a stated range.
 #[derive(Default)]
 pub struct OwnWrites {
-    /// The source of the copy that is under way.
+    /// Whether a copy is under way, and its source once that is known.
+    pub is_copying: bool,
     pub copied_from: Option<super::request::Place>,
     /// For those that it has taken out of their range: a wider one if any is known, and how often that has grown.
     widened: BTreeMap<GlobalId, (Option<Range>, u32)>,

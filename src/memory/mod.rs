@@ -25,7 +25,7 @@ mod writes;
 
 pub use self::cursors::{Cursor, Field, Partition, Reading};
 pub use self::fixpoints::{AbstractState, Actuals, Limits, LoopTuple, MemoryCheckpoint, MemoryDomain, OpenRound};
-pub use self::regions::{Contents, Leaves, Memory, Region, Span};
+pub use self::regions::{Confines, Contents, Leaves, Memory, Region, Span, Stripe};
 pub use self::scalars::{AbstractScalar, ArrayStarts, Fence, Provenance, RegionId, RegionInfo, Scalar, Storage, View};
 pub use self::slices::{AbstractSlices, Places, Slices};
 pub use self::writes::Writes;

@@ -3,14 +3,14 @@
 //! A pass translates the main program, and then every handler as a loop of its own runs. The pass in which nothing
 //! shared grows is the final one, and the others are rolled back. `interference` has the invariant.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 use super::start::{run_entries, start_at};
 use crate::budget::Stage;
 use crate::domains::Domain;
 use crate::engine::Engine;
 use crate::interference::Switch;
-use crate::ir::{BlockId, ConstantKind, Control, FunctionId, InstructionKind, Operand, Site, Symbol, direct_callee};
+use crate::ir::{BlockId, Control, FunctionId, Site, Symbol};
 use crate::laf::{Condition, Op};
 use crate::machine::{Interrupts, Machine, Object, Path, Step};
 use crate::memory::{RegionId, Scalar};
@@ -42,9 +42,10 @@ fn add_found_handlers<D: Domain>(machine: &mut Machine<'_, D>) {
     machine.domain.share(found.iter().map(|handler| handler.slot.blockers.clone()), machine.program.target.word_size());
     for handler in found {
         let index = machine.interrupts.handlers.len();
-        touch_named_globals(machine, index, handler.function);
+
         machine.interrupts.ungated.extend(handler.slot.gate.is_none().then_some(index));
         machine.interrupts.handlers.push(handler);
+        touch_ahead(machine, index);
     }
 }
 
@@ -78,6 +79,7 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
         let assumed = assumed_of_handlers(&engine.machine);
         run_entries(engine, entries);
         engine.machine.domain.settle();
+        (0..engine.machine.interrupts.handlers.len()).for_each(|handler| touch_ahead(&mut engine.machine, handler));
         let mut is_final = assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
         if is_final {
             start_the_rest(&mut engine.machine);
@@ -221,23 +223,27 @@ fn check_shared_objects<D: Domain>(machine: &mut Machine<'_, D>, handler: usize)
     }
 }
 
-/// Saves the passes that it would take to find these.
-fn touch_named_globals<D: Domain>(machine: &mut Machine<'_, D>, handler: usize, function: FunctionId) {
-    let (program, mut pending, mut seen) = (machine.program, vec![function], BTreeSet::from([function]));
-    while let Some(function) = pending.pop() {
-        let blocks = program[function].body.iter().flat_map(|body| &body.blocks);
-        for kind in blocks.flat_map(|block| &block.instructions).map(|instruction| &instruction.kind) {
-            if let InstructionKind::Call(call) = kind {
-                pending.extend(direct_callee(program, call.callee).filter(|&callee| seen.insert(callee)));
+/// Touches the static objects that a handler names, and those that it has been shown pointers to. That saves the passes that
+/// it would take to find them.
+fn touch_ahead<D: Domain>(machine: &mut Machine<'_, D>, handler: usize) {
+    let program = machine.program;
+    let mut pending = vec![Symbol::Function(machine.interrupts.handlers[handler].function)];
+    pending.extend(machine.domain.seen_pointers(handler).into_iter().filter_map(
+        |region| match machine.object(region)? {
+            Object::Global(global) => Some(Symbol::Global(global)),
+            Object::Function(function) => Some(Symbol::Function(function)),
+            _ => None,
+        },
+    ));
+    let mut seen = FxHashSet::default();
+    while let Some(symbol) = pending.pop() {
+        match symbol {
+            _ if !seen.insert(symbol) => {}
+            Symbol::Global(global) if !program[global].read_only => {
+                let region = machine.symbol_region(symbol);
+                machine.domain.touch(handler, region);
             }
-            for operand in kind.operands() {
-                if let Operand::Constant(constant) = operand
-                    && let ConstantKind::Address { symbol: symbol @ Symbol::Global(_), .. } = program[constant].kind
-                {
-                    let region = machine.symbol_region(symbol);
-                    machine.domain.touch(handler, region);
-                }
-            }
+            _ => pending.extend(machine.references.named_by(program, symbol).iter()),
         }
     }
 }

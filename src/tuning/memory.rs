@@ -69,11 +69,14 @@ pub const STATED_PLACES: u64 = 1024;
 /// How often the program's own stores widen a stated range before it is dropped. Each time, loops run again.
 pub const STATED_GROWTHS: u32 = 3;
 
-/// After a write to one member of an unknown element, the other members of up to so many elements are put back as they
-/// were. Each costs a slice or two.
-pub const FENCED_ELEMENTS: u64 = 64;
+/// An access to one member of an unknown element leaves out the other members of up to so many elements. Each costs a slice
+/// or two.
+pub const FENCED_ELEMENTS: u64 = 256;
 
-/// A doubtful write leaves alone at most so many runs of pointers. Each costs a slice or two.
+/// An offset is read as a sum of at most so many terms: a start, an index for each of a few arrays, and a constant.
+pub const SUMMANDS: usize = 6;
+
+/// A doubtful access leaves alone at most so many runs of pointers. Each costs a slice or two.
 pub const SPARED_POINTERS: usize = 256;
 
 /// A pointer has offsets of its own for each of up to so many bases. Each costs an assumption at every read of it.
@@ -82,5 +85,5 @@ pub const OFFSET_BASES: usize = 16;
 /// How often the offsets of a base grow by plain joins once they are in use. Each time, loops run again.
 pub const OFFSET_JOINS: u8 = 2;
 
-/// How many joins are searched for the offsets that a pointer has where it is not null.
-pub const NULL_OFFSET_JOINS: u32 = 16;
+/// How many joins are searched for the offsets that a pointer has with one of its bases.
+pub const OFFSET_SEARCH: u32 = 48;

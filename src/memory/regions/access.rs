@@ -13,12 +13,18 @@ impl<D: Domain> RegionDomain<D> {
         let info = *self.info(id);
         let places = self.places(at, offset, info.capacity.checked_sub(size.into())?)?;
         let region = memory.region(id)?;
+
+        let fenced = self.confined(at, id, &region.slices);
+        let slices = fenced.as_ref().unwrap_or(&region.slices);
         let value = if info.is_summary {
             let mut joined = AbstractScalar::empty(size);
-            self.include_places(at, &mut joined, &region.slices, places);
+            self.include_places(at, &mut joined, slices, places);
             self.any_in(at, joined)
         } else if places.count > 1 {
-            self.load_uncertain(at, &region.slices, (region.version, offset, size), places)
+            let version = if fenced.is_some() { self.new_version() } else { region.version };
+            self.load_uncertain(at, (slices, version), (region.version, offset, size), places)
+        } else if fenced.is_some() {
+            self.read(at, slices, places.first, size)
         } else {
             let value = self.read(at, &region.slices, places.first, size);
             let from_run = |offset: u64| matches!(region.slices.at(offset).1, Slice::Run { .. });

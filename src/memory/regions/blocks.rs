@@ -54,6 +54,7 @@ impl<D: Domain> RegionDomain<D> {
     pub fn forget_from(&mut self, at: Condition, memory: &mut Memory, region: RegionId, first: u64) -> Option<()> {
         let pointers = self.held_from(memory, region, first);
         self.expose_targets(at, pointers.iter().map(|pointer| pointer.base));
+        pointers.into_iter().for_each(|pointer| self.note_broken(at, pointer));
         let (info, byte) = (*self.info(region), self.unknown(8));
         let slices = self.slices_to_write(memory, region)?;
         match info.is_summary && first < info.capacity {
@@ -128,7 +129,8 @@ impl<D: Domain> RegionDomain<D> {
             return Some(Copied::NotYet(sizes));
         } else if read.count > 0 && written.count > 0 {
             let mut joined = AbstractScalar::empty(granule as u8);
-            self.include_places(at, &mut joined, &original, read);
+            let fenced = self.confined(at, from.region, &original);
+            self.include_places(at, &mut joined, fenced.as_ref().unwrap_or(&original), read);
             let slices = self.slices_to_write(memory, to.region)?;
             let certain = writes.last()..writes.first + lengths.first;
             if !certain.is_empty() && !target.is_summary {

@@ -4,8 +4,9 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::FxHashSet;
 
+use super::fences::Confines;
 use crate::domains::{Domain, Evaluator};
-use crate::memory::scalars::{RegionId, View};
+use crate::memory::scalars::RegionId;
 use crate::memory::slices::{SliceCheckpoint, SliceDomain};
 
 pub struct RegionDomain<D> {
@@ -14,10 +15,8 @@ pub struct RegionDomain<D> {
     pub keeps_symbolic_bounds: bool,
     /// The regions that may change between two accesses, and so have no symbolic bounds.
     pub(super) volatile: FxHashSet<RegionId>,
-    /// The member in which the write that is under way stays.
-    pub fence: Option<View>,
-    /// The parts of a region that it leaves alone.
-    pub spared: Option<(RegionId, Vec<std::ops::Range<u64>>)>,
+    /// Where the read and the write that are under way stay.
+    pub(super) confines: [Option<Confines>; 2],
     versions: u64,
 }
 
@@ -29,8 +28,7 @@ impl<D: Domain> RegionDomain<D> {
             slices,
             keeps_symbolic_bounds: false,
             volatile: FxHashSet::default(),
-            fence: None,
-            spared: None,
+            confines: [None, None],
             versions: 0,
         }
     }
@@ -40,14 +38,18 @@ impl<D: Domain> RegionDomain<D> {
     }
 
     pub fn checkpoint(&self) -> RegionCheckpoint<D> {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, spared: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, confines: _, versions: _ } = self;
         RegionCheckpoint(slices.checkpoint())
     }
 
     /// No version is used twice, so that what is cached for one stays true.
     pub fn roll_back(&mut self, to: &RegionCheckpoint<D>) {
-        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, fence: _, spared: _, versions: _ } = self;
+        let RegionDomain { slices, keeps_symbolic_bounds: _, volatile: _, confines: _, versions: _ } = self;
         slices.roll_back(&to.0);
+    }
+
+    pub fn confines_of(&mut self, writes: bool) -> &mut Option<Confines> {
+        &mut self.confines[usize::from(writes)]
     }
 
     pub fn new_version(&mut self) -> u64 {

@@ -18,4 +18,5 @@ pub(super) use self::blocks::Copied;
 pub(super) use self::bounds::{Header, Written};
 pub use self::clobbering::Leaves;
 pub(super) use self::domain::{RegionCheckpoint, RegionDomain};
+pub use self::fences::{Confines, Stripe};
 pub use self::state::{Contents, Memory, Region, Span};

@@ -6,8 +6,7 @@ use super::domain::ScalarDomain;
 use super::region_info::RegionId;
 use super::scalar::Scalar;
 use crate::domains::{Domain, ValueId};
-use crate::laf::{Condition, Node, Op, Term};
-use crate::tuning::memory::NULL_OFFSET_JOINS;
+use crate::laf::{Condition, Op, Term};
 
 impl<D: Domain> ScalarDomain<D> {
     /// An offset within a member that a pointer may be bound to.
@@ -32,28 +31,9 @@ impl<D: Domain> ScalarDomain<D> {
 
     /// Narrows the offset of a pointer, under a condition that says that it is not null.
     pub(super) fn learn_offset(&mut self, not_null: Condition, pointer: Scalar) {
-        let offsets = self.offsets_unless_null(not_null, [pointer.bits, pointer.base], &mut NULL_OFFSET_JOINS.clone());
+        let offsets = self.offsets_where(not_null, pointer, &|base| base != RegionId::NULL);
         if offsets != ValueId::EMPTY {
             self.below.restrict(not_null, pointer.bits, offsets);
         }
-    }
-
-    /// Goes back through the joins that made an offset and its base, the latest first, and leaves out the null arms.
-    fn offsets_unless_null(&mut self, at: Condition, parts @ [bits, base]: [Term; 2], fuel: &mut u32) -> ValueId {
-        if self.bases_of(at, base).iter().all(|&base| base == RegionId::NULL) {
-            return ValueId::EMPTY;
-        }
-        let (whole, terms) = (self.below.value_id(at, bits), self.below.terms());
-        let latest = parts.into_iter().filter(|part| !part.is_constant()).max().and_then(|part| terms.node(part));
-        let Some(Node::Nondet(join, _)) = latest.filter(|_| *fuel > 0 && !bits.is_constant()) else { return whole };
-        *fuel -= 1;
-        let arm = |side: usize, part: Term| match terms.node(part) {
-            Some(Node::Nondet(own, arms)) if own == join => arms[side],
-            _ => part,
-        };
-        let sides = [0, 1].map(|side| (terms.join(join).arms[side], parts.map(|part| arm(side, part))));
-        let [first, second] = sides.map(|(at, parts)| self.offsets_unless_null(at, parts, fuel));
-        let either = self.below.arena.join(first, second);
-        self.below.arena.meet(whole, either)
     }
 }

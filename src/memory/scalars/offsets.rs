@@ -21,8 +21,8 @@ use super::domain::ScalarDomain;
 use super::region_info::{RegionId, Storage};
 use super::scalar::Scalar;
 use crate::domains::{Domain, ValueId};
-use crate::laf::{Condition, Op, Term};
-use crate::tuning::memory::{OFFSET_BASES, OFFSET_JOINS};
+use crate::laf::{Condition, Node, Op, Term};
+use crate::tuning::memory::{OFFSET_BASES, OFFSET_JOINS, OFFSET_SEARCH};
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -60,8 +60,11 @@ impl<D: Domain> ScalarDomain<D> {
             if !self.has_offsets(base) || self.below.arena.includes(old.offsets, all) {
                 continue;
             }
-            let own =
-                if (2..=OFFSET_BASES).contains(&bases.len()) { self.offsets_with(at, pointer, base) } else { all };
+            let own = if (2..=OFFSET_BASES).contains(&bases.len()) {
+                self.offsets_where(at, pointer, &|it| it == base)
+            } else {
+                all
+            };
             if self.below.arena.includes(old.offsets, own) {
                 continue;
             }
@@ -78,11 +81,62 @@ impl<D: Domain> ScalarDomain<D> {
         }
     }
 
-    fn offsets_with(&mut self, at: Condition, pointer: Scalar, base: RegionId) -> ValueId {
-        let is_this_one = self.below.op(at, Op::Eq, pointer.base, base.term());
-        let Some(at) = self.below.assume(at, is_this_one, true) else { return ValueId::EMPTY };
-        let offsets = self.below.sharpen(at, pointer.bits).clone();
-        self.below.arena.intern(offsets)
+    /// Narrows the offset of a pointer with several targets, under a condition that says which base it has.
+    pub fn learn_own_offsets(&mut self, at: Condition, pointer: Scalar, base: RegionId) {
+        let offsets = self.offsets_where(at, pointer, &|other| other == base);
+        if offsets != ValueId::EMPTY {
+            self.below.restrict(at, pointer.bits, offsets);
+        }
+    }
+
+    /// The offsets that a pointer has where its base is one that `is_meant` picks.
+    pub(in crate::memory) fn offsets_where(
+        &mut self,
+        at: Condition,
+        pointer: Scalar,
+        is_meant: &dyn Fn(RegionId) -> bool,
+    ) -> ValueId {
+        self.search_joins(at, [pointer.bits, pointer.base], is_meant, &mut OFFSET_SEARCH.clone())
+    }
+
+    /// Goes back through the joins that made an offset and its base, the latest first.
+    fn search_joins(
+        &mut self,
+        at: Condition,
+        parts @ [bits, base]: [Term; 2],
+        is_meant: &dyn Fn(RegionId) -> bool,
+        fuel: &mut u32,
+    ) -> ValueId {
+        let bases = self.bases_of(at, base);
+        if !bases.iter().any(|&base| is_meant(base)) {
+            return ValueId::EMPTY;
+        }
+        let (whole, terms) = (self.below.value_id(at, bits), self.below.terms());
+        if *fuel == 0 || bits.is_constant() || base.is_constant() {
+            return whole;
+        }
+        let found = match terms.node(bits.max(base)) {
+            Some(Node::Op(Op::Add, left, right)) => {
+                *fuel -= 1;
+                let [left, right] = [left, right].map(|side| self.search_joins(at, [side, base], is_meant, fuel));
+                if [left, right].contains(&ValueId::EMPTY) {
+                    return ValueId::EMPTY;
+                }
+                self.below.arena.forward(Op::Add, left, right)
+            }
+            Some(Node::Nondet(join, _)) => {
+                *fuel -= 1;
+                let arm = |side: usize, part: Term| match terms.node(part) {
+                    Some(Node::Nondet(own, arms)) if own == join => arms[side],
+                    _ => part,
+                };
+                let sides = [0, 1].map(|side| (terms.join(join).arms[side], parts.map(|part| arm(side, part))));
+                let [first, second] = sides.map(|(at, parts)| self.search_joins(at, parts, is_meant, fuel));
+                self.below.arena.join(first, second)
+            }
+            _ => whole,
+        };
+        self.below.arena.meet(whole, found)
     }
 
     /// A pointer that has been read from memory, with a base that narrows its offset once it is known.

@@ -157,6 +157,9 @@ impl<D: Domain> ScalarDomain<D> {
             if outer <= RegionId::DEAD {
                 return None;
             }
+            if !is_single && !pointer.bits.is_constant() {
+                this.learn_own_offsets(at, pointer, outer);
+            }
             let mut outer_term = pointer.base;
             if std::iter::successors(this.view(outer), |view| this.view(view.outer)).count() == NESTED_BOUNDS {
                 outer = this.view(outer)?.outer;

@@ -22,10 +22,11 @@ impl<D: Domain> SliceDomain<D> {
         Some(Places { first, stride, count: (bits.signed_max() as u64 - first) / stride + 1 })
     }
 
+    /// The slices may lack bytes that this access cannot read, and then have a version of their own.
     pub(in crate::memory) fn load_uncertain(
         &mut self,
         at: Condition,
-        slices: &Slices,
+        (slices, version): (&Slices, u64),
         access: Access,
         places: Places,
     ) -> Scalar {
@@ -38,7 +39,7 @@ impl<D: Domain> SliceDomain<D> {
         let value = if known.is_none() && places.count <= self.exact_places {
             self.load_by_cases(at, slices, offset, places, size)
         } else {
-            let joined = self.join_of_places(at, slices, access.0, places, size);
+            let joined = self.join_of_places(at, slices, version, places, size);
             let value = self.any_in(at, joined);
             // The offset has been narrowed since the first read, and so is what that read gave.
             if let Some(known) = known.filter(|_| self.is_zero(value.undefined)) {
