@@ -6,7 +6,7 @@ BUILD_PACKAGES := llvm-22-dev clang-22 libz3-dev g++
 TEST_PACKAGES := clang-19 clang-14 csmith libcsmith-dev libclang-rt-22-dev z3 cvc5
 TEST_PACKAGES += gcc-arm-none-eabi libnewlib-arm-none-eabi cmake ninja-build ccache lld-22 chromium firefox-esr
 TEST_PACKAGES += dpkg-dev groff-base gcc-avr avr-libc gcc-riscv64-unknown-elf
-TEST_PACKAGES += qemu-system-arm qemu-system-misc simavr
+TEST_PACKAGES += qemu-system-arm qemu-system-misc simavr arduino-core-avr libstdc++-arm-none-eabi-dev
 
 .PHONY: bench build check deb demo fuzz install test test-install setup setup-build
 

@@ -281,10 +281,10 @@ void reportRemarks(const json::Object &Report, const Function &F) {
     F.getContext().diagnose(OptimizationRemarkAnalysis(PassName, "Report", F.getSubprogram(), &F.front()) << Text);
 }
 
-/// Clang names a module after its input, so one that is named after a C file has just been made.
+/// Clang names a module after its input, so one that is named after a source has just been made.
 bool isFreshFromClang(const Module &M) {
   const StringRef Extension = sys::path::extension(M.getModuleIdentifier());
-  return Extension == ".c" || Extension == ".i";
+  return is_contained({".c", ".i", ".cc", ".cp", ".cpp", ".cxx", ".c++", ".C", ".CPP", ".ii"}, Extension);
 }
 
 struct LafPass : PassInfoMixin<LafPass> {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::cache::digest_file;
 use super::invocation::Invocation;
 use super::paths::file_name;
+use crate::llvm::clang::CPP_EXTENSIONS;
 
 /// The options whose value may be the next argument.
 const WITH_VALUE: &str = "-o -x -D -U -I -A -B -L -l -T -u -e -z -G -MF -MT -MQ -MJ -include -imacros -isystem -iquote \
@@ -23,8 +24,29 @@ pub type Flag = Vec<String>;
 pub enum Language {
     C,
     PreprocessedC,
+    Cpp,
+    PreprocessedCpp,
     Assembly,
     Other,
+}
+
+impl Language {
+    pub fn is_analysed(self) -> bool {
+        !matches!(self, Self::Assembly | Self::Other)
+    }
+
+    pub fn is_cpp(self) -> bool {
+        matches!(self, Self::Cpp | Self::PreprocessedCpp)
+    }
+
+    pub fn is_preprocessed(self) -> bool {
+        matches!(self, Self::PreprocessedC | Self::PreprocessedCpp)
+    }
+
+    /// What `-x` calls it before it is preprocessed.
+    pub fn name(self) -> &'static str {
+        if self.is_cpp() { "c++" } else { "c" }
+    }
 }
 
 /// How the build compiled one source file.
@@ -177,13 +199,15 @@ fn is_header(file: &str, named: &str) -> bool {
 /// Nothing for a header, or for a file that goes to the linker as it is.
 fn language(file: &str, named: &str, is_for_cpp: bool) -> Option<Language> {
     match (named, Path::new(file).extension().and_then(|extension| extension.to_str()).unwrap_or_default()) {
-        ("none", "c" | "i") if is_for_cpp => Some(Language::Other),
+        ("none", "c") if is_for_cpp => Some(Language::Cpp),
+        ("none", "i") if is_for_cpp => Some(Language::PreprocessedCpp),
         ("c", _) | ("none", "c") => Some(Language::C),
         ("cpp-output", _) | ("none", "i") => Some(Language::PreprocessedC),
         ("assembler" | "assembler-with-cpp", _) | ("none", "s" | "S" | "sx") => Some(Language::Assembly),
-        ("none", "cc" | "cp" | "cpp" | "cxx" | "c++" | "C" | "CPP" | "ii" | "m" | "mm" | "ll" | "bc") => {
-            Some(Language::Other)
-        }
+        ("c++", _) => Some(Language::Cpp),
+        ("c++-cpp-output", _) | ("none", "ii") => Some(Language::PreprocessedCpp),
+        ("none", extension) if CPP_EXTENSIONS.contains(&extension) => Some(Language::Cpp),
+        ("none", "m" | "mm" | "ll" | "bc") => Some(Language::Other),
         ("none" | "c-header" | "c++-header", _) => None,
         _ => Some(Language::Other),
     }

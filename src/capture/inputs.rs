@@ -65,8 +65,8 @@ fn add_database(subject: &mut Subject, path: &Path, clang_flags: &[String]) -> R
             ),
         }
     }
-    if !recipes.iter().any(|recipe| matches!(recipe.language, Language::C | Language::PreprocessedC)) {
-        return Err(CaptureError::in_file(path, "lists no C file; check the build that wrote it"));
+    if !recipes.iter().any(|recipe| recipe.language.is_analysed()) {
+        return Err(CaptureError::in_file(path, "lists no C or C++ file; check the build that wrote it"));
     }
     let part = |recipe| Part { overridden: from_assembly.clone(), ..Part::new(PartKind::Compiled(recipe)) };
     let parts: Vec<_> = recipes.into_iter().map(part).collect();

@@ -10,7 +10,8 @@ use super::trace::Pid;
 /// These run the compiler that is their first argument, or whose name they go by.
 const LAUNCHERS: [&str; 5] = ["ccache", "sccache", "distcc", "icecc", "buildcache"];
 /// The variables that change what a compiler reads.
-const VARIABLES: [&str; 5] = ["CPATH", "C_INCLUDE_PATH", "GCC_EXEC_PREFIX", "COMPILER_PATH", "SOURCE_DATE_EPOCH"];
+const VARIABLES: [&str; 6] =
+    ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "GCC_EXEC_PREFIX", "COMPILER_PATH", "SOURCE_DATE_EPOCH"];
 /// A response file may name itself.
 const MOST_RESPONSE_FILES: usize = 2000;
 

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::cache::{self, Cache, digest_all, digest_file};
-use super::driver::{Language, Recipe};
+use super::driver::Recipe;
 use super::others::{Others, Summary};
 use super::paths::file_name;
 
@@ -170,8 +170,8 @@ fn sources(parts: &[Part]) -> Vec<&Path> {
 }
 
 impl PartKind {
-    pub fn is_c(&self) -> bool {
-        matches!(self, Self::Compiled(Recipe { language: Language::C | Language::PreprocessedC, .. }))
+    pub fn is_analysed(&self) -> bool {
+        matches!(self, Self::Compiled(recipe) if recipe.language.is_analysed())
     }
 
     fn recipe(&self) -> Option<&Recipe> {

@@ -77,14 +77,20 @@ impl Remarks {
             _ if external.iter().any(|path| file.starts_with(path)) => leave("left out by --external"),
             PartKind::SharedLibrary(_) => leave("a shared library"),
             PartKind::Compiled(recipe) => match recipe.language {
-                Language::C | Language::PreprocessedC => return Some(recipe),
+                Language::C | Language::PreprocessedC | Language::Cpp | Language::PreprocessedCpp => {
+                    return Some(recipe);
+                }
                 Language::Assembly => leave("assembly"),
                 Language::Other if part.is_discarded => {
-                    log::info!("{}: is not C, and the linker has discarded all of it", paths::argument(file))
+                    log::info!(
+                        "{}: is neither C nor C++, and the linker has discarded all of it",
+                        paths::argument(file)
+                    )
                 }
-                Language::Other => {
-                    self.gap(file, "this file is not C and was not analysed; accept that with `build --external`")
-                }
+                Language::Other => self.gap(
+                    file,
+                    "this file is neither C nor C++ and was not analysed; accept that with `build --external`",
+                ),
             },
             PartKind::Unseen(_) => self.gap(
                 file,

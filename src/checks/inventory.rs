@@ -6,8 +6,8 @@ use bitvec::vec::BitVec;
 use super::kinds::Kind;
 use super::set::Kinds;
 use crate::ir::{
-    BinaryOp, Block, Body, Cast, ConstantKind, InstructionKind, Intrinsic, Operand, Program, Terminator, always_fails,
-    direct_callee,
+    BinaryOp, Block, Body, Cast, ConstantKind, Function, InstructionKind, Intrinsic, Operand, Program, Terminator,
+    always_fails, direct_callee,
 };
 
 const UNINITIALIZED: Kinds = Kinds::of(&[Kind::Uninitialized]);
@@ -16,6 +16,13 @@ pub struct Inventory<'p> {
     program: &'p Program,
     /// The registers that may hold uninitialised bits. Using any other is no check.
     doubtful: BitVec,
+}
+
+impl Kind {
+    /// Of a call of a function that always fails.
+    pub fn of_call(function: &Function) -> Kind {
+        if function.fault().is_some_and(|fault| fault.is_overrun) { Kind::OutOfBounds } else { Kind::Assertion }
+    }
 }
 
 /// The operands that an instruction passes on, initialised or not. It uses the others.
@@ -83,7 +90,9 @@ impl<'p> Inventory<'p> {
         let uses = instruction.operands().any(|operand| self.is_doubtful(operand) && !copied.contains(&operand));
         let own = match instruction {
             InstructionKind::Call(call) => match direct_callee(self.program, call.callee) {
-                Some(callee) if always_fails(&self.program[callee].name) => Kinds::of(&[Kind::Assertion]),
+                Some(callee) if always_fails(&self.program[callee].name) => {
+                    Kinds::of(&[Kind::of_call(&self.program[callee])])
+                }
                 // A model's checks are known only by running it.
                 Some(_) => passed.without(UNINITIALIZED).without(Kinds::of(&[Kind::InvalidCall])),
                 None => Kinds::of(&[Kind::InvalidCall]),

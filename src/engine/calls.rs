@@ -4,7 +4,7 @@ use super::Engine;
 use super::frame::{Edges, Frame, RETURN};
 use crate::checks::Kind;
 use crate::domains::Domain;
-use crate::ir::{BlockId, Call, FunctionId, Operand, Passing, Type, always_fails, direct_callee};
+use crate::ir::{BlockId, Call, FunctionId, Operand, PURE_VIRTUAL, Passing, Type, always_fails, direct_callee};
 use crate::laf::Term;
 use crate::machine::{Cases, Machine, Object, Part, Passed, Path, State, Step, end_start_up};
 use crate::memory::{RegionId, Scalar};
@@ -152,8 +152,13 @@ impl<'p, D: Domain> Engine<'p, D> {
             if assumes_precondition(&mut self.machine, site) {
                 return None;
             }
-            return self.machine.fail(path, Kind::Assertion, |machine: &mut Machine<D>, at, certain| {
-                machine.failed_assertion(at, Kind::Assertion, certain, &[])
+            return self.machine.fail(path, Kind::of_call(function), |machine: &mut Machine<D>, at, certain| {
+                machine.failed_assertion((site, at), Kind::Assertion, certain, &[])
+            });
+        }
+        if function.name == PURE_VIRTUAL {
+            return self.machine.fail(path, Kind::InvalidCall, |_: &mut Machine<D>, _, certain| {
+                format!("a pure virtual function {} called", if certain { "is" } else { "may be" })
             });
         }
         if !self.accepts(id, arguments, results) {

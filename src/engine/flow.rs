@@ -225,6 +225,10 @@ impl<'p, D: Domain> Engine<'p, D> {
             self.machine.assume(&mut state.path, goal, true)?;
             return Some((guard.passing, state));
         }
+        // The real program does not stop at an index past the end of a container.
+        if guard.kind == Kind::OutOfBounds && !self.machine.is_enabled(guard.kind) {
+            return Some((guard.passing, state));
+        }
         // With `a || b`, other executions pass by another way.
         let shared = u32::from(frame.plan.predecessors[guard.passing.index()] > 1 && !edges.is_empty());
         let branch = self.machine.site;
@@ -238,7 +242,7 @@ impl<'p, D: Domain> Engine<'p, D> {
             true,
             |machine: &mut Machine<D>, at, certain| {
                 machine.site = branch;
-                machine.failed_assertion(at, guard.kind, certain, &values)
+                machine.failed_assertion((guard.site(frame.function), at), guard.kind, certain, &values)
             },
         );
         self.machine.open_cases -= shared;

@@ -23,5 +23,5 @@ pub fn count_linked(program: &Program, reached: impl Iterator<Item = FunctionId>
             pending.extend(references.named_by(program, symbol).iter());
         }
     }
-    functions.into_iter().filter(|&id| program[id].body.is_some()).count()
+    functions.into_iter().filter(|&id| program[id].body.is_some() && !program[id].is_library()).count()
 }

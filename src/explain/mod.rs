@@ -3,6 +3,7 @@
 mod addresses;
 mod annotations;
 mod extents;
+mod library;
 mod linked;
 mod origins;
 mod reporting;

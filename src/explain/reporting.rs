@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::addresses::unknown_ranges;
 use super::annotations::annotations;
+use super::library::{at_users_line, merge_instances};
 use super::linked::count_linked;
 use super::origins::{missing_origin, never_enabled};
 use crate::checks::Kind;
@@ -27,7 +28,8 @@ impl Analysis {
 
     /// Naming an operation takes time, so it is done only for findings unless it is asked for `every_check`.
     fn report_naming(&self, program: &Program, every_check: bool) -> Report {
-        let bodies = || program.functions.iter().filter_map(|function| function.body.as_ref());
+        let bodies =
+            || program.functions.iter().filter(|it| !it.is_library()).filter_map(|function| function.body.as_ref());
         let mut notes = Vec::new();
         if !program.has_debug_info {
             notes.push("some input has no debug info, so source lines and names are missing; add -g to clang's flags");
@@ -65,8 +67,8 @@ impl Analysis {
             check.has_wide_mask = kind == Kind::OutOfBounds && names.is_some_and(Names::has_masked_index);
             Check { origins, extent: self.extents.get(&(site, kind)).cloned().unwrap_or_default(), ..check }
         };
-        let mut checks: Vec<Check> =
-            self.checks.iter().filter(|(check, _)| !repeated.contains(check)).map(check).collect();
+        let checks = self.checks.iter().filter(|(check, _)| !repeated.contains(check));
+        let mut checks = merge_instances(program, checks.map(|entry| (entry.0.0, check(entry))).collect());
         checks.sort_by(|first, second| first.location.cmp(&second.location));
         let reached = || self.reached.iter().filter(|(_, block)| block.0 == 0).map(|&(function, _)| function);
         let mut report = Report {
@@ -80,7 +82,7 @@ impl Analysis {
                 .collect(),
             stats: Stats {
                 seconds: 0.0,
-                functions_reached: reached().count(),
+                functions_reached: reached().filter(|&id| !program[id].is_library()).count(),
                 functions_linked: count_linked(program, reached()),
                 functions_coarsened: self.coarsened.len(),
                 functions: bodies().count(),
@@ -97,7 +99,8 @@ impl Analysis {
     pub fn variable_values(&self, program: &Program) -> Vec<report::VariableValue> {
         let mut found: BTreeMap<_, (Value, Type)> = BTreeMap::new();
         for (&site, value) in &self.values {
-            let Some(body) = &program[site.function].body else { continue };
+            let function = &program[site.function];
+            let Some(body) = function.body.as_ref().filter(|_| !function.is_library()) else { continue };
             let Some(&result) = body[site.block].instructions[site.instruction as usize].kind.results().first() else {
                 continue;
             };
@@ -137,7 +140,7 @@ impl Verdict {
             }
             None => Some("no execution gets past this; the code behind it is checked as if this had no effect".into()),
         };
-        Check {
+        let check = Check {
             function: program[site.function].name.clone(),
             message: finding.map(|finding| finding.message.clone()).unwrap_or_default(),
             notes: Vec::from_iter(note),
@@ -151,6 +154,7 @@ impl Verdict {
             stops,
             behind,
             ..Check::new(kind, self.status, location(program, site))
-        }
+        };
+        at_users_line(program, site, finding.and_then(|it| it.callers.get(1..)).unwrap_or_default(), check)
     }
 }

@@ -36,6 +36,7 @@ pub fn unreached<D: Domain>(machine: &mut Machine<'_, D>) -> Vec<Unreached> {
     let (mentions, mut found) = (mentions(machine), Vec::new());
     for (id, function) in (0..).map(FunctionId).zip(&machine.program.functions) {
         match &function.body {
+            _ if function.is_library() => {}
             Some(body) if furthest(machine, id, body, BlockId(0)).is_some() => gaps(machine, id, body, &mut found),
             Some(body) if !always_fails(&function.name) => {
                 let lines = blocks(body).flat_map(|block| sites(id, body, block)).map(|site| line(machine, site));

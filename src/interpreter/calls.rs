@@ -7,7 +7,7 @@ use super::memory::Storage;
 use super::scalar::Scalar;
 use super::stated::call_stand_in;
 use crate::checks::Kind;
-use crate::ir::{BlockId, Body, Call, FunctionId, Passing, Site, Type, UNMET_PRECONDITION, always_fails};
+use crate::ir::{BlockId, Body, Call, FunctionId, PURE_VIRTUAL, Passing, Site, Type, UNMET_PRECONDITION, always_fails};
 
 /// An argument, evaluated.
 #[derive(Clone, Copy)]
@@ -37,7 +37,8 @@ impl<'r> Machine<'r> {
         if function.name == UNMET_PRECONDITION && self.frames.len() == 1 {
             return Err(Stop::AssumptionFailed);
         }
-        require(!always_fails(&function.name), Kind::Assertion)?;
+        require(!always_fails(&function.name), Kind::of_call(function))?;
+        require(function.name != PURE_VIRTUAL, Kind::InvalidCall)?;
         require(
             function.accepts(arguments.iter().map(|passed| passed.ty), &call.signature.results),
             Kind::InvalidCall,
@@ -51,7 +52,7 @@ impl<'r> Machine<'r> {
             return call_stand_in(self, (callee, stand_in), call, &arguments);
         }
         self.is_realistic &= !self.may_call_the_program(&function.name);
-        Ok(match self.call_library(callee, &function.name, &arguments)? {
+        Ok(match self.call_library(callee, function.symbol(), &arguments)? {
             Some(Effect::Returned(value)) => Some(Scalars::from_slice(&[value])),
             Some(Effect::Jumped) => None,
             None => Some(self.call_external(callee, call, &arguments)?),

@@ -83,7 +83,7 @@ pub fn call_stand_in(
 ) -> Step<Option<Scalars>> {
     let function = &machine.program[callee];
     let (mut results, is_modelled) = match stand_in.effect {
-        Effect::Usual => match machine.call_library(callee, &function.name, arguments)? {
+        Effect::Usual => match machine.call_library(callee, function.symbol(), arguments)? {
             Some(Outcome::Returned(value)) => (Scalars::from_slice(&[value]), true),
             Some(Outcome::Jumped) => return Ok(None),
             None => (machine.call_external(callee, call, arguments)?, function.contract.is_some()),

@@ -38,7 +38,7 @@ impl Machine<'_> {
     /// An unknown function is taken to leave what it is given initialised, so this one writes zeros where that is not.
     pub fn call_external(&mut self, callee: FunctionId, call: &Call, arguments: &[Passed]) -> Step<Scalars> {
         let function = &self.program[callee];
-        if self.opaque.contains(&callee) {
+        if self.opaque.contains(&callee) || function.is_library() {
             return unsupported(format!("`{}`", function.name));
         }
         let contract = function.contract.as_ref().filter(|it| it.fits(arguments.iter().map(|argument| argument.ty)));

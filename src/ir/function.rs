@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::contracts::Contract;
 use super::program::id;
-use super::{Assembly, CTypeId, Instruction, InstructionKind, Operand, Position, Type};
+use super::{Assembly, CTypeId, Cpp, Instruction, InstructionKind, Operand, Position, Type};
 
 id!(BlockId);
 id!(
@@ -13,9 +13,9 @@ id!(
 );
 id!(LoopId);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
-    /// The symbol, with no suffix that linking added.
+    /// In C the symbol, with no suffix that linking added.
     pub name: String,
     pub signature: Signature,
     pub position: Position,
@@ -34,9 +34,31 @@ pub struct Function {
     pub assembly: Option<Box<Assembly>>,
     /// What is known of the pointers that it takes, if it has no body.
     pub contract: Option<Contract>,
+    pub cpp: Option<Cpp>,
 }
 
 impl Function {
+    /// One that no input has. It has no body yet.
+    pub fn made(name: &str, parameters: &[Type], results: &[Type], position: Position) -> Function {
+        let (exported, may_be_null, never_returns, is_handler, has_interrupt_attribute) = Default::default();
+        let (section, body, assembly, contract, cpp) = Default::default();
+        Function {
+            name: name.to_owned(),
+            signature: Signature { parameters: parameters.to_vec(), results: results.to_vec(), variadic: false },
+            position,
+            exported,
+            may_be_null,
+            never_returns,
+            is_handler,
+            has_interrupt_attribute,
+            section,
+            body,
+            assembly,
+            contract,
+            cpp,
+        }
+    }
+
     /// The arguments count, and not the type at the call: a function without a prototype is called as if variadic.
     pub fn accepts(&self, arguments: impl ExactSizeIterator<Item = Type>, results: &[Type]) -> bool {
         let Signature { parameters, variadic, .. } = &self.signature;
@@ -96,7 +118,7 @@ pub struct Signature {
 
 /// Blocks stand in a weak topological order: block 0 is the entry and has no predecessor, each loop is a contiguous
 /// range that starts with its head, and every edge goes forward unless it goes to the head of a loop that contains it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Body {
     pub parameters: Vec<Register>,
     pub registers: Vec<RegisterInfo>,
@@ -121,7 +143,7 @@ impl Body {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RegisterInfo {
     pub ty: Type,
     /// The C variable that it holds, or that it was read from.
@@ -130,7 +152,7 @@ pub struct RegisterInfo {
     pub c_type: Option<CTypeId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Block {
     pub instructions: Vec<Instruction>,
     pub terminator: Terminator,
@@ -143,7 +165,7 @@ pub struct Block {
 }
 
 /// The blocks `head..end`. An irreducible loop is also entered at blocks other than its head.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Loop {
     pub head: BlockId,
     pub end: BlockId,
@@ -159,7 +181,7 @@ pub struct ExitTest {
     pub instruction: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Terminator {
     Jump(BlockId),
     Branch {

@@ -8,13 +8,13 @@ pub enum Operand {
     Constant(ConstantId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instruction {
     pub kind: InstructionKind,
     pub position: Position,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum InstructionKind {
     /// Also a read or write of a promoted local, a phi's edge, and a cast that keeps the bits and the width.
     Copy {
@@ -172,7 +172,7 @@ pub enum Cast {
     FloatToUnsigned,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Index {
     /// Signed, and of any width: it is sign-extended or truncated to the pointer width.
     pub value: Operand,
@@ -194,7 +194,7 @@ pub struct Access {
     pub volatile: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Call {
     pub results: Vec<Register>,
     pub callee: Operand,
@@ -205,7 +205,7 @@ pub struct Call {
     pub returns_twice: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Argument {
     pub value: Operand,
     /// The `noundef` claim.

@@ -111,6 +111,6 @@ impl Program {
     /// The functions of a name that have a body. There are several if statics of several files share it.
     pub fn defined(&self, name: &str) -> Vec<FunctionId> {
         let all = (0..).map(FunctionId).zip(&self.functions);
-        all.filter(|(_, function)| function.name == name && function.body.is_some()).map(|(id, _)| id).collect()
+        all.filter(|(_, function)| function.is_named(name) && function.body.is_some()).map(|(id, _)| id).collect()
     }
 }

@@ -5,6 +5,7 @@
 
 mod assembly;
 pub mod contracts;
+mod cpp;
 mod declarations;
 pub mod focus;
 mod function;
@@ -23,6 +24,7 @@ pub mod variadic;
 mod visit;
 
 pub use assembly::*;
+pub use cpp::*;
 pub use declarations::*;
 pub use function::*;
 pub use instruction::*;

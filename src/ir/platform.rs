@@ -87,6 +87,7 @@ impl Global {
         let (read_only, exported, may_be_null, mergeable, initializer, section, placement) = Default::default();
         Global {
             name,
+            symbol: None,
             size: Some(size),
             align,
             read_only,

@@ -136,6 +136,8 @@ pub enum ConstantKind {
 pub struct Global {
     /// The C name where debug info gives one, else the symbol. Empty for a literal that the compiler made.
     pub name: String,
+    /// In C++, where the name is qualified and the symbol is another.
+    pub symbol: Option<String>,
     /// `None` for a declaration of incomplete type, such as `extern char end[]`.
     pub size: Option<u64>,
     pub align: u64,

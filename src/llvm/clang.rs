@@ -17,6 +17,21 @@ pub const HEADER: &str = include_str!("../../include/laf.h");
 /// reaches the IR under the same name, and is unknown to gcc, so that no source written for gcc has it already.
 pub const NAKED_STAND_IN: &str = "noduplicate";
 
+pub const CPP_EXTENSIONS: [&str; 7] = ["cc", "cp", "cpp", "cxx", "c++", "C", "CPP"];
+
+/// The first two mark where each temporary dies, although nothing is optimised and no sanitizer runs. The last
+/// describes every class that a file uses.
+pub const FOR_CPP: [&str; 3] = ["-Xclang", "-fsanitize-address-use-after-scope", "-fstandalone-debug"];
+
+/// The macros that make libstdc++ and libc++ test their preconditions. The first also gives `std::string` its bodies.
+pub const LIBRARY_CHECKS: [(&str, &str); 2] =
+    [("_GLIBCXX_ASSERTIONS", "1"), ("_LIBCPP_HARDENING_MODE", "_LIBCPP_HARDENING_MODE_EXTENSIVE")];
+
+/// Every toolchain keeps those headers in a folder `c++` under a folder `include`.
+pub fn is_in_cpp_library(header: &Path) -> bool {
+    header.iter().skip_while(|&folder| folder != "include").take(3).any(|folder| folder == "c++")
+}
+
 /// The clang that matches the linked LLVM comes first.
 fn candidates() -> [PathBuf; 3] {
     [format!("clang-{MAJOR}").into(), Path::new(env!("LAF_LLVM_BINDIR")).join("clang"), "clang".into()]
@@ -24,7 +39,9 @@ fn candidates() -> [PathBuf; 3] {
 
 /// Runs clang with no header folders from the environment. A run that fails is a result too.
 pub fn run(arguments: &[impl AsRef<OsStr>]) -> Result<Output, Problem> {
-    run_first(&candidates(), |command| command.args(arguments).env_remove("CPATH").env_remove("C_INCLUDE_PATH"))
+    run_first(&candidates(), |command| {
+        command.args(arguments).env_remove("CPATH").env_remove("C_INCLUDE_PATH").env_remove("CPLUS_INCLUDE_PATH")
+    })
 }
 
 pub(super) fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Problem> {
@@ -34,12 +51,23 @@ pub(super) fn compile(source: &Path, flags: &[String]) -> Result<Vec<u8>, Proble
     if let Ok(folder) = &folder {
         own_flags.extend(["-idirafter".to_owned(), folder.path().to_string_lossy().into_owned()]);
     }
-    own_flags.extend_from_slice(flags);
+    let is_cpp = source.extension().is_some_and(|found| found == "ii" || CPP_EXTENSIONS.iter().any(|&it| it == found));
+    if is_cpp {
+        let checks = LIBRARY_CHECKS.iter().map(|(name, value)| format!("-D{name}={value}"));
+        own_flags.extend(FOR_CPP.map(str::to_owned).into_iter().chain(checks));
+    }
+    // One list of flags serves the files of both languages.
+    let is_meant = |flag: &&String| !flag.starts_with("-std=") || flag.contains("++") == is_cpp;
+    let names_language = flags.iter().any(|flag| flag.starts_with("-x"));
+    own_flags.extend(flags.iter().filter(|flag| names_language || is_meant(flag)).cloned());
     let level = flags.iter().rfind(|flag| flag.starts_with("-O"));
     if level.is_some_and(|level| level != "-O0") {
         return compile_with(&candidates(), source, &own_flags);
     }
     let no_inliner = ["-Xclang", "-disable-llvm-passes"].map(str::to_owned);
+    if is_cpp || flags.iter().any(|flag| flag == "c++" || flag == "-xc++") {
+        return compile_with(&candidates(), source, &[&no_inliner[..], &own_flags].concat());
+    }
     let keeping: Vec<_> = keeping_inline_bodies(true).chain(no_inliner).chain(own_flags.iter().cloned()).collect();
     // C89 may use `inline` as a name. Errors too are best shown as they are without these macros.
     compile_with(&candidates(), source, &keeping).or_else(|_| compile_with(&candidates(), source, &own_flags))

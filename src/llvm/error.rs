@@ -29,9 +29,9 @@ pub enum Problem {
     TooLarge(u64),
     #[error("is in UTF-16 or UTF-32, which clang does not read; save it as UTF-8")]
     Wide,
-    #[error("is C++ by its name, and only C is analysed; if it is C, make its name end in `.c`")]
-    Cpp,
-    #[error("was compiled from Rust, whose panics are not checked; only C is analysed, so leave this file out")]
+    #[error(
+        "was compiled from Rust, whose panics are not checked; only C and C++ are analysed, so leave this file out"
+    )]
     Rust,
     #[error(
         "is a native object or executable, not LLVM bitcode; \

@@ -57,15 +57,14 @@ fn contents(path: &Path, clang_flags: &[String]) -> Result<Vec<u8>, Problem> {
     if contents.starts_with(BYTE_ORDER_MARK) {
         contents.drain(..BYTE_ORDER_MARK.len());
     }
+    let is_source = has_extension(path, &["c", "i", "ii"]) || has_extension(path, &clang::CPP_EXTENSIONS);
     if contents.trim_ascii().is_empty() {
         Err(Problem::Empty)
     } else if is_bitcode(&contents) || is_archive(&contents) {
         Ok(contents)
-    } else if has_extension(path, &["c", "i", "ll"]) && crate::text::is_wide(&contents) {
+    } else if (is_source || has_extension(path, &["ll"])) && crate::text::is_wide(&contents) {
         Err(Problem::Wide)
-    } else if has_extension(path, &["C", "cc", "cpp", "cxx"]) {
-        Err(Problem::Cpp)
-    } else if has_extension(path, &["c", "i"]) || (is_stream && path.extension().is_none() && may_be_c(&contents)) {
+    } else if is_source || (is_stream && path.extension().is_none() && may_be_c(&contents)) {
         let output =
             if is_stream { clang::compile_text(&contents, clang_flags) } else { clang::compile(path, clang_flags) }?;
         let is_ir = has_magic(&output, &BITCODE_MAGIC) || output.starts_with(b"; ModuleID");

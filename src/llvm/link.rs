@@ -43,8 +43,12 @@ pub struct InputFacts {
 
 impl InputFacts {
     pub fn of<'a>(function: Value<'_>, input_facts: &'a [Self]) -> &'a Self {
-        let number = function.text_attribute(INPUT_ATTRIBUTE).and_then(|text| text.parse().ok());
-        input_facts.get(number.unwrap_or(0)).unwrap_or(&input_facts[0])
+        input_facts.get(Self::number_of(function)).unwrap_or(&input_facts[0])
+    }
+
+    /// The place of a function's input in the link.
+    pub fn number_of(function: Value<'_>) -> usize {
+        function.text_attribute(INPUT_ATTRIBUTE).and_then(|text| text.parse().ok()).unwrap_or(0)
     }
 
     fn record(module: ModuleView<'_>, path: &Path, number: usize) -> Self {

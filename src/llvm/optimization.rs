@@ -19,10 +19,15 @@ fn has_traces(module: ModuleView<'_>) -> bool {
     let inferred_unnamed = |symbol: Value<'_>| symbol.unnamed_address() == LLVMUnnamedAddr::LLVMLocalUnnamedAddr;
     module.compile_units().iter().any(|unit| unit.is_optimized())
         || module.functions().chain(module.variables()).any(inferred_unnamed)
-        || module.functions().filter(|function| !function.is_declaration()).any(|function| {
+        || module.functions().filter(|&function| !function.is_declaration() && !is_glue(function)).any(|function| {
             (is_from_clang(function) && !looks_like_level_zero(function))
                 || function.instructions().any(|step| step.is_tail_call() || step.has_metadata(type_based_aliasing))
         })
+}
+
+/// Clang writes these functions of C++ in their final form at every level: thunks, and what wraps a `thread_local`.
+fn is_glue(function: Value<'_>) -> bool {
+    ["_ZT", "__clang_call_terminate"].iter().any(|start| function.name().starts_with(start))
 }
 
 pub fn is_from_clang(function: Value<'_>) -> bool {

@@ -144,11 +144,14 @@ impl<'p, D: Domain> Machine<'p, D> {
 
     pub fn failed_assertion(
         &mut self,
-        at: Condition,
+        (failure, at): (Site, Condition),
         kind: Kind,
         certain: bool,
         compared: &[(Operand, Scalar)],
     ) -> String {
+        if let Some(fault) = self.program.callee_at(failure).and_then(|callee| self.program[callee].fault()) {
+            return fault.messages[usize::from(certain)].clone();
+        }
         let mut message = match (kind, certain) {
             (Kind::Assertion, true) => "the assertion fails",
             (Kind::Assertion, false) => "the assertion may fail",

@@ -10,7 +10,9 @@ use super::array_members::array_starts;
 use super::contexts::Context;
 use super::paths::Path;
 use crate::domains::Domain;
-use crate::ir::{BlockId, CTypeId, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Site, Symbol};
+use crate::ir::{
+    Allocator, BlockId, CTypeId, ConstantId, ConstantKind, FunctionId, GlobalId, InstructionKind, Site, Symbol,
+};
 use crate::laf::{Condition, Signedness, Term};
 use crate::memory::{Contents, Memory, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
 use crate::values::Value;
@@ -45,6 +47,7 @@ pub enum Part {
     /// A heap block. One part must always have the same alignment.
     Block {
         align: u64,
+        allocator: Allocator,
     },
     Stream,
     /// Where `qsort` keeps an element while it swaps two.
@@ -176,7 +179,10 @@ impl<D: Domain> Machine<'_, D> {
 
     pub fn symbol_region(&mut self, symbol: Symbol) -> RegionId {
         match symbol {
-            Symbol::Function(function) => self.region(Object::Function(function), RegionInfo::new(Storage::Code, 1, 0)),
+            Symbol::Function(function) => {
+                let align = 1 + u64::from(self.program[function].is_even(&self.program.target));
+                self.region(Object::Function(function), RegionInfo::new(Storage::Code, align, 0))
+            }
             Symbol::Global(id) => {
                 let (global, largest) = (&self.program[id], self.domain.largest_object());
                 let storage = if global.read_only { Storage::ReadOnly } else { Storage::Static };

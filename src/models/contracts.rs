@@ -129,6 +129,9 @@ pub fn call_external<D: Domain>(
     results: &[Type],
 ) -> Option<Vec<Scalar>> {
     let function = &host.program[id];
+    if function.is_library() && host.program.stand_in(function).is_none() {
+        host.incomplete(path.at, &format!("`{}`, which is compiled into the C++ library,", function.name));
+    }
     let message = "has no body: it is taken to touch only what its arguments reach, within bounds and until it \
                    returns, and to leave that initialised";
     host.ledger.assume(Assumption::EXTERNAL_FUNCTION, &function.name, message);

@@ -27,7 +27,7 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
             let is_false = machine.is_null(path, call[0].value);
             let holds = machine.domain.below.not(path.at, is_false);
             machine.check(path, Kind::Assertion, holds, |machine: &mut Machine<D>, at, certain| {
-                machine.failed_assertion(at, Kind::Assertion, certain, &[])
+                machine.failed_assertion((machine.site, at), Kind::Assertion, certain, &[])
             })?;
             Some(NOTHING)
         }),

@@ -7,6 +7,7 @@ use super::model::{Call, Model, NOTHING, model};
 use super::system_calls::{Need, assume_of_system_calls};
 use crate::checks::{Kind, Kinds};
 use crate::domains::Domain;
+use crate::ir::Allocator;
 use crate::laf::{Op, Term};
 use crate::machine::{BYTEWISE, Cases, Machine, Object, Part, Passed, Path};
 use crate::memory::{Contents, RegionId, RegionInfo, Scalar, Span, Storage, Writes};
@@ -37,7 +38,7 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
             reallocate(machine, path, call[0], size)
         }),
         "free" => model("p", |machine, path, call| {
-            give_back(machine, path, call[0], Term::TRUE, &mut |_, _, _, _| Some(()))?;
+            give_back(machine, path, (call[0], Allocator::Malloc), Term::TRUE, &mut |_, _, _, _| Some(()))?;
             Some(NOTHING)
         }),
         _ => None,
@@ -60,6 +61,16 @@ pub fn new_block<D: Domain>(
     align: u64,
     contents: Contents,
 ) -> Block {
+    block_from(machine, path, Allocator::Malloc, (size, align), contents)
+}
+
+pub fn block_from<D: Domain>(
+    machine: &mut Machine<'_, D>,
+    path: &mut Path,
+    allocator: Allocator,
+    (size, align): (Term, u64),
+    contents: Contents,
+) -> Block {
     assume_of_system_calls(machine, Need::Heap);
     // That of `max_align_t`, or less.
     let natural = match machine.domain.pointer_width {
@@ -69,7 +80,7 @@ pub fn new_block<D: Domain>(
     };
     let (align, largest) = (align.max(natural), machine.domain.largest_object());
     let info = RegionInfo::new(Storage::Heap, align, largest);
-    let region = machine.allocate(path, Part::Block { align }, info, size, contents);
+    let region = machine.allocate(path, Part::Block { align, allocator }, info, size, contents);
     let (largest, is_exhausted) = (machine.size(largest), machine.perhaps());
     let below = &mut machine.domain.below;
     let too_large = below.op(path.at, Op::Ult, largest, size);
@@ -110,7 +121,7 @@ fn reallocate<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, old: Pas
     let (succeeds, is_empty) = (below.not(at, block.fails), below.is_zero(at, size));
     let frees = below.op(at, Op::And, is_empty, frees);
     let releases = below.op(at, Op::Or, succeeds, frees);
-    give_back(machine, path, old, releases, &mut |machine, path, source, old_size| {
+    give_back(machine, path, (old, Allocator::Malloc), releases, &mut |machine, path, source, old_size| {
         let (offset, kept) = (machine.size(0), machine.lesser(path.at, old_size, size));
         let to = Span { region: block.region, offset };
         match source {
@@ -125,10 +136,10 @@ fn reallocate<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, old: Pas
 }
 
 /// Checks that a pointer may be freed, and frees it where `releases` is true.
-fn give_back<'p, D: Domain>(
+pub fn give_back<'p, D: Domain>(
     machine: &mut Machine<'p, D>,
     path: &mut Path,
-    pointer: Passed,
+    (pointer, allocator): (Passed, Allocator),
     releases: Term,
     last_use: LastUse<Machine<'p, D>>,
 ) -> Option<()> {
@@ -138,7 +149,7 @@ fn give_back<'p, D: Domain>(
         } else if region.is_absolute() {
             give_back_address(machine, path, pointer, last_use)?;
         } else {
-            let size = check_block(machine, path, region, pointer.value.bits)?;
+            let size = check_block(machine, path, (region, allocator), pointer.value.bits)?;
             last_use(machine, path, Some(region), size)?;
             release_if(machine, path, region, releases)?;
         }
@@ -190,16 +201,23 @@ fn release_if<D: Domain>(
 fn check_block<D: Domain>(
     machine: &mut Machine<'_, D>,
     path: &mut Path,
-    region: RegionId,
+    (region, allocator): (RegionId, Allocator),
     offset: Term,
 ) -> Option<Term> {
+    let [allocates, releases] = allocator.names();
     let is_block = match machine.object(region) {
+        Some(Object::Allocation(_, Part::Block { allocator: own, .. })) if own != allocator => {
+            return machine.fail(path, Kind::InvalidFree, |machine: &mut Machine<D>, _, _| {
+                let (block, [from, by]) = (machine.object_name(region), own.names());
+                format!("{block} comes from `{from}`, so it needs `{by}` and not `{releases}`")
+            });
+        }
         Some(Object::Caller(_)) => machine.domain.info(region).storage == Storage::Heap,
         origin => matches!(origin, Some(Object::Allocation(_, Part::Block { .. }))),
     };
     if !is_block && region != RegionId::DEAD {
         return machine.fail(path, Kind::InvalidFree, |machine: &mut Machine<D>, _, _| {
-            format!("{} is freed, but does not come from `malloc`", machine.object_name(region))
+            format!("{} is freed, but does not come from `{allocates}`", machine.object_name(region))
         });
     }
     let (alive, size) = machine.domain.extent(path.at, &path.memory, region).unwrap_or((Term::FALSE, offset));

@@ -21,6 +21,7 @@ mod intrinsics;
 mod math;
 mod model;
 mod numbers;
+mod operators;
 mod preconditions;
 mod print;
 mod ranges;
@@ -69,7 +70,7 @@ pub fn is_external(program: &Program, function: &Function) -> bool {
         Some(Effect::Writes(_) | Effect::SetsMask(_)) => return true,
         Some(Effect::Usual) | None => {}
     }
-    let name = Call::new(&function.name, &[], &[], &program.target).name;
+    let name = Call::new(function.symbol(), &[], &[], &program.target).name;
     let is_known = always_fails(name) || is_set_jump(name) || is_long_jump(name);
     function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Stack>(name).is_some()))
 }
@@ -89,6 +90,7 @@ fn find<D: Domain>(name: &str) -> Option<(Model<D>, bool)> {
         numbers::find_pure,
         arm::find,
         avr::find,
+        operators::find,
     ];
     let others =
         [heap::find, exits::find, numbers::find, sorting::find, print::find, scan::find, streams::find, math::find];
@@ -118,7 +120,7 @@ fn call_by_name<D: Domain>(
     arguments: &[Passed],
     results: &[Type],
 ) -> Option<Vec<Scalar>> {
-    let symbol = host.program[id].name.as_str();
+    let symbol = host.program[id].symbol();
     if let (true, &[buffer, value]) = (is_long_jump(symbol), arguments) {
         host.long_jump(path, buffer, value.value);
         return None;

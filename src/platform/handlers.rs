@@ -26,7 +26,7 @@ pub fn attach(
     for entry in &description.environment.handlers {
         // A function with no body may be called too. An entry that names none has got a note.
         let named = |name: &String| {
-            program.functions.iter().position(|function| function.name == *name).map(|index| FunctionId(index as u32))
+            program.functions.iter().position(|function| function.is_named(name)).map(|index| FunctionId(index as u32))
         };
         let (after, functions) = (entry.after.as_ref().and_then(named), program.defined(&entry.name));
         let stated = |&function| StatedHandler { function, priority: entry.priority, after, never: entry.never };
@@ -53,8 +53,9 @@ pub fn attach(
     let are_known = is_whole || !description.interrupts.is_empty();
     // A handler in a file that is not here could not name a static variable.
     let are_statics_known = program.platform.interrupts.masks_on_entry && !handlers.is_empty();
-    let is_named_outside =
-        |global: &Global| global.exported && description.named_outside.iter().any(|names| names.contains(&global.name));
+    let is_named_outside = |global: &Global| {
+        global.exported && description.named_outside.iter().any(|names| names.contains(global.symbol()))
+    };
     let is_plain = |global: &Global| global.initializer.is_some() && global.section.is_none() && !global.read_only;
     let is_accounted = |(_, global): &(GlobalId, &Global)| {
         (are_known || (are_statics_known && !global.exported)) && is_plain(global) && !is_named_outside(global)

@@ -19,7 +19,7 @@ pub fn functions_in_image(program: &Program, description: &Description) -> Vec<F
     }
     let mut defined = BTreeMap::<&str, Vec<FunctionId>>::new();
     for (id, function) in (0..).map(FunctionId).zip(&program.functions).filter(|it| it.1.body.is_some()) {
-        defined.entry(&function.name).or_default().push(id);
+        defined.entry(function.symbol()).or_default().push(id);
     }
     // If only some statics of one name are kept, the code that names them tells which.
     let kept = defined.into_iter().filter(|(name, all)| symbols.get(name).is_some_and(|&count| count >= all.len()));

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::areas::{self, area_at};
 use super::devices::NULL_PAGE;
+use super::initializers;
 use super::layout::{Area, Layout};
 use super::tables::{self, Pair};
 use crate::ir::{ConstantKind, Global, GlobalId, Holds, Placement, Program, Symbol};
@@ -36,6 +37,9 @@ pub fn attach(program: &mut Program, layout: &Layout) {
     let runs_the_table = used.keys().any(|name| name.contains("init_array")) && layout.image.is_known;
     let calls_the_library = program.functions.iter().any(|it| it.name == "__libc_init_array" && it.body.is_none());
     program.platform.calls_constructors = runs_the_table || calls_the_library;
+    if layout.image.is_known && !calls_the_library {
+        initializers::run_folded(program, layout);
+    }
     if let Some(script) = layout.estimated_from.as_ref().filter(|_| !used.is_empty()) {
         let names = Vec::from_iter(used.into_keys()).join(", ");
         let message = format!(
@@ -61,21 +65,22 @@ fn placed(program: &Program, layout: &Layout) -> Placed {
     for (id, global) in
         (0..).map(GlobalId).zip(&program.globals).filter(|it| it.1.initializer.is_some() || it.1.section.is_some())
     {
-        both.entry((&global.name, global.size.unwrap_or(0))).or_default().1.push(id);
+        both.entry((global.symbol(), global.size.unwrap_or(0))).or_default().1.push(id);
     }
     let only = |(addresses, globals): (Vec<u64>, Vec<GlobalId>)| match (&addresses[..], &globals[..]) {
         (&[address], &[global]) => Some((address, global)),
         _ => None,
     };
-    both.into_values().filter_map(only).collect()
+    let placed = both.into_values().filter_map(only);
+    placed.filter(|&(address, global)| !initializers::is_only_clangs(&program[global], address, layout)).collect()
 }
 
 /// If a constant is the address of one: its symbol in the program, its name, its address and the offset from that.
 fn linker_symbol<'l>(program: &Program, layout: &'l Layout, constant: usize) -> Option<(Symbol, &'l str, u64, i64)> {
     let ConstantKind::Address { symbol, offset } = program.constants[constant].kind else { return None };
     let name = match symbol {
-        Symbol::Global(id) if program[id].initializer.is_none() && program[id].exported => &program[id].name,
-        Symbol::Function(id) if program[id].body.is_none() => &program[id].name,
+        Symbol::Global(id) if program[id].initializer.is_none() && program[id].exported => program[id].symbol(),
+        Symbol::Function(id) if program[id].body.is_none() => program[id].symbol(),
         _ => return None,
     };
     layout.symbols.get_key_value(name).map(|(name, &address)| (symbol, name.as_str(), address, offset))

@@ -8,6 +8,7 @@ mod devices;
 mod elf;
 pub mod environment;
 mod handlers;
+mod initializers;
 mod layout;
 mod linked;
 mod memory_map;

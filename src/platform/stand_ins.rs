@@ -13,7 +13,7 @@ struct Declared {
 /// The error says why the entry does not fit the function.
 pub fn bind(program: &mut Program, entry: &environment::Function) -> Result<(), String> {
     let functions = (0..).map(FunctionId).zip(&program.functions);
-    let named: Vec<FunctionId> = functions.filter(|it| it.1.name == entry.name).map(|it| it.0).collect();
+    let named: Vec<FunctionId> = functions.filter(|it| it.1.is_named(&entry.name)).map(|it| it.0).collect();
     if named.is_empty() {
         let names = program.functions.iter().map(|function| &function.name);
         program.platform.stated.notes.push(unmatched(&entry.place, "the program has no function", &entry.name, names));

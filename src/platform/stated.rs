@@ -85,7 +85,7 @@ fn bind_chip(program: &mut Program, chip: &Chip, entries: &[Register]) {
 
 fn bind_variable(program: &mut Program, Variable { place, name, range }: &Variable) -> Result<(), String> {
     let globals = (0..).map(GlobalId).zip(&program.globals);
-    let named: Vec<GlobalId> = globals.filter(|(_, global)| global.name == *name).map(|(id, _)| id).collect();
+    let named: Vec<GlobalId> = globals.filter(|(_, global)| global.is_named(name)).map(|(id, _)| id).collect();
     if named.is_empty() {
         let names = program.globals.iter().map(|global| &global.name);
         program.platform.stated.notes.push(unmatched(
@@ -115,7 +115,11 @@ fn bind_variable(program: &mut Program, Variable { place, name, range }: &Variab
 
 fn list_handler(program: &mut Program, handler: &Handler) {
     let names = || program.functions.iter().map(|function| &function.name);
-    if let Some(name) = [&handler.name].into_iter().chain(&handler.after).find(|name| names().all(|it| it != *name)) {
+    if let Some(name) = [&handler.name]
+        .into_iter()
+        .chain(&handler.after)
+        .find(|name| !program.functions.iter().any(|it| it.is_named(name)))
+    {
         let note = unmatched(&handler.place, "the program has no function", name, names());
         return program.platform.stated.notes.push(note);
     }

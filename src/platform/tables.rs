@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::initializers;
 use super::layout::Layout;
 use crate::ir::{
-    Constant, ConstantId, ConstantKind, Function, FunctionId, Position, Program, Signature, Symbol, Type, Unfollowed,
+    Constant, ConstantId, ConstantKind, Function, FunctionId, Position, Program, Symbol, Type, Unfollowed,
 };
 
 /// The words by which scripts name the two ends of one thing.
@@ -84,9 +85,12 @@ impl Pair<'_> {
     pub fn contents(&self, words: &[u64], layout: &Layout, program: &mut Program) -> Vec<(u64, ConstantId)> {
         let holds_code = self.holds_constructors() || self.is_named(&DESTRUCTORS);
         let mut contents = Vec::new();
-        for (offset, &word) in (0..).step_by(4).zip(words) {
-            let names = layout.image.functions.get(&word).map_or(&[][..], Vec::as_slice);
-            let constant = match function_named(program, names, &contents) {
+        let slots: Vec<_> =
+            words.iter().map(|it| layout.image.functions.get(it).map_or(&[][..], Vec::as_slice)).collect();
+        let gathered = if self.holds_constructors() { initializers::gather(program, &slots) } else { BTreeMap::new() };
+        for (slot, (offset, &word)) in (0..).step_by(4).zip(words).enumerate() {
+            let names = slots[slot];
+            let constant = match gathered.get(&slot).copied().or_else(|| function_named(program, names, &contents)) {
                 None if holds_code && !names.is_empty() => address_of(declare(program, &names[0])),
                 None => Constant { ty: Type::Int(32), kind: ConstantKind::Bits(word.into()) },
                 Some(function) => address_of(function),
@@ -106,7 +110,7 @@ fn address_of(function: FunctionId) -> Constant {
 fn function_named(program: &Program, names: &[String], earlier: &[(u64, ConstantId)]) -> Option<FunctionId> {
     let is_new = |&id: &FunctionId| earlier.iter().all(|&(_, constant)| program[constant] != address_of(id));
     let listed = program.constructors.iter().chain(&program.destructors).copied();
-    listed.filter(is_new).find(|&id| names.contains(&program[id].name)).or_else(|| {
+    listed.filter(is_new).find(|&id| names.iter().any(|name| name == program[id].symbol())).or_else(|| {
         let defined: Vec<_> = names.iter().flat_map(|name| program.defined(name)).collect();
         defined.first().copied().filter(|_| defined.len() == 1)
     })
@@ -114,21 +118,8 @@ fn function_named(program: &Program, names: &[String], earlier: &[(u64, Constant
 
 /// A function of the toolchain, such as `frame_dummy`.
 fn declare(program: &mut Program, name: &str) -> FunctionId {
-    let (exported, may_be_null, never_returns, is_handler, has_interrupt_attribute) = Default::default();
-    program.functions.push(Function {
-        name: name.to_owned(),
-        signature: Signature { parameters: Vec::new(), results: Vec::new(), variadic: false },
-        position: Position { line: 0, column: 0, ..program.functions[0].position },
-        exported,
-        may_be_null,
-        never_returns,
-        is_handler,
-        has_interrupt_attribute,
-        section: None,
-        body: None,
-        assembly: None,
-        contract: None,
-    });
+    let position = Position { line: 0, column: 0, ..program.functions[0].position };
+    program.functions.push(Function::made(name, &[], &[], position));
     FunctionId(program.functions.len() as u32 - 1)
 }
 

@@ -15,9 +15,9 @@ pub fn attach(program: &mut Program, description: &Description) {
     let mut pending: Vec<Symbol> = assembly.iter().filter(|it| !it.1).flat_map(|it| it.0.symbols()).collect();
     let switches_context = assembly.iter().any(|(assembly, _)| assembly.switches_context());
 
-    let is_named = |name: &String, exported: bool| exported && description.named_by_assembly.contains(name);
-    let functions = (0..).map(FunctionId).zip(&program.functions).filter(|(_, it)| is_named(&it.name, it.exported));
-    let globals = (0..).map(GlobalId).zip(&program.globals).filter(|(_, it)| is_named(&it.name, it.exported));
+    let is_named = |name: &str, exported: bool| exported && description.named_by_assembly.contains(name);
+    let functions = (0..).map(FunctionId).zip(&program.functions).filter(|(_, it)| is_named(it.symbol(), it.exported));
+    let globals = (0..).map(GlobalId).zip(&program.globals).filter(|(_, it)| is_named(it.symbol(), it.exported));
     pending.extend(functions.map(|it| Symbol::Function(it.0)).chain(globals.map(|it| Symbol::Global(it.0))));
     let (mut started, mut seen) = (BTreeMap::new(), BTreeSet::new());
     // AVR's start-up code runs through `.init0` to `.init9`.
@@ -25,7 +25,7 @@ pub fn attach(program: &mut Program, description: &Description) {
     let steps = (0..).map(FunctionId).zip(&program.functions).filter(|it| it.1.section.as_deref().is_some_and(is_step));
     started.extend(steps.map(|(id, _)| (id, Unfollowed::InStartUp)));
     // An assembly file that names a variable may find a task there.
-    let switches_context = switches_context || program.globals.iter().any(|it| is_named(&it.name, it.exported));
+    let switches_context = switches_context || program.globals.iter().any(|it| is_named(it.symbol(), it.exported));
     let tables = (0..)
         .map(GlobalId)
         .zip(&program.globals)

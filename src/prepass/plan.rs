@@ -48,8 +48,8 @@ fn failure(program: &Program, body: &Body, mut block: BlockId) -> Option<(BlockI
                     return Some((block, index, Kind::Assertion));
                 }
                 InstructionKind::Call(call) => {
-                    let fails = always_fails(&program[direct_callee(program, call.callee)?].name);
-                    return fails.then_some((block, index, Kind::Assertion));
+                    let callee = &program[direct_callee(program, call.callee)?];
+                    return always_fails(&callee.name).then(|| (block, index, Kind::of_call(callee)));
                 }
                 _ => return None,
             }

@@ -38,7 +38,7 @@ fn c_value(ty: Type, signed: Option<bool>, bits: &str) -> Option<(String, String
 /// Under a name of its own, since the symbol need not be a C name and its true type is not known.
 fn declaration(id: FunctionId, function: &Function, result: &str, parameters: &str) -> (String, String) {
     let head = format!("{result} function_{}({parameters})", id.0);
-    (format!("{head} __asm__(\"{}\");\n", escaped(&function.name)), head)
+    (format!("{head} __asm__(\"{}\");\n", escaped(function.symbol())), head)
 }
 
 /// Returns the definition, and whether it gives the values.

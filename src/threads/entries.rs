@@ -45,7 +45,7 @@ fn defined(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
 
 pub fn find_entry(program: &Program, name: &str) -> Result<FunctionId, EntryError> {
     let found =
-        defined(program).filter(|(_, function)| function.name == name).min_by_key(|(_, function)| !function.exported);
+        defined(program).filter(|(_, function)| function.is_named(name)).min_by_key(|(_, function)| !function.exported);
     found.map(|(id, _)| id).ok_or_else(|| {
         let exported = defined(program).filter(|(_, function)| function.exported);
         let candidates = exported.take(5).map(|(_, function)| format!("`{}`", function.name.escape_debug())).collect();

@@ -1,4 +1,4 @@
-//! The size of the call cache.
+//! The size of the call cache, and of the copies of the C++ library.
 
 /// A function has so many entries for particular arguments, and so many in all for particular objects.
 pub const BY_VALUES: usize = 4;
@@ -9,3 +9,7 @@ pub const MOST_OVERHEAD: u64 = 64;
 
 /// How many objects of one origin are kept apart. A bound keeps the formal names few, so that calls can share an entry.
 pub const RANKS: u8 = 3;
+
+/// The calls of the C++ library get copies of it with so many instructions in all, which take some tens of megabytes.
+/// Later calls share the original.
+pub const COPIED_INSTRUCTIONS: usize = 400_000;

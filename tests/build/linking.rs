@@ -176,18 +176,20 @@ fn code_that_is_not_c_or_has_no_source_is_a_finding_until_it_is_named() {
     project.build("gcc main.c -L. -lvendor").finds(&["incomplete:libvendor.a"]);
     project.build_with("--external libvendor.a", "true").finds(&[]).assumes("external-function", "work");
     project.build("ld -r -b binary bad.c -o data.o; gcc main.c good.c data.o").finds(&[]);
-    project.write("work.cpp", "extern \"C\" int work(int n) { return n; }");
-    project.build("clang-22 main.c work.cpp").finds(&["incomplete:work.cpp"]);
+    project.write("work.m", SAFE_WORK);
+    project.build("clang-22 main.c work.m").finds(&["incomplete:work.m"]);
 }
 
 #[test]
 fn a_file_that_is_not_c_is_no_finding_if_the_linker_discards_all_of_it() {
-    let project = Project::with(&[("main.c", MAIN), ("work.c", SAFE_WORK), ("more.cpp", "int unused() { return 1; }")]);
-    let link = "$ARM -Wl,--gc-sections -fno-exceptions main.c more.cpp";
+    let unused = "int unused(void) { return 1; }";
+    let project = Project::with(&[("main.c", MAIN), ("work.c", SAFE_WORK), ("more.m", unused)]);
+    let link = "clang-22 -nostdlib -static -e main -Wl,--gc-sections main.c more.m";
     project.build(&format!("{link} work.c")).finds(&[]);
-    project.build(&format!("{link} work.c -Wl,--no-gc-sections")).finds(&["incomplete:more.cpp"]);
-    project.write("more.cpp", "static volatile int zero; static int constructed = 1 / zero;");
-    project.build(&format!("{link} work.c")).finds(&["incomplete:more.cpp"]);
-    project.write("more.cpp", "extern \"C\" int work(int n) { return n; }");
-    project.build(&format!("{link} -O2 -flto")).finds(&["incomplete:more.cpp"]);
+    project.build(&format!("{link} work.c -Wl,--no-gc-sections")).finds(&["incomplete:more.m"]);
+    project
+        .write("more.m", "static volatile int zero; __attribute__((constructor)) static void run(void) { zero = 1; }");
+    project.build(&format!("{link} work.c")).finds(&["incomplete:more.m"]);
+    project.write("more.m", SAFE_WORK);
+    project.build(&format!("{link} -O2 -flto -fuse-ld=lld")).finds(&["incomplete:more.m"]);
 }

@@ -22,6 +22,8 @@ const CLANG: &str = concat!("clang-", env!("LAF_LLVM_MAJOR"));
 const OLDER_CLANGS: [&str; 2] = ["clang-14", "clang-19"];
 /// What the cases with a build of their own link with.
 const BOARD: &str = "c-tests/machine/board";
+/// These cases of C++ are compiled as those of C are, with no flag that the analyser would add.
+const CPP_AS_BITCODE: &str = "c-tests/cpp/bitcode";
 
 fn main() -> ExitCode {
     let mut trials = judge_tests::trials();
@@ -31,6 +33,9 @@ fn main() -> ExitCode {
             let case = case.clone();
             trials.push(Trial::test(format!("{}::{clang}", case.display()), move || run_c(&case, clang)));
         }
+    }
+    for case in files("c-tests", "cpp") {
+        trials.push(Trial::test(case.display().to_string(), move || run_cpp(&case)));
     }
     for case in files("llvm-tests", "ll") {
         trials.push(Trial::test(case.display().to_string(), move || run_llvm(&case)));
@@ -61,6 +66,24 @@ fn run_c(case: &Path, clang: &str) -> Result<(), Failed> {
     expectations.targets.iter().try_for_each(|target| {
         compile_and_analyse(case, clang, Some(target), &expectations)
             .map_err(|failure| format!("for {target}:\n{}", failure.message().unwrap_or_default()).into())
+    })
+}
+
+/// The analyser compiles it, since it gives clang flags of its own for C++.
+fn run_cpp(case: &Path) -> Result<(), Failed> {
+    let expectations = read_expectations(case, Language::C)?;
+    if case.starts_with(CPP_AS_BITCODE) || !expectations.build.is_empty() {
+        return run_c(case, CLANG);
+    }
+    let targets = expectations.targets.iter().map(|target| Some(format!("--target={target}")));
+    targets.chain(expectations.targets.is_empty().then_some(None)).try_for_each(|target| {
+        let flags = expectations.clang_flags.iter().chain(&target).map(OsStr::new);
+        let inputs: Vec<_> = [case.as_os_str(), OsStr::new("--")].into_iter().chain(flags).collect();
+        let mut command = Command::new(ANALYSER);
+        command.current_dir(ROOT);
+        run_and_judge(case, command, &inputs, &expectations).map_err(|failure| {
+            format!("{}\n{}", target.clone().unwrap_or_default(), failure.message().unwrap_or_default()).into()
+        })
     })
 }
 

@@ -3,7 +3,7 @@
 use crate::capture::driver::{Flag, value};
 
 /// They shape macros and the search for headers, which the compiler itself is asked about.
-const PREPROCESSOR: &str = "-D* -U* -I* -A* -B* -i* -nostdinc -nostdlibinc -undef --sysroot* -specs* --specs* -pthread \
+const PREPROCESSOR: &str = "-D* -U* -I* -A* -B* -i* -nostdinc* -nostdlibinc -stdlib=* -undef --sysroot* -specs* --specs* -pthread \
     -target --target=* --config* --gcc-toolchain=* -no-canonical-prefixes -f*signed-char";
 /// They change the layout of data or the meaning of C, and clang knows them by the same name.
 const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-wchar -f*pack-struct -fpack-struct=* \
@@ -11,12 +11,14 @@ const LANGUAGE: &str = "-std=* --std=* -ansi -trigraphs -f*short-enums -f*short-
     -f*gnu89-inline -f*ms-extensions -fasm -fno-asm -f*delete-null-pointer-checks -fstrict-flex-arrays=* -f*fast-math \
     -f*finite-math-only -f*unsafe-math-optimizations -f*associative-math -f*reciprocal-math -f*signed-zeros \
     -f*rounding-math -f*math-errno -ffp-contract=* -f*dollars-in-identifiers -ffixed-point -fblocks \
-    -f*merge-all-constants -f*cx-limited-range -f*cx-fortran-rules";
+    -f*merge-all-constants -f*cx-limited-range -f*cx-fortran-rules -f*threadsafe-statics -f*use-cxa-atexit \
+    -f*check-new -f*elide-constructors -f*access-control -fno-operator-names -f*gnu-keywords -ftemplate-depth=* \
+    -fconstexpr-depth=*";
 /// They do so too, or add calls, and clang cannot follow.
 const UNSUPPORTED: &str = "-fsso-struct=big-endian -fshort-double -fopenmp* \
     -fsso-struct=little-endian -fplan9-extensions -fexec-charset=* -fwide-exec-charset=* -finput-charset=* -fopenacc \
     -traditional* -mstructure-size-boundary=32 -mstructure-size-boundary=64 -mfp16-format=alternative \
-    -finstrument-functions -finstrument-functions-once -fsanitize-coverage=* -pg -p -fplugin=*";
+    -finstrument-functions -finstrument-functions-once -fsanitize-coverage=* -pg -p -fplugin=* -fnon-call-exceptions";
 /// They have no effect on the code, but may define a macro.
 const DROPPED_BUT_ASKED: &str = "-O* -fpic -fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE -f*exceptions \
     -f*stack-protector* -fno-inline";

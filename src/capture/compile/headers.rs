@@ -68,15 +68,19 @@ pub fn additions(build: &Profile, extra: &[String], cache: &Cache) -> Result<Vec
 /// The `-D` flags that put keywords and built-in types in clang's terms.
 pub fn respellings(build: &Profile, identity: Identity) -> Vec<String> {
     let inline_is_keyword = build.has("__STDC_VERSION__") || !build.has("__STRICT_ANSI__");
-    let mut flags: Vec<_> = clang::keeping_inline_bodies(inline_is_keyword).collect();
-    // In C, gcc gives only the name, and clang the whole signature.
-    flags.extend((!build.has("__clang__")).then(|| "-D__PRETTY_FUNCTION__=__func__".to_owned()));
+    let mut flags = Vec::new();
+    if !build.is_cpp() {
+        flags.extend(clang::keeping_inline_bodies(inline_is_keyword));
+        // In C, gcc gives only the name, and clang the whole signature.
+        flags.extend((!build.has("__clang__")).then(|| "-D__PRETTY_FUNCTION__=__func__".to_owned()));
+    }
     // The address spaces of AVR, which are keywords to gcc.
     let banks = ["", "1", "2", "3", "4", "5"].iter().zip(1..).filter(|(bank, _)| build.has(&format!("__FLASH{bank}")));
     flags.extend(banks.map(|(bank, space)| format!("-D__flash{bank}=__attribute__((__address_space__({space})))")));
     flags.extend(build.has("__AVR__").then(|| "-D__progmem__=__section__(\".progmem.data\")".to_owned()));
-    // Gcc 7 has these built in, and the C library then leaves them undefined.
-    if identity == Identity::Original && !build.has("__clang__") && build.has("__FLT32_MAX__") {
+    // Gcc 7 has these built in, and g++ 13, and the C library then leaves them undefined.
+    let has_types = build.has("__FLT32_MAX__") && (!build.is_cpp() || build.number("__GNUC__") >= Some(13));
+    if identity == Identity::Original && !build.has("__clang__") && has_types {
         let widest = if build.has("__SIZEOF_FLOAT128__") { "__float128" } else { "long double" };
         let types = [("32", "float"), ("64", "double"), ("32x", "double"), ("64x", "long double"), ("128", widest)];
         flags.extend(types.map(|(suffix, ty)| format!("-D_Float{suffix}={ty}")));
@@ -130,6 +134,10 @@ fn macros(build: &Profile, ours: &Profile, identity: Identity) -> Vec<u8> {
         build.macros.iter().filter(|&(name, rest)| ours.macros.get(name) != Some(rest) && !is_left(name))
     {
         text.extend([format!("#undef {name}\n#define {name}").as_bytes(), rest, b"\n"].concat());
+    }
+    if build.is_cpp() {
+        let wanted = clang::LIBRARY_CHECKS.into_iter().filter(|(name, _)| !build.has(name));
+        text.extend(wanted.flat_map(|(name, value)| format!("#define {name} {value}\n").into_bytes()));
     }
     text
 }

@@ -13,8 +13,9 @@ use super::target::Target;
 use super::text::Text;
 use super::{flags, frontend, layout, original};
 use crate::capture::cache::Cache;
-use crate::capture::driver::{Language, Recipe};
+use crate::capture::driver::Recipe;
 use crate::capture::{CaptureError, paths};
+use crate::llvm::clang;
 use crate::shutdown::Scratch;
 
 /// No pass runs, not even the inliner. Much that gcc allows is a warning that clang makes an error by default.
@@ -57,12 +58,12 @@ impl Job<'_> {
         let Self { recipe, build, cache, .. } = *self;
         let respellings = headers::respellings(build, identity);
         let additions = headers::additions(build, self.extra, cache)?;
-        let (environment, wanted) = match recipe.language {
-            Language::C => (
+        let (environment, wanted) = match recipe.language.is_preprocessed() {
+            false => (
                 [&headers::flags(build, &self.target.profile, identity, cache)?, self.prefix_headers].concat(),
                 original::preprocess(recipe, &[], &additions),
             ),
-            _ => {
+            true => {
                 let text = fs::read(&recipe.source).map_err(|error| CaptureError::unreadable(&recipe.source, error))?;
                 (vec!["-undef".to_owned()], Ok(Text::new(text, &recipe.folder)))
             }
@@ -74,7 +75,7 @@ impl Job<'_> {
         };
         let mut inputs = BTreeSet::from([recipe.source.clone()]);
         let mut comparison = Comparison { text: None, flags: Vec::new(), difference: None };
-        if recipe.language == Language::C {
+        if !recipe.language.is_preprocessed() {
             let ours = self.arguments(&[environment, headers::without_effect(&respellings)].concat());
             comparison = Preprocessors { recipe, build, cache, ours, theirs: &additions }.compare(&wanted, identity)?;
             for text in comparison.text.iter().chain([&wanted]) {
@@ -146,10 +147,13 @@ impl Job<'_> {
         )
     }
 
-    /// Preprocessed text is read as C too, since only then can macros replace `naked` and `inline`.
+    /// Preprocessed text is read as a source too, since only then can macros replace `naked` and `inline`.
     fn arguments(&self, flags: &[String]) -> Vec<String> {
-        let source = ["-x".to_owned(), "c".to_owned(), paths::argument(&self.recipe.source)];
-        [&self.target.flags[..], &ALWAYS.map(str::to_owned), flags, self.extra, &source].concat()
+        let language = self.recipe.language;
+        let source = ["-x".to_owned(), language.name().to_owned(), paths::argument(&self.recipe.source)];
+        let for_cpp = clang::FOR_CPP.iter().filter(|_| language.is_cpp());
+        let always: Vec<_> = ALWAYS.iter().chain(for_cpp).map(|&flag| flag.to_owned()).collect();
+        [&self.target.flags[..], &always, flags, self.extra, &source].concat()
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod cached;
 mod concessions;
+mod cpp;
 pub(super) mod flags;
 mod frontend;
 mod headers;

@@ -15,7 +15,7 @@ use crate::shutdown::{self, Scratch};
 pub fn command(recipe: &Recipe, first: &[String]) -> Command {
     let mut command = Command::new(&recipe.compiler);
     command.args(first).args(recipe.flags.iter().filter(|flag| flags::is_asked(flag)).flatten());
-    for variable in ["CPATH", "C_INCLUDE_PATH", "DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"] {
+    for variable in ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"] {
         command.env_remove(variable);
     }
     command.envs(&recipe.environment).env("LC_ALL", "C").env("SOURCE_DATE_EPOCH", epoch(recipe));
@@ -38,7 +38,8 @@ pub fn preprocess(recipe: &Recipe, first: &[String], last: &[String]) -> Result<
 /// An object whose debug info has every type of `text`. The build's own may have none, and may be gone.
 pub fn object_with_types(recipe: &Recipe, text: &Text) -> Result<Vec<u8>, String> {
     let folder = Scratch::new().map_err(|error| error.to_string())?;
-    let (input, object) = (folder.path().join("types.i"), folder.path().join("types.o"));
+    let name = if recipe.language.is_cpp() { "types.ii" } else { "types.i" };
+    let (input, object) = (folder.path().join(name), folder.path().join("types.o"));
     fs::write(&input, &text.contents).map_err(|error| error.to_string())?;
     // Without optimisation it is quickest, but some inline assembly then fails.
     compile(command(recipe, &[]).args(["-w", "-O0", "-gdwarf-5"]).arg(&input), &object)
@@ -54,7 +55,12 @@ fn compile(command: &mut Command, object: &Path) -> Result<Vec<u8>, String> {
 
 fn with_source(mut command: Command, recipe: &Recipe) -> Command {
     command.args(recipe.flags.iter().filter(|flag| matches!(flags::classify(flag), Use::Prefix(..))).flatten());
-    command.args(["-w", "-x", if recipe.language == Language::C { "c" } else { "cpp-output" }]);
+    let language = match recipe.language {
+        Language::PreprocessedC => "cpp-output",
+        Language::PreprocessedCpp => "c++-cpp-output",
+        other => other.name(),
+    };
+    command.args(["-w", "-x", language]);
     command.arg(recipe.spelling.as_deref().map_or(recipe.source.as_path(), Path::new));
     command
 }

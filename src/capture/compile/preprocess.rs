@@ -97,7 +97,7 @@ impl Preprocessors<'_> {
 fn learn_names(ours: &Text, theirs: &Text, names: &mut Names) -> bool {
     let files = ours.headers().map(|header| header.name).chain(ours.source_name());
     let by_value: Names = files.map(|file| (names.get(&file).unwrap_or(&file).clone(), file)).collect();
-    let differing = iter::zip(ours.tokens(), theirs.tokens()).filter(|((this, _), (that, _))| this != that);
+    let differing = iter::zip(ours.own_tokens(), theirs.own_tokens()).filter(|((this, _), (that, _))| this != that);
     let learnt: Names = differing
         .map_while(|((this, _), (that, _))| Some((by_value.get(&unquoted(this)?)?.clone(), unquoted(that)?)))
         .collect();

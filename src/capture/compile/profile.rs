@@ -10,7 +10,9 @@ use crate::capture::paths;
 use crate::shutdown;
 
 /// Makes gcc or clang print its profile.
-pub const QUESTION: [&str; 6] = ["-E", "-dM", "-v", "-x", "c", "/dev/null"];
+pub fn question(language: &str) -> [&str; 6] {
+    ["-E", "-dM", "-v", "-x", language, "/dev/null"]
+}
 
 #[derive(Debug, Default)]
 pub struct Profile {
@@ -27,6 +29,7 @@ pub struct Profile {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Question {
     compiler: PathBuf,
+    language: &'static str,
     flags: Vec<Flag>,
     folder: PathBuf,
     environment: BTreeMap<String, String>,
@@ -36,7 +39,7 @@ impl Question {
     pub fn of(recipe: &Recipe) -> Self {
         let Recipe { compiler, mut flags, folder, environment, .. } = recipe.clone();
         flags.retain(flags::is_asked);
-        Self { compiler, flags, folder, environment }
+        Self { compiler, language: recipe.language.name(), flags, folder, environment }
     }
 }
 
@@ -44,7 +47,7 @@ impl Profile {
     /// An error is the cause, for a message about a source file.
     pub fn of_build(recipe: &Recipe) -> Result<Self, String> {
         let mut command = original::command(recipe, &[]);
-        command.args(QUESTION);
+        command.args(question(recipe.language.name()));
         log::debug!("running {command:?}");
         let failure = |cause: String| {
             let (compiler, folder) = (recipe.compiler.display(), recipe.folder.display());
@@ -85,6 +88,10 @@ impl Profile {
 
     pub fn has(&self, name: &str) -> bool {
         self.macros.contains_key(name)
+    }
+
+    pub fn is_cpp(&self) -> bool {
+        self.has("__cplusplus")
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {

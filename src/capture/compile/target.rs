@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::profile::{self, Profile, QUESTION};
+use super::cpp;
+use super::profile::{self, Profile};
 use crate::llvm::clang;
 
 /// Where these differ, clang would lay out or compute something else than the build's compiler.
@@ -42,7 +43,10 @@ impl Request {
             ("-fcommon", is_old_gcc),
         ];
         required.extend(defaults.iter().filter(|(_, applies)| *applies).map(|(flag, _)| (*flag).to_owned()));
-        required.extend(language);
+        let is_cpp = build.is_cpp();
+        required.extend(if is_cpp { cpp::dialect(build) } else { Vec::new() });
+        // A project may give all its files one set of flags, and gcc only warns of the other language's standard.
+        required.extend(language.into_iter().filter(|flag| !flag.contains("-std=") || flag.contains("++") == is_cpp));
         Self { required, machine, architecture: risc_v_base(build).or_else(|| build.architecture.clone()) }
     }
 
@@ -93,7 +97,9 @@ impl Target {
 
 /// The inner error holds clang's objections to the flags.
 fn ask(flags: &[String]) -> Result<Result<Profile, String>, String> {
-    let arguments: Vec<&str> = flags.iter().map(String::as_str).chain(QUESTION).collect();
+    let is_cpp = flags.iter().any(|flag| flag.starts_with("-std=gnu++"));
+    let question = profile::question(if is_cpp { "c++" } else { "c" });
+    let arguments: Vec<&str> = flags.iter().map(String::as_str).chain(question).collect();
     let output = clang::run(&arguments).map_err(|problem| problem.to_string())?;
     Ok(Profile::parse(&output, Path::new("/")).ok_or_else(|| profile::errors(&output)))
 }
@@ -123,6 +129,9 @@ fn risc_v_base(build: &Profile) -> Option<String> {
 }
 
 fn standard(build: &Profile) -> &'static str {
+    if build.is_cpp() {
+        return cpp::standard(build);
+    }
     match build.number("__STDC_VERSION__").unwrap_or(0) {
         0..199901 => "gnu89",
         199901..201112 => "gnu99",

@@ -6,6 +6,7 @@ use std::{fs, iter};
 use rustc_hash::FxHashMap;
 
 use crate::capture::paths;
+use crate::llvm::clang::is_in_cpp_library;
 
 /// These bear on the code. The compilers differ on which of the others they pass on.
 const PRAGMAS: [&[u8]; 4] = [b"pack", b"weak", b"redefine_extname", b"ms_struct"];
@@ -49,9 +50,10 @@ impl Text {
         lines.flat_map(|(line, place)| tokens(line).map(move |token| (token, place)))
     }
 
-    /// The first place where the tokens differ, as `file:line`.
+    /// The first place where the tokens differ, as `file:line`. The C++ library is left out: it is written for both
+    /// compilers, and asks each for its built-in functions.
     pub fn difference_from(&self, other: &Self) -> Option<String> {
-        let (mut these, mut those) = (self.tokens(), other.tokens());
+        let (mut these, mut those) = (self.own_tokens(), other.own_tokens());
         loop {
             match (these.next(), those.next()) {
                 (None, None) => return None,
@@ -60,6 +62,16 @@ impl Text {
                 (None, Some((_, place))) => return Some(other.describe(place)),
             }
         }
+    }
+
+    pub fn own_tokens(&self) -> impl Iterator<Item = (&[u8], Place<'_>)> {
+        let mut last = (&b""[..], true);
+        self.tokens().filter(move |(_, place)| {
+            if last.0 != place.file {
+                last = (place.file, !is_in_cpp_library(Path::new(&unquoted(place.file).unwrap_or_default())));
+            }
+            last.1
+        })
     }
 
     /// The name under which the source was given.

@@ -67,7 +67,8 @@ pub fn follow(
     };
     let members: Vec<_> = taken.iter().map(|(parts, member, _)| (&parts[..], member)).collect();
     let renaming = Renaming::new(command, &assignments, &members, is_kept);
-    let outside = taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.kind.is_c()));
+    let outside =
+        taken.iter().filter(|(parts, ..)| parts.is_empty() || !parts.iter().all(|part| part.kind.is_analysed()));
     // The toolchain's own libraries have no parts.
     let named_by_assembly: BTreeSet<String> = outside
         .clone()

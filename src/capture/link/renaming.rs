@@ -34,7 +34,7 @@ impl<'l> Renaming<'l> {
         let mut defined = FxHashSet::default();
         for &(parts, member) in taken {
             defined.extend(member.definitions());
-            if parts.iter().any(|part| part.kind.is_c()) {
+            if parts.iter().any(|part| part.kind.is_analysed()) {
                 this.defined_in_c.extend(member.definitions());
             } else if parts.is_empty() && !member.is_shared {
                 for name in member.references().filter(|name| command.wrapped.contains(name) && is_kept(member)) {

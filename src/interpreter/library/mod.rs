@@ -23,7 +23,7 @@ use super::ending::{Step, unsupported};
 use super::machine::Machine;
 use super::scalar::Scalar;
 use crate::checks::Kind;
-use crate::ir::FunctionId;
+use crate::ir::{Allocator, FunctionId};
 
 /// Functions of the library that a run stops at. Taking them for external ones would give results that they cannot have.
 const NOT_RUN: &str = "posix_memalign reallocarray bcopy memset_explicit __mempcpy __memcmpeq __strdup __strndup \
@@ -42,6 +42,8 @@ pub struct LibraryState {
     /// How many frames wait for a callback that Rust code runs. `longjmp` cannot go back to these.
     pub pinned_frames: usize,
     frames_made: u64,
+    /// For each object that `new` has made.
+    allocators: FxHashMap<u32, Allocator>,
     jump_targets: Vec<control::JumpTarget>,
     /// The library's own variables, by the function that gives their address.
     variables: FxHashMap<String, Scalar>,

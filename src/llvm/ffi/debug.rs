@@ -67,6 +67,10 @@ impl<'m> DebugFile<'m> {
         Path::new(OsStr::from_bytes(unsafe { bytes(LLVMDIFileGetFilename(self.raw, &mut length), length as usize) }))
     }
 
+    pub fn is_in_cpp_library(self) -> bool {
+        crate::llvm::clang::is_in_cpp_library(&self.directory().join(self.name()))
+    }
+
     pub fn directory(self) -> &'m Path {
         let mut length = 0;
         // SAFETY: it is a live `DIFile`, and the context owns the string.
@@ -105,10 +109,19 @@ impl<'m> CompileUnit<'m> {
 }
 
 impl<'m> Value<'m> {
+    /// Code of the C++ library that has been inlined stands where it was called.
     pub fn instruction_location(self) -> Option<Location<'m>> {
-        let raw = get!(self, LLVMIsAInstruction => LLVMInstructionGetDebugLoc());
-        // SAFETY: an instruction's location is null or a `DILocation`.
-        unsafe { Location::new(raw) }
+        let mut raw = get!(self, LLVMIsAInstruction => LLVMInstructionGetDebugLoc());
+        // SAFETY: an instruction's location is null or a `DILocation`, and so is the place at which one is inlined.
+        unsafe {
+            while !raw.is_null()
+                && !LLVMDILocationGetInlinedAt(raw).is_null()
+                && Location::new(raw).is_some_and(|location| location.file.is_in_cpp_library())
+            {
+                raw = LLVMDILocationGetInlinedAt(raw);
+            }
+            Location::new(raw)
+        }
     }
 
     pub fn function_location(self) -> Option<Location<'m>> {
@@ -145,6 +158,13 @@ impl<'m> ModuleView<'m> {
 
     pub fn variable_type(self, global: Value<'m>) -> Option<DebugType<'m>> {
         self.global_variable(global)?.variable_type()
+    }
+
+    /// Without its class or namespace.
+    pub fn function_name(self, function: Value<'m>) -> Option<&'m str> {
+        let subprogram = get!(function, LLVMIsAFunction => LLVMGetSubprogram());
+        // SAFETY: it is null or metadata of this module.
+        unsafe { DebugNode::new(self, subprogram) }?.function_name()
     }
 
     pub fn result_type(self, function: Value<'m>) -> Option<DebugType<'m>> {

@@ -27,6 +27,7 @@ pub enum Tag {
     Base,
     Enumeration,
     Pointer,
+    Reference,
     Array,
     Struct,
     Union,
@@ -87,6 +88,11 @@ impl<'m> DebugNode<'m> {
         self.operand(NAME_OPERAND)?.value.metadata_text().filter(|name| !name.is_empty()).map(str::to_owned)
     }
 
+    pub(super) fn function_name(self) -> Option<&'m str> {
+        const NAME_OPERAND: usize = 2;
+        self.operand(NAME_OPERAND)?.value.metadata_text()
+    }
+
     pub(super) fn variable_type(self) -> Option<DebugType<'m>> {
         const TYPE_OPERAND: usize = 3;
         self.operand(TYPE_OPERAND)?.as_type()
@@ -111,9 +117,11 @@ impl<'m> DebugType<'m> {
         match unsafe { LLVMGetDINodeTag(self.0.raw) } {
             0x01 => Tag::Array,
             0x04 => Tag::Enumeration,
-            0x0d => Tag::Member,
+            // A base class counts as a member with no name.
+            0x0d | 0x1c => Tag::Member,
             0x0f => Tag::Pointer,
-            0x13 => Tag::Struct,
+            0x10 | 0x42 => Tag::Reference,
+            0x02 | 0x13 => Tag::Struct,
             0x15 => Tag::Function,
             0x17 => Tag::Union,
             0x24 => Tag::Base,
@@ -192,7 +200,10 @@ impl<'m> DebugType<'m> {
     }
 
     pub fn members(self) -> Vec<Self> {
-        self.elements().filter_map(DebugNode::as_type).filter(|member| member.tag() == Tag::Member).collect()
+        // Neither a static member nor a virtual base has a fixed place in the object.
+        let has_place = |member: &Self| !member.has_flag(LLVMDIFlagStaticMember | LLVMDIFlagVirtual);
+        let members = self.elements().filter_map(DebugNode::as_type).filter(|member| member.tag() == Tag::Member);
+        members.filter(has_place).collect()
     }
 
     /// Of an array, outermost first. `None` for one that is not a positive constant.

@@ -36,6 +36,11 @@ impl<'m> BasicBlock<'m> {
             .filter(|&instruction| !version::is_debug_record(instruction))
     }
 
+    pub fn function(self) -> Value<'m> {
+        // SAFETY: the block is alive and in a function.
+        Value::present(unsafe { LLVMGetBasicBlockParent(self.raw) })
+    }
+
     pub fn phis(self) -> impl Iterator<Item = Value<'m>> {
         self.instructions().take_while(|instruction| instruction.is(LLVMIsAPHINode))
     }
@@ -102,10 +107,10 @@ impl<'m> Value<'m> {
         Ty::new(get!(self, LLVMIsAUser => LLVMGetGEPSourceElementType()))
     }
 
-    /// Of a memory access, an `alloca` or a global variable. Zero if a global states none.
+    /// Of a memory access, an `alloca` or a symbol. Zero if a global states none.
     pub fn alignment(self) -> u64 {
         get!(self, LLVMIsALoadInst | LLVMIsAStoreInst | LLVMIsAAllocaInst | LLVMIsAGlobalVariable
-            | LLVMIsAAtomicRMWInst | LLVMIsAAtomicCmpXchgInst => LLVMGetAlignment())
+            | LLVMIsAFunction | LLVMIsAAtomicRMWInst | LLVMIsAAtomicCmpXchgInst => LLVMGetAlignment())
         .into()
     }
 

@@ -14,6 +14,11 @@ use super::{ModuleView, Value};
 pub fn drop_definition(module: &mut Module<'_>, name: &str) {
     let view = ModuleView::new(module);
     let Some(old) = exported(view, name).filter(|symbol| !symbol.is_declaration()) else { return };
+    // Each file that uses an inline function or an instance of a template has the same one. The winner may be in a
+    // library, or may be a form of a constructor that only gcc makes there.
+    if matches!(old.linkage(), LLVMLinkage::LLVMLinkOnceODRLinkage | LLVMLinkage::LLVMWeakODRLinkage) {
+        return;
+    }
     // An alias names the definition and not the symbol, so it stays with the loser.
     let aliases: Vec<_> = view.aliases().filter(|alias| alias.operand(0) == old).collect();
     let private_name = format!("{name}.0");

@@ -108,7 +108,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         self.offset_with(base, bytes, indices, None)
     }
 
-    fn offset_with(&mut self, base: Operand, bytes: i64, indices: Vec<Index>, rebound: Option<Rebound>) -> Operand {
+    pub fn offset_with(&mut self, base: Operand, bytes: i64, indices: Vec<Index>, rebound: Option<Rebound>) -> Operand {
         let width = self.module.target.pointer_width;
         let bytes = wrap_offset(bytes, width);
         // A member of a null pointer stays an offset from null, so that its fault keeps its name.

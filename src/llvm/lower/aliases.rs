@@ -2,6 +2,7 @@
 
 use llvm_sys::LLVMLinkage;
 
+use super::cpp::is_mangled;
 use super::{ModuleLowering, source_name};
 use crate::ir::{
     Argument, Block, Body, Call, ConstantKind, Function, FunctionId, Instruction, InstructionKind, Operand, Passing,
@@ -20,7 +21,9 @@ impl ModuleLowering<'_> {
                     let target = &mut functions[id.index()];
                     target.exported = true;
                     // A weak alias is a placeholder, and start-up code has dozens for one default handler.
-                    if alias.linkage() == LLVMLinkage::LLVMExternalLinkage && !target.signature.variadic {
+                    // In C++ an alias is another form of the same constructor or destructor.
+                    let is_own = alias.linkage() == LLVMLinkage::LLVMExternalLinkage && !is_mangled(alias);
+                    if is_own && !target.signature.variadic {
                         let body = Some(self.forwarder(target, address));
                         let (name, signature) = (source_name(alias), target.signature.clone());
                         let forwarder = Function {
@@ -31,6 +34,7 @@ impl ModuleLowering<'_> {
                             section: None,
                             assembly: None,
                             contract: None,
+                            cpp: None,
                             ..*target
                         };
                         let variables = self.declarations.functions.get(&id).cloned().unwrap_or_default();

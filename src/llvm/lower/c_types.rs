@@ -79,7 +79,7 @@ impl<'m> CTypes<'m> {
                 let signed = node.base().and_then(self::bare).is_some_and(|base| is_signed(base.node));
                 self.add(scalar(node.size(), CKind::Integer { signed, role: Role::Choice }))
             }
-            Tag::Pointer => {
+            Tag::Pointer | Tag::Reference => {
                 let size = u64::from(self.view.layout().pointer_width(0) / 8);
                 let id = self.add(scalar(size, CKind::Pointer { to: VOID, restrict: bare.restrict }));
                 self.pending.push((id, node.base()));
@@ -155,7 +155,7 @@ fn const_parameters(function: DebugType<'_>) -> Vec<bool> {
         let qualifiers = std::iter::successors(node.base(), |node| node.base()).take(DEEPEST).map(DebugType::tag);
         let mut qualifiers = qualifiers.take_while(|tag| matches!(tag, Tag::Alias | Tag::Restrict | Tag::Const));
         match node.tag() {
-            Tag::Pointer => Some(qualifiers.any(|tag| tag == Tag::Const)),
+            Tag::Pointer | Tag::Reference => Some(qualifiers.any(|tag| tag == Tag::Const)),
             Tag::Enumeration => Some(false),
             Tag::Base if node.size() <= 8 && !node.encoding().contains("complex") => Some(false),
             _ => None,

@@ -14,9 +14,13 @@ const RETURN_TWICE: [&str; 7] = ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp"
 impl<'m> FunctionLowering<'_, 'm> {
     pub fn call(&mut self, call: Value<'m>) -> Lowered<Scalars> {
         // Said before the call, since a callee that throws may never return.
-        if call.opcode() == Some(LLVMOpcode::LLVMInvoke) && !self.only_cleans_up() {
+        if call.opcode() == Some(LLVMOpcode::LLVMInvoke) && !self.only_cleans_up() && !self.follows_exceptions() {
             self.emit(InstructionKind::Unsupported { results: Vec::new(), what: "exception handling".to_owned() });
         }
+        if self.module.cpp.is_present { self.cpp_call(call) } else { self.plain_call(call) }
+    }
+
+    pub fn plain_call(&mut self, call: Value<'m>) -> Lowered<Scalars> {
         if let Some(name) = intrinsic_name(call) {
             return self.intrinsic_call(call, &name);
         }
@@ -32,6 +36,7 @@ impl<'m> FunctionLowering<'_, 'm> {
             let defined = call.has_attribute(Place::Parameter(number), "noundef");
             let mut passing = self.passing(call, number)?;
             for value in self.argument(argument, Some(number as usize))? {
+                let value = self.bind_array_reference(call, number, value);
                 arguments.push(Argument { value, defined, passing });
                 passing = Passing::Continued;
             }

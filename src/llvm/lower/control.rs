@@ -44,7 +44,11 @@ impl<'m> FunctionLowering<'_, 'm> {
             },
             (Some(LLVMBr), &[target]) => Terminator::Jump(target),
             (Some(LLVMBr), &[then, otherwise]) => {
-                Terminator::Branch { condition: self.scalar(instruction.operand(0))?, then, otherwise }
+                let condition = self.scalar(instruction.operand(0))?;
+                match self.side_taken_in_library(instruction, condition) {
+                    Some(side) => Terminator::Jump(targets[side]),
+                    None => Terminator::Branch { condition, then, otherwise },
+                }
             }
             (Some(LLVMSwitch), &[default, ref targets @ ..]) => {
                 let value = self.scalar(instruction.operand(0))?;
@@ -59,6 +63,8 @@ impl<'m> FunctionLowering<'_, 'm> {
                 Terminator::IndirectJump { address: self.scalar(instruction.operand(0))?, targets: targets.to_vec() }
             }
             (Some(LLVMInvoke), &[normal, _]) if self.only_cleans_up() => Terminator::Jump(normal),
+            (Some(LLVMInvoke), &[normal, pad]) if self.follows_exceptions() => self.after_invoke(normal, pad),
+            (Some(LLVMResume), _) if self.follows_exceptions() => self.resume(instruction)?,
             (Some(LLVMCallBr | LLVMInvoke), _) => Terminator::AnyOf(targets.to_vec()),
             (Some(LLVMUnreachable), _) => Terminator::Unreachable,
             _ => return Err(unmodelled_opcode(instruction)),

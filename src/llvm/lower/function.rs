@@ -6,6 +6,7 @@
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashMap;
 
+use super::cpp::Unwinding;
 use super::lifetimes::{self, Markers};
 use super::types::unmodelled_type;
 use super::{Lowered, ModuleLowering, Scalars, Unmodelled, fast_math, subscripts};
@@ -29,14 +30,16 @@ pub struct FunctionLowering<'a, 'm> {
     /// Whether it is clang's own translation of the source, with nothing speculated.
     pub follows_source: bool,
     pub flushes_to_zero: bool,
+    pub unwinding: Unwinding,
     /// The instruction being lowered, and the compound constants already computed for it.
     user: Option<Value<'m>>,
     expressions: FxHashMap<Value<'m>, Scalars>,
 }
 
 impl<'a, 'm> FunctionLowering<'a, 'm> {
-    pub fn draft(module: &'a mut ModuleLowering<'m>, function: Value<'m>, position: Position, optimized: bool) -> Body {
-        let mut lowering = Self {
+    /// With no block yet.
+    pub fn new(module: &'a mut ModuleLowering<'m>, function: Value<'m>, position: Position, optimized: bool) -> Self {
+        Self {
             module,
             function,
             body: Body::draft(optimized),
@@ -46,12 +49,19 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
             continuations: FxHashMap::default(),
             follows_source: !optimized && is_from_clang(function),
             flushes_to_zero: fast_math::flushes_to_zero(function),
+            unwinding: Unwinding::default(),
             user: None,
             expressions: FxHashMap::default(),
-        };
+        }
+    }
+
+    pub fn draft(module: &'a mut ModuleLowering<'m>, function: Value<'m>, position: Position, optimized: bool) -> Body {
+        let mut lowering = Self::new(module, function, position, optimized);
         let blocks: Vec<BasicBlock<'m>> = function.blocks().collect();
         lowering.declare_parameters();
         lowering.create_blocks(&blocks);
+        lowering.position = position;
+        lowering.take_catchers();
 
         let records = lowering.module.view.variable_records(function);
         let declarations = records.iter().filter(|record| record.is_address);
@@ -116,6 +126,9 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
     ) {
         self.block = self.id_of(block);
         let mut nearest = self.body[self.block].terminator_position;
+        if self.fails_in_library(block) {
+            return;
+        }
         let terminator = block.terminator();
         for instruction in block.instructions().skip(block.phis().count()) {
             if let Some(location) = instruction.instruction_location() {

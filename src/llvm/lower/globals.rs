@@ -1,11 +1,14 @@
 //! Global variables, and the lists of constructors and destructors.
 
+use std::cmp::Reverse;
+
 use llvm_sys::{LLVMLinkage, LLVMOpcode, LLVMUnnamedAddr};
 use num_bigint::Sign;
 
-use super::{ModuleLowering, source_name};
+use super::{ModuleLowering, cpp, source_name};
 use crate::ir::{ConstantId, ConstantKind, FunctionId, Global, GlobalId, Symbol, Type};
 use crate::llvm::ffi::{Kind, Shape, Ty, Value};
+use crate::llvm::link::InputFacts;
 
 type Pieces = Vec<(u64, ConstantId)>;
 
@@ -23,8 +26,11 @@ impl<'m> ModuleLowering<'m> {
             .initializer()
             .filter(|value| value.kind() != Kind::Undefined && !variable.is_externally_initialized())
             .filter(|_| !variable.section().is_some_and(|section| survives_reset(&section)));
+        let (symbol, declared) = (symbol_name(variable), self.view.variable_name(variable));
+        let is_cpp = cpp::is_mangled(variable) && !symbol.is_empty();
         Global {
-            name: self.view.variable_name(variable).unwrap_or_else(|| symbol_name(variable)),
+            name: if is_cpp { cpp::variable_name(&symbol, declared) } else { declared.unwrap_or(symbol.clone()) },
+            symbol: is_cpp.then_some(symbol),
             size: self.layout.size(ty).filter(|_| !is_incomplete),
             align: Some(variable.alignment())
                 .filter(|&stated| stated != 0)
@@ -99,6 +105,7 @@ impl<'m> ModuleLowering<'m> {
         let id = GlobalId(self.globals.len() as u32);
         self.globals.push(Global {
             name: symbol_name(table),
+            symbol: None,
             size: Some(pieces.len() as u64 * pointer_size),
             align: pointer_size,
             read_only: true,
@@ -146,7 +153,12 @@ impl<'m> ModuleLowering<'m> {
                 entries.extend(contents.elements().chain([contents]).map(|function| (priority, function)));
             }
         }
-        entries.sort_by_key(|&(priority, _)| priority);
+        // AVR's start-up code goes through its table from the end, and so takes the last file first.
+        let is_backwards = self.cpp.is_present && self.target.triple.starts_with("avr");
+        let input = |function: Value<'_>| {
+            (is_backwards && function.kind() == Kind::Function).then(|| Reverse(InputFacts::number_of(function)))
+        };
+        entries.sort_by_key(|&(priority, function)| (priority, input(function)));
         let function = |(_, address)| match self.fold(address)? {
             ConstantKind::Address { symbol: Symbol::Function(function), offset: 0 } => Some(function),
             _ => None,

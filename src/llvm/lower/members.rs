@@ -10,6 +10,7 @@ use llvm_sys::LLVMOpcode::*;
 use rustc_hash::FxHashMap;
 
 use super::addresses::{Step, field_number};
+use super::cpp::is_mangled;
 use super::function::FunctionLowering;
 use super::intrinsics::intrinsic_name;
 use super::mentions::{Mention, Placed, has_array_member, mentions};
@@ -231,6 +232,20 @@ impl<'m> FunctionLowering<'_, 'm> {
             }
             _ => None,
         }
+    }
+
+    /// An array member that is passed by reference decays in the callee, which no longer sees that it is a member.
+    pub fn bind_array_reference(&mut self, call: Value<'m>, number: u32, lowered: Operand) -> Operand {
+        let (address, layout) = (call.operand(number), self.module.layout);
+        if !self.follows_source || address.is_constant() || !is_offset(address) || !is_mangled(call.callee()) {
+            return lowered;
+        }
+        let field = Step::all(address).pop().filter(|step| step.is_field() && array_length(step.selected).is_some());
+        let member = field.and_then(|field| {
+            let size = layout.size(field.selected).filter(|&size| call.promised_bytes(number) == Some(size))?;
+            Some(ArrayMember { offset: field.constant_bytes(layout)? as u64, size })
+        });
+        member.map_or(lowered, |member| self.offset_with(lowered, 0, Vec::new(), Some(Rebound::Enter(member))))
     }
 
     /// A constant operand of `user` with the bounds of the member that it was made from, if there is one.

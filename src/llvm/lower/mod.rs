@@ -12,6 +12,7 @@ mod c_types;
 mod calls;
 mod constants;
 mod control;
+mod cpp;
 mod fast_math;
 mod float_bits;
 mod function;
@@ -39,6 +40,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::c_types::CTypes;
+use self::cpp::CppModule;
 use self::function::FunctionLowering;
 use self::members::Members;
 use self::own_library::OwnLibrary;
@@ -82,6 +84,7 @@ struct ModuleLowering<'m> {
     draft_ids: FxHashMap<BasicBlock<'m>, BlockId>,
     /// For each table of relative addresses, its copy with absolute ones.
     absolute_tables: FxHashMap<Value<'m>, GlobalId>,
+    cpp: CppModule<'m>,
 }
 
 pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
@@ -95,8 +98,10 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
     let typed =
         (0..).map(GlobalId).zip(variables).filter_map(|(id, variable)| Some((id, view.variable_type(variable)?)));
     module.declarations.globals = typed.map(|(id, ty)| (id, module.c_types.id(ty))).collect();
+    module.prepare_for_cpp();
     let (mut functions, final_ids): (Vec<Function>, Vec<Vec<BlockId>>) =
         functions.iter().map(|&function| module.function(function, InputFacts::of(function, input_facts))).unzip();
+    functions.append(&mut module.cpp.made);
     module.add_aliases(&mut functions);
     let (constructors, destructors) = (module.constructors(), module.destructors());
 
@@ -107,7 +112,7 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
             *block = final_ids[function.index()][block.index()];
         }
     }
-    Program {
+    let mut program = Program {
         target: module.target,
         globals: module.globals,
         functions,
@@ -120,7 +125,11 @@ pub fn program(view: ModuleView<'_>, input_facts: &[InputFacts]) -> Program {
         has_debug_info: input_facts.iter().all(|facts| !facts.lacks_debug_info),
         assembly: module.assembly,
         platform: Default::default(),
+    };
+    if module.cpp.is_present {
+        cpp::copy_library_to_its_calls(&mut program);
     }
+    program
 }
 
 impl<'m> ModuleLowering<'m> {
@@ -150,6 +159,7 @@ impl<'m> ModuleLowering<'m> {
                 .flat_map(|function| function.blocks().zip((0..).map(BlockId)))
                 .collect(),
             absolute_tables: FxHashMap::default(),
+            cpp: CppModule::new(variables, functions),
         }
     }
 
@@ -162,7 +172,7 @@ impl<'m> ModuleLowering<'m> {
         let mut body = has_body(function).then(|| FunctionLowering::draft(self, function, position, facts.optimized));
         let final_ids = body.as_mut().map(|body| body.finish(&self.target, &mut self.constants));
         self.note_result_sign(function);
-        let lowered = Function {
+        let mut lowered = Function {
             name: source_name(function),
             signature: self.types.signature(function.value_type()),
             position,
@@ -174,8 +184,10 @@ impl<'m> ModuleLowering<'m> {
             section: function.section(),
             assembly: if body.is_some() { None } else { self.assembly_of(function) },
             contract: None,
+            cpp: None,
             body,
         };
+        self.complete_for_cpp(function, &mut lowered);
         (lowered, final_ids.unwrap_or_default())
     }
 }

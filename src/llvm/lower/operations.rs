@@ -83,6 +83,7 @@ impl<'m> FunctionLowering<'_, 'm> {
             LLVMAtomicCmpXchg => self.compare_exchange(value),
             LLVMAtomicRMW => self.read_modify_write(value),
             LLVMCall | LLVMInvoke | LLVMCallBr => self.call(value),
+            LLVMLandingPad if self.follows_exceptions() => self.landing_pad(value),
             LLVMVAArg => {
                 let list = self.scalar(value.operand(0))?;
                 let ty = self.module.types.scalar(value.ty()).ok_or_else(|| unmodelled_opcode(value))?;

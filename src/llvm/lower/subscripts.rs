@@ -11,6 +11,7 @@ use llvm_sys::LLVMOpcode::*;
 use rustc_hash::FxHashSet;
 
 use super::addresses::{Step, field_number};
+use super::cpp::is_mangled;
 use super::intrinsics::intrinsic_name;
 use crate::llvm::ffi::{BasicBlock, Kind, Layout, ModuleView, Place, Shape, Ty, Value};
 
@@ -208,6 +209,8 @@ fn accesses<'m>(user: Value<'m>, pointer: Value<'m>) -> bool {
     match user.opcode() {
         Some(LLVMLoad | LLVMAtomicRMW | LLVMAtomicCmpXchg) => user.operand(0) == pointer,
         Some(LLVMStore) => user.operand(1) == pointer,
+        // A reference must be bound to an object, so `a[length]` cannot be returned or passed as one.
+        Some(LLVMRet) => user.block().function().has_attribute(Place::Result, "dereferenceable"),
         _ if user.is_call() => {
             let is_block_move = intrinsic_name(user).is_some_and(|name| {
                 matches!(&*name, "memcpy" | "memcpy.inline" | "memmove" | "memset" | "memset.inline")
@@ -215,7 +218,8 @@ fn accesses<'m>(user: Value<'m>, pointer: Value<'m>) -> bool {
             let moves_bytes = is_block_move && user.operand(2).integer().is_some_and(|length| length != 0);
             let has = |number, name| user.has_attribute(Place::Parameter(number), name);
             let mut places = (0..).zip(user.arguments()).filter(|&(_, argument)| argument == pointer);
-            places.any(|(number, _)| moves_bytes || has(number, "byval") || has(number, "sret"))
+            let is_reference = |number| is_mangled(user.callee()) && has(number, "dereferenceable");
+            places.any(|(number, _)| moves_bytes || has(number, "byval") || has(number, "sret") || is_reference(number))
         }
         _ => false,
     }

@@ -21,7 +21,7 @@ fn files_that_hold_no_ir_are_refused() {
     assert_refused(&[("a.a", b"!<arch>\n")], "archive");
     assert_refused(&[("a.bc", b"BC")], "truncated");
     assert_refused(&[("notes.txt", b"some words")], "neither LLVM bitcode nor LLVM IR");
-    assert_refused(&[("MAIN.C", b"int main(void) {}")], "is C++ by its name");
+    assert_refused(&[("MAIN.C", b"int new;")], "clang could not compile it");
     assert_refused(&[("a.c", b"int main(void) { return missing; }")], "undeclared identifier 'missing'");
     let folder = tempfile::tempdir().unwrap();
     let message = |path: PathBuf| load(&[path], &[]).unwrap_err().to_string();

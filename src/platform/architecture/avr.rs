@@ -66,7 +66,7 @@ impl Architecture for Avr {
             .iter_mut()
             .filter(|it| layout.image.is_known && it.read_only && it.section.is_none() && !it.name.is_empty())
         {
-            let is_in_ram = layout.image.objects.iter().any(|object| object.name == global.name);
+            let is_in_ram = layout.image.objects.iter().any(|object| object.name == global.symbol());
             global.section = (!is_in_ram).then(|| Global::IN_ANY_SPACE.to_owned());
         }
         let platform = &mut program.platform;

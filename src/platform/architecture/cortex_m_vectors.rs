@@ -47,7 +47,7 @@ fn note_foreign_vectors(program: &mut Program, vectors: &Vectors, layout: &Layou
     let in_image = |number: Option<usize>| layout.vector_table.as_ref()?.entries.get(number?);
     for &(number, id) in vectors.iter().filter(|vector| vector.0.is_none_or(is_handler)) {
         let function = &program[id];
-        let is_absent = function.may_be_null || layout.symbols.contains_key(&function.name);
+        let is_absent = function.may_be_null || layout.symbols.contains_key(function.symbol());
         let spins = function.assembly.as_deref().is_some_and(thumb::is_endless_loop);
         if function.body.is_none() && in_image(number).map_or(!is_absent && !spins, |entry| entry.has_effect) {
             program.platform.unfollowed.insert(id, Unfollowed::Vector);
@@ -65,7 +65,7 @@ fn note_foreign_vectors(program: &mut Program, vectors: &Vectors, layout: &Layou
 fn analysed_tables(program: &Program, layout: &Layout) -> VectorTables {
     let image = layout.vector_table.as_ref();
     let is_analysed = |global: &Global| match image {
-        Some(table) => table.names.contains(&global.name),
+        Some(table) => table.names.iter().any(|name| name == global.symbol()),
         None => is_table(global) && functions_in(program, global).next().is_some(),
     };
     let globals = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_analysed(it.1)).map(|it| it.0).collect();
@@ -87,7 +87,9 @@ fn in_image(program: &Program, table: &VectorTable) -> Vectors {
         if named.is_empty() {
             let functions = (0..).map(FunctionId).zip(&program.functions);
             named.extend(
-                functions.filter(|it| it.1.assembly.is_some() && entry.names.contains(&it.1.name)).map(|it| it.0),
+                functions
+                    .filter(|it| it.1.assembly.is_some() && entry.names.iter().any(|name| name == it.1.symbol()))
+                    .map(|it| it.0),
             );
         }
         // The compiler may have folded equal functions into one, and an alias is no function of its own.

@@ -69,7 +69,7 @@ fn first_jump(program: &Program, text: &Assembly) -> Option<FunctionId> {
         sets_pointer || it.mnemonic.starts_with('.')
     };
     let jump = text.statements().find(|it| !is_set_up(it)).filter(|it| is_among("j tail", &it.mnemonic))?;
-    text.called.iter().copied().find(|&callee| jump.operands == [&*program[callee].name])
+    text.called.iter().copied().find(|&callee| jump.operands == [program[callee].symbol()])
 }
 
 fn is_endless_loop(assembly: &Assembly) -> bool {
@@ -164,7 +164,8 @@ impl Architecture for RiscV {
 
         // The image may start with a table whose first entry is a jump, or with code that sets the stack.
         let first = layout.image.entry.and_then(|entry| layout.image.functions.get(&entry));
-        let first = functions().find(|(_, function)| first.is_some_and(|names| names.contains(&function.name)));
+        let first = functions()
+            .find(|(_, function)| first.is_some_and(|names| names.iter().any(|name| name == function.symbol())));
         let reset = first
             .and_then(|(id, function)| function.assembly.as_deref().map_or(Some(id), |text| first_jump(program, text)));
         let reset = reset.filter(|&id| program[id].body.is_some() && program[id].name != "main");
@@ -183,7 +184,7 @@ impl Architecture for RiscV {
         let may_nest = program.platform.interrupts.control(Control::Mask).in_handler == Some(MIE);
         let count = |id: FunctionId| {
             let entries = tables.iter().flat_map(|(_, text)| text.statements());
-            entries.filter(|entry| entry.operands.contains(&&*program[id].name)).count()
+            entries.filter(|entry| entry.operands.contains(&program[id].symbol())).count()
         };
         named.extend(named.clone().into_iter().filter(|&id| may_nest && count(id) > 1));
         let known = VectorTables { functions: tables.iter().map(|table| table.0).collect(), ..VectorTables::default() };

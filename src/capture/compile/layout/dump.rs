@@ -27,19 +27,33 @@ pub fn signed_bit_fields(dump: &str) -> impl Iterator<Item = &str> {
 
 fn record(text: &str) -> Option<Record> {
     let mut rows = text.lines().map_while(|line| line.split_once(" | "));
-    let title = rows.next()?.1.trim_start_matches("struct ").trim_start_matches("union ");
-    let name = if title.contains(['(', ':']) { "" } else { title }.to_owned();
+    let title = rows.next()?.1.trim_end_matches(" (empty)");
+    let title = ["struct ", "union ", "class "].iter().find_map(|word| title.strip_prefix(word)).unwrap_or(title);
+    let name = own_name(title).to_owned();
     let mut members = Vec::new();
     for (position, description) in rows {
         if let Some(summary) = description.strip_prefix("[sizeof=") {
             return Some(Record { name, size: summary.split(',').next()?.parse().ok()?, members });
         }
-        // What is indented further lies within a member.
-        if !description.starts_with("   ") {
+        // What is indented further lies within a member. A base class and a vtable pointer have no name.
+        let description = description.trim_end_matches(" (empty)");
+        if !description.starts_with("   ") && !description.ends_with("base)") && !description.ends_with("pointer)") {
             members.extend(member(position.trim(), description.rsplit(' ').next()?));
         }
     }
     None
+}
+
+/// Without its scope and its template arguments, which the compilers spell differently. Empty if it has no name.
+pub fn own_name(title: &str) -> &str {
+    let mut depth = 0;
+    let is_outside = |&(_, character): &(usize, char)| {
+        depth += i32::from(matches!(character, '<' | '(')) - i32::from(matches!(character, '>' | ')'));
+        depth == 0 && character == ':'
+    };
+    let start = title.char_indices().filter(is_outside).last().map_or(0, |(index, _)| index + 1);
+    let name = title[start..].split('<').next().unwrap_or_default();
+    if name.contains('(') { "" } else { name }
 }
 
 fn member(position: &str, name: &str) -> Option<Member> {

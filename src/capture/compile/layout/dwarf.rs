@@ -7,6 +7,7 @@ use gimli::{AttributeValue, DebuggingInformationEntry, Dwarf, EndianSlice, RunTi
 use object::{Object, ObjectSection, ObjectSymbol, RelocationKind, RelocationTarget};
 use rustc_hash::FxHashMap;
 
+use super::dump::own_name;
 use super::{Member, Record};
 
 type Bytes<'o> = EndianSlice<'o, RunTimeEndian>;
@@ -71,12 +72,16 @@ impl Types {
                 gimli::Result::Ok(name.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default())
             };
             match (entry.tag(), entry.attr_value(gimli::DW_AT_type)) {
-                (gimli::DW_TAG_structure_type | gimli::DW_TAG_union_type, _) => {
+                (gimli::DW_TAG_structure_type | gimli::DW_TAG_union_type | gimli::DW_TAG_class_type, _) => {
                     if let Some(size) = number(entry, gimli::DW_AT_byte_size) {
-                        records.insert(entry.offset(), Record { name: name()?, size, members: Vec::new() });
+                        let name = own_name(&name()?).to_owned();
+                        records.insert(entry.offset(), Record { name, size, members: Vec::new() });
                         order.push(entry.offset());
                     }
                 }
+                // A static member of a class, and its vtable pointer.
+                (gimli::DW_TAG_member, _)
+                    if entry.has_attr(gimli::DW_AT_declaration) || entry.has_attr(gimli::DW_AT_artificial) => {}
                 (gimli::DW_TAG_member, _) => {
                     if let Some(record) = parents.last().and_then(|parent| records.get_mut(parent)) {
                         let (offset, width) = (offset(entry, is_little_endian), number(entry, gimli::DW_AT_bit_size));

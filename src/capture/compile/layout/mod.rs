@@ -48,6 +48,8 @@ pub fn differences(dump: &str, recipe: &Recipe, build: &Profile, text: &Text) ->
         // A name may be used again in another scope.
         let mut namesakes = by_name.get(&record.name).cloned().unwrap_or_default();
         namesakes.retain(|other| other.member_names().eq(record.member_names()));
+        // C++ has many classes with no member of their own, and each compiler makes instances that the other does not.
+        namesakes.retain(|_| !build.is_cpp() || !(record.members.is_empty() || record.name.starts_with('_')));
         if let Some(other) = namesakes.first().filter(|_| !namesakes.contains(&record)) {
             messages.push(format!("{}; the analysis follows clang", record.contrast(other)));
         }
@@ -59,6 +61,7 @@ pub fn differences(dump: &str, recipe: &Recipe, build: &Profile, text: &Text) ->
     let int_width = 8 * build.number("__SIZEOF_INT__").unwrap_or(2);
     for Member { name, width, .. } in ours.iter().flat_map(|record| &record.members) {
         if let Some(width) = width.filter(|&width| width > int_width && !width.is_power_of_two())
+            && !build.is_cpp()
             && is_selected(name, text)
         {
             messages.push(format!(
