@@ -3,7 +3,7 @@
 target triple = "x86_64-unknown-linux-gnu"
 
 declare i32 @__gcc_personality_v0(...)
-declare i32 @__gxx_personality_v0(...)
+declare i32 @__objc_personality_v0(...)
 
 define internal i8 @identity(i8 %x) {
   ret i8 %x
@@ -214,7 +214,7 @@ done:
   ret void
 }
 
-define void @exceptions() personality ptr @__gxx_personality_v0 { ; bug: incomplete in exceptions
+define void @exceptions() personality ptr @__objc_personality_v0 { ; bug: incomplete in exceptions
   %r = invoke i8 @identity(i8 1) to label %done unwind label %pad
 pad:
   %thrown = landingpad {ptr, i32} cleanup

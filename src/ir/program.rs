@@ -39,6 +39,8 @@ pub struct Program {
     pub declarations: Declarations,
     /// In the order in which they run, before the entry.
     pub constructors: Vec<FunctionId>,
+    /// For each of them, its priority and the place of its file in the link.
+    pub constructor_ranks: BTreeMap<FunctionId, (i128, usize)>,
     /// In the order in which they run, after the entry returns or `exit` is called.
     pub destructors: Vec<FunctionId>,
     /// Whether every input that defines a function has debug info.

@@ -4,6 +4,7 @@
 //! leaves to start-up. They agree on the order, and on the constructors that the source names. So between two of those,
 //! the image's first initialiser stands for all of clang's, and any further one for none.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::layout::Layout;
@@ -14,7 +15,36 @@ use crate::ir::{
 };
 
 fn has_initializers(layout: &Layout) -> bool {
-    layout.image.objects.iter().any(|object| object.is_code && is_initializer(&object.name))
+    layout.image.objects.iter().any(|object| object.is_code && is_generated(&object.name))
+}
+
+fn is_generated(symbol: &str) -> bool {
+    is_initializer(symbol) || merged_priority(symbol).is_some()
+}
+
+/// The priority of the constructors that gcc's link-time optimisation has merged into the function of this symbol.
+fn merged_priority(symbol: &str) -> Option<i128> {
+    let rest = ["_sub_I_", "_GLOBAL__I_", "_GLOBAL__sub_I_"].iter().find_map(|start| symbol.strip_prefix(start))?;
+    rest.split_once('_')?.0.parse().ok()
+}
+
+/// The constructors of one priority run backwards if gcc has merged them, and on AVR, whose start-up code goes through
+/// its table from the end. For gcc the initialisers of a file are one function, and its last.
+pub fn put_in_order(program: &mut Program, layout: &Layout) {
+    let merged: BTreeSet<_> = layout.image.objects.iter().filter_map(|object| merged_priority(&object.name)).collect();
+    let (is_avr, mut ordered) = (program.target.triple.starts_with("avr"), Vec::new());
+    let ranks = &program.constructor_ranks;
+    for group in program.constructors.chunk_by(|first, second| ranks[first].0 == ranks[second].0) {
+        let (priority, mut group) = (ranks[&group[0]].0, (0..).zip(group).collect::<Vec<(i64, _)>>());
+        if is_avr || merged.contains(&priority) {
+            group.sort_by_key(|&(place, &id)| {
+                let is_named = !program[id].is_initializer();
+                (Reverse(ranks[&id].1), is_named, if is_named { -place } else { place })
+            });
+        }
+        ordered.extend(group.into_iter().map(|(_, &id)| id));
+    }
+    program.constructors = ordered;
 }
 
 /// Whether clang has worked out a first value for a variable that the image clears and then initialises. The start-up
@@ -50,13 +80,18 @@ fn in_sequence(program: &mut Program, functions: &[FunctionId], symbol: &str) ->
 pub fn gather(program: &mut Program, slots: &[&[String]]) -> BTreeMap<usize, FunctionId> {
     let mut gathered = BTreeMap::new();
     for (slot, names) in slots.iter().enumerate() {
-        let Some(symbol) = names.iter().find(|name| is_initializer(name)) else { continue };
+        let Some(symbol) = names.iter().find(|name| is_generated(name)) else { continue };
         let is_later = |function: &Function| {
             function.cpp.as_ref().is_none_or(|cpp| cpp.owner == Owner::Program)
                 && slots[slot + 1..].iter().copied().flatten().any(|name| name == function.symbol())
         };
         let earlier = program.constructors.iter().copied().take_while(|&id| !is_later(&program[id]));
-        let group: Vec<_> = earlier.filter(|&id| program[id].is_initializer()).collect();
+        let is_merged = |id: FunctionId| {
+            let priority = program.constructor_ranks.get(&id).map(|rank| rank.0);
+            let has_slot = slots.iter().copied().flatten().any(|name| name == program[id].symbol());
+            priority.is_some() && priority == merged_priority(symbol) && !has_slot
+        };
+        let group: Vec<_> = earlier.filter(|&id| program[id].is_initializer() || is_merged(id)).collect();
         let function = in_sequence(program, &group, symbol);
         if let Some(place) = program.constructors.iter().position(|id| group.contains(id)) {
             program.constructors[place] = function;

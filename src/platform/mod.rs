@@ -79,6 +79,7 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     devices::attach(program, description, &layout)?;
     handlers::attach(program, description, &layout, architecture)?;
     unfollowed::attach(program, description);
+    initializers::put_in_order(program, &layout);
     memory_map::attach(program, &layout);
     program.platform.in_image = linked::functions_in_image(program, description);
     Ok(())

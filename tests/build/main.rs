@@ -2,6 +2,7 @@
 
 mod agreeing;
 mod compiling;
+mod cpp;
 mod ending;
 mod following;
 mod inputs;

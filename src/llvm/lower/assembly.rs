@@ -2,7 +2,7 @@
 
 use super::function::{FunctionLowering, as_scalars};
 use super::{Lowered, ModuleLowering, Scalars, source_name};
-use crate::ir::{Assembly, ConstantKind, InstructionKind, Symbol};
+use crate::ir::{Assembly, Call, ConstantKind, InstructionKind, Operand, Signature, Statement, Symbol, is_among};
 use crate::llvm::ffi::{Kind, Value};
 
 impl<'m> ModuleLowering<'m> {
@@ -75,9 +75,40 @@ impl<'m> FunctionLowering<'_, 'm> {
             }
         }
         assembly.results = self.registers_for(call.ty());
+        let callee = self.take_last_call(call, &mut assembly);
         let (scalars, assembly) = (as_scalars(&assembly.results), self.module.with_names(assembly));
         self.emit(InstructionKind::Assembly(Box::new(assembly)));
+        if let Some(callee) = callee {
+            let signature = Signature { parameters: Vec::new(), results: Vec::new(), variadic: false };
+            let call = Call { results: Vec::new(), callee, arguments: Vec::new(), signature, returns_twice: false };
+            self.emit(InstructionKind::Call(Box::new(call)));
+        }
         Ok(scalars)
+    }
+
+    /// Start-up code may end its assembly with `call %0`, to run the constructors. If that is the only input and
+    /// nothing can jump past it, it is taken out, to be made as a call of C.
+    fn take_last_call(&mut self, call: Value<'m>, assembly: &mut Assembly) -> Option<Operand> {
+        let (&[callee], [], []) = (&assembly.inputs[..], &assembly.results[..], &assembly.written[..]) else {
+            return None;
+        };
+        let function = call.arguments().next().filter(|argument| argument.kind() == Kind::Function)?;
+        let signature = self.module.types.signature(function.value_type());
+        let head = assembly.template.trim_end().strip_suffix("$0")?.trim_end().strip_suffix("call")?;
+        let head = Assembly { template: head.to_owned(), inputs: Vec::new(), ..assembly.clone() };
+        let leaves = |statement: Statement| {
+            let mut forward = statement.operands.iter().filter_map(|word| word.strip_suffix('f'));
+            is_among("ret j jr tail jmp rjmp", &statement.mnemonic)
+                || statement.mnemonic.starts_with(".if")
+                || forward.any(|label| label.parse::<u32>().is_ok() && !head.has_label(label))
+        };
+        let is_own_line = head.template.rsplit(['\n', ';']).next().is_some_and(|line| line.trim().is_empty());
+        let is_plain = signature.parameters.is_empty() && signature.results.is_empty() && !head.template.contains("$0");
+        if !is_own_line || !is_plain || head.switches_context() || head.statements().any(leaves) {
+            return None;
+        }
+        *assembly = head;
+        Some(callee)
     }
 }
 

@@ -1,7 +1,5 @@
 //! Global variables, and the lists of constructors and destructors.
 
-use std::cmp::Reverse;
-
 use llvm_sys::{LLVMLinkage, LLVMOpcode, LLVMUnnamedAddr};
 use num_bigint::Sign;
 
@@ -11,6 +9,9 @@ use crate::llvm::ffi::{Kind, Shape, Ty, Value};
 use crate::llvm::link::InputFacts;
 
 type Pieces = Vec<(u64, ConstantId)>;
+
+/// A function, with its priority and the number of its input.
+type Ranked = (FunctionId, (i128, usize));
 
 const DEFAULT_PRIORITY: i128 = 65_535;
 
@@ -129,18 +130,19 @@ impl<'m> ModuleLowering<'m> {
         self.fold(difference.operand(0))
     }
 
-    pub(super) fn constructors(&self) -> Vec<FunctionId> {
+    pub(super) fn constructors(&self) -> Vec<Ranked> {
         let mut early = self.by_priority("", ".preinit_array");
+        early.iter_mut().for_each(|(_, (priority, _))| *priority = -1);
         early.extend(self.by_priority("llvm.global_ctors", ".init_array"));
         early
     }
 
     pub(super) fn destructors(&self) -> Vec<FunctionId> {
-        self.by_priority("llvm.global_dtors", ".fini_array").into_iter().rev().collect()
+        self.by_priority("llvm.global_dtors", ".fini_array").into_iter().rev().map(|(function, _)| function).collect()
     }
 
     /// The functions in LLVM's list, and those that the program put in the list's section itself.
-    fn by_priority(&self, list: &str, section: &str) -> Vec<FunctionId> {
+    fn by_priority(&self, list: &str, section: &str) -> Vec<Ranked> {
         let mut entries = Vec::new();
         for variable in self.view.variables() {
             let Some(contents) = variable.initializer() else { continue };
@@ -153,14 +155,12 @@ impl<'m> ModuleLowering<'m> {
                 entries.extend(contents.elements().chain([contents]).map(|function| (priority, function)));
             }
         }
-        // AVR's start-up code goes through its table from the end, and so takes the last file first.
-        let is_backwards = self.cpp.is_present && self.target.triple.starts_with("avr");
-        let input = |function: Value<'_>| {
-            (is_backwards && function.kind() == Kind::Function).then(|| Reverse(InputFacts::number_of(function)))
-        };
-        entries.sort_by_key(|&(priority, function)| (priority, input(function)));
-        let function = |(_, address)| match self.fold(address)? {
-            ConstantKind::Address { symbol: Symbol::Function(function), offset: 0 } => Some(function),
+        entries.sort_by_key(|&(priority, _)| priority);
+        let function = |(priority, address): (_, Value<'m>)| match self.fold(address)? {
+            ConstantKind::Address { symbol: Symbol::Function(function), offset: 0 } => {
+                let input = if address.kind() == Kind::Function { InputFacts::number_of(address) } else { 0 };
+                Some((function, (priority, input)))
+            }
             _ => None,
         };
         entries.into_iter().filter_map(function).collect()

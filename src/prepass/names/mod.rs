@@ -79,7 +79,9 @@ impl<'p> Names<'p> {
                 _ => Some(format!("&{}", inner.place(operand)?)),
             },
             InstructionKind::Binary { op, left, right, .. } => inner.binary(op, [left, right]),
-            InstructionKind::Call(ref call) => Some(format!("{}()", inner.expression(call.callee)?)),
+            InstructionKind::Call(ref call) => {
+                Some(format!("{}()", inner.expression(call.callee)?.trim_end_matches("()")))
+            }
             _ => None,
         }
     }
