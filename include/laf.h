@@ -19,6 +19,9 @@
 
 #ifdef __LAF__
 
+#ifdef __cplusplus
+extern "C" {
+#endif
 void __laf_fail(void) __attribute__((__noreturn__));
 void __laf_unmet(void) __attribute__((__noreturn__));
 void __laf_assume(int);
@@ -30,6 +33,9 @@ __extension__ unsigned long long __laf_range_unsigned(unsigned long long, unsign
 float __laf_range_float(float, float);
 double __laf_range_double(double, double);
 long double __laf_range_long_double(long double, long double);
+#ifdef __cplusplus
+}
+#endif
 
 #define laf_assert(condition) ((condition) ? (void)0 : __laf_fail())
 #define laf_assume(condition) ((condition) ? (void)0 : __laf_assume(0))
@@ -37,6 +43,29 @@ long double __laf_range_long_double(long double, long double);
 #define laf_valid(pointer, bytes) __laf_valid(pointer, bytes)
 #define laf_make_unknown(start, size) __laf_make_unknown(start, size)
 #define laf_show(value) __laf_show(#value, value)
+
+#ifdef __cplusplus
+extern "C++" {
+template <class Type> Type __laf_unknown() {
+  Type value;
+  __laf_make_unknown(&value, sizeof value);
+  return value;
+}
+template <> inline bool __laf_unknown<bool>() { return (__laf_unknown<unsigned char>() & 1) != 0; }
+
+/* A wider integer fits none of these best, so it is an error and is never cut short. */
+#define LAF_RANGE(Type, name)                                                                                          \
+  inline Type __laf_range(Type least, Type most) { return static_cast<Type>(__laf_range_##name(least, most)); }
+LAF_RANGE(int, signed) LAF_RANGE(long, signed) LAF_RANGE(long long, signed)
+LAF_RANGE(unsigned, unsigned) LAF_RANGE(unsigned long, unsigned) LAF_RANGE(unsigned long long, unsigned)
+LAF_RANGE(float, float) LAF_RANGE(double, double) LAF_RANGE(long double, long_double)
+#undef LAF_RANGE
+}
+
+#define laf_unknown(type) __laf_unknown<type>()
+#define laf_range(least, most)                                                                                         \
+  __laf_range(static_cast<__typeof__((least) + (most))>(least), static_cast<__typeof__((least) + (most))>(most))
+#else
 
 #define laf_unknown(type)                                                                                              \
   __extension__({                                                                                                      \
@@ -53,6 +82,7 @@ long double __laf_range_long_double(long double, long double);
        unsigned: __laf_range_unsigned, unsigned long: __laf_range_unsigned, unsigned long long: __laf_range_unsigned,  \
        float: __laf_range_float, double: __laf_range_double, long double: __laf_range_long_double)(                    \
        (__typeof__((least) + (most)))(least), (__typeof__((least) + (most)))(most)))
+#endif
 
 #else
 

@@ -104,7 +104,9 @@ void resembleLevelZero(Function &F) {
   if (Subprogram == nullptr || F.isDeclaration())
     return;
   // A fault in a call of `atoi` belongs to the caller, and not to the C library's inline version of it.
-  if (F.hasAvailableExternallyLinkage() && Subprogram->getFilename().starts_with("/usr/include/")) {
+  // The C++ library has no models, so its bodies stay.
+  if (F.hasAvailableExternallyLinkage() && !F.getName().starts_with("_Z") &&
+      Subprogram->getFilename().starts_with("/usr/include/")) {
     F.deleteBody();
     return;
   }

@@ -1,4 +1,4 @@
-//! A sound static analyser for embedded C, built on the Language of Symbolic Approximation (LAF).
+//! A sound static analyser for embedded C and C++, built on the Language of Symbolic Approximation (LAF).
 //!
 //! ```no_run
 //! let report = laf_llvm::Analyser::new().clang_flag("-Iinclude").analyse(["main.c", "uart.bc"])?;

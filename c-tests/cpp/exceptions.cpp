@@ -18,6 +18,7 @@ struct Timeout : Held, Error {
 struct Stray {};
 
 int outside();
+[[noreturn]] void give_up();
 
 static int read(int mode) {
   Held held;
@@ -90,7 +91,34 @@ static void library_types(unsigned index) {
   output(100 / divisor); // bug: division-by-zero
 }
 
+struct Job {
+  virtual void run() {}
+};
+struct Failing : Job {
+  void run() override { throw 1; }
+};
+
+static int attempt(Job &&job) {
+  try {
+    job.run();
+    return 1;
+  } catch (...) {
+    return 0;
+  }
+}
+
+static void other_ways() {
+  assert(attempt(Job()) == 1);
+  if (input()) output(100 / attempt(Failing())); // error: division-by-zero
+  try {
+    if (input()) give_up();
+  } catch (int code) {
+    output(100 / code); // bug: division-by-zero
+  }
+}
+
 int main() {
+  other_ways();
   for (int round = 0; round < 2; round++) own_types(input());
   library_types(input());
 }

@@ -15,11 +15,11 @@ public:
   void clear() { next = count = 0; }
 
   void add(int8_t value) {
-    values[next++] = value;
+    values[next] = value;
 #ifdef FAULTY
-    if (next > N) next = 0;
+    next = (next + 1) % (N + 1);
 #else
-    if (next >= N) next = 0;
+    next = (next + 1) % N;
 #endif
     if (count < N) count++;
   }

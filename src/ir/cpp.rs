@@ -34,6 +34,9 @@ pub struct Fault {
 /// What the vtable of an abstract class holds for a function that has no body.
 pub const PURE_VIRTUAL: &str = "__cxa_pure_virtual";
 
+/// The symbol of each variable that follows an exception. They are all zero wherever the program is entered.
+pub const UNWINDER_STATE: &str = "__laf_unwinder";
+
 /// What the default `new` calls if the `malloc` beneath it fails. No execution returns from it.
 pub const OUT_OF_MEMORY: &str = "__laf_out_of_memory";
 

@@ -113,4 +113,9 @@ impl Program {
         let all = (0..).map(FunctionId).zip(&self.functions);
         all.filter(|(_, function)| function.is_named(name) && function.body.is_some()).map(|(id, _)| id).collect()
     }
+
+    /// The same for a name that the linker knows. A handler that lacks `extern "C"` has another symbol.
+    pub fn defined_as(&self, symbol: &str) -> Vec<FunctionId> {
+        self.defined(symbol).into_iter().filter(|&id| self[id].symbol() == symbol).collect()
+    }
 }

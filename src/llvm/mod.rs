@@ -18,6 +18,7 @@ use inkwell::context::Context;
 
 pub use input::{is_archive, is_bitcode, read};
 pub use link::Unit;
+pub use lower::is_in_std;
 pub use symbols::{Binding, Symbol, symbols};
 
 use crate::ir::Program;

@@ -111,7 +111,7 @@ fn function_named(program: &Program, names: &[String], earlier: &[(u64, Constant
     let is_new = |&id: &FunctionId| earlier.iter().all(|&(_, constant)| program[constant] != address_of(id));
     let listed = program.constructors.iter().chain(&program.destructors).copied();
     listed.filter(is_new).find(|&id| names.iter().any(|name| name == program[id].symbol())).or_else(|| {
-        let defined: Vec<_> = names.iter().flat_map(|name| program.defined(name)).collect();
+        let defined: Vec<_> = names.iter().flat_map(|name| program.defined_as(name)).collect();
         defined.first().copied().filter(|_| defined.len() == 1)
     })
 }

@@ -26,6 +26,15 @@ fn each_compiler_and_standard_is_followed_beside_c() {
 }
 
 #[test]
+fn the_header_serves_cpp() {
+    let main = "#include <laf.h>\nint main() { int n = laf_range(LEAST, 9) + laf_unknown(bool); laf_assert(n <= 10);\n\
+                return 100 / n; }";
+    let project = Project::with(&[("main.cpp", main)]);
+    project.build(&format!("g++ -std=c++11 -I'{ROOT}/include' -DLEAST=1 main.cpp")).finds(&[]);
+    project.build(&format!("g++ -std=c++11 -I'{ROOT}/include' -DLEAST=0 main.cpp")).finds(&["main.cpp"]);
+}
+
+#[test]
 fn a_source_takes_the_branches_that_its_compiler_took() {
     let main = "#include <utility>\nint main() {\n#if defined __clang__ || __cpp_exceptions || __cplusplus != 201402\n\
                 return 0;\n#endif\nreturn 1 / std::move(0); }";

@@ -67,6 +67,19 @@ fn a_finding_is_a_warning_at_its_line_at_every_level() {
 }
 
 #[test]
+fn cpp_is_analysed_at_every_level() {
+    let source = "#include <array>
+unsigned input();
+struct Queue { std::array<int, 4> slots; int used; } queue;
+int main() { queue.slots[input() % 5] = 1; }";
+    for level in ["-O0", "-O2"] {
+        let compile = |source: &str| Folder::with(&[("a.cpp", source)]).compile(&format!("-g {level} a.cpp"));
+        compile(source).says(0, &["a.cpp:4:14: warning: index 0..=4", "1 warning generated"]);
+        compile(&source.replace("% 5", "% 4")).is_silent();
+    }
+}
+
+#[test]
 fn what_clang_adds_for_the_optimiser_hides_nothing() {
     let source = "#include <stdlib.h>
 int number(void) { char text[1] = {'1'}; return atoi(text); }

@@ -79,6 +79,8 @@ pub fn follow(
         .flat_map(|(_, member, lost)| member.references().chain(lost))
         .map(|name| renaming.destination(name))
         .filter(|name| in_image.is_empty() || in_image.contains(name))
+        // The C++ library names the instances of its own templates, wherever they were made.
+        .filter(|name| !llvm::is_in_std(name))
         .collect();
 
     let mut parts = Vec::new();

@@ -13,7 +13,9 @@ fn native_output(source: &Path, flags: &[&str]) -> String {
     let folder = tempfile::tempdir().unwrap();
     let binary = folder.path().join("program");
     let mut clang = Command::new(concat!("clang-", env!("LAF_LLVM_MAJOR")));
-    assert!(clang.arg(source).args(flags).args(["-w", "-lm", "-o"]).arg(&binary).status().unwrap().success());
+    assert!(
+        clang.arg(source).args(flags).args(["-w", "-lm", "-lstdc++", "-o"]).arg(&binary).status().unwrap().success()
+    );
     let output = Command::new(binary).output().unwrap();
     assert!(output.status.success());
     String::from_utf8(output.stdout).unwrap()
@@ -67,6 +69,11 @@ fn floats_match_native() {
 #[test]
 fn the_library_matches_native() {
     assert_matches_native("library.c", &[]);
+}
+
+#[test]
+fn the_runtime_of_cpp_matches_native() {
+    assert_matches_native("runtime.cpp", &["thumbv7em-none-eabi", "riscv32-unknown-elf"]);
 }
 
 #[test]

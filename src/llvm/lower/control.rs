@@ -73,7 +73,8 @@ impl<'m> FunctionLowering<'_, 'm> {
 
     /// With `-fexceptions`, C's `cleanup` functions get landing pads. C itself never throws.
     pub fn only_cleans_up(&self) -> bool {
-        self.function.personality().is_some_and(|routine| routine.name().starts_with("__gcc_personality_"))
+        !self.follows_exceptions()
+            && self.function.personality().is_some_and(|routine| routine.name().starts_with("__gcc_personality_"))
     }
 
     /// Puts the copies of each edge at the end of its source, or in a block of their own if the source branches.

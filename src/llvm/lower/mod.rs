@@ -41,6 +41,7 @@ use smallvec::SmallVec;
 
 use self::c_types::CTypes;
 use self::cpp::CppModule;
+pub use self::cpp::is_in_std;
 use self::function::FunctionLowering;
 use self::members::Members;
 use self::own_library::OwnLibrary;

@@ -30,6 +30,15 @@ fn load_files(files: &[(&str, &[u8])], flags: &str) -> Result<Program, LoadError
     load(&write_files(folder.path(), files), &flags).inspect(validate)
 }
 
+#[test]
+fn what_is_made_for_cpp_is_valid() {
+    for (name, level) in [("exceptions", "-O0"), ("exceptions", "-O2"), ("classes", "-O0"), ("statics", "-O0")] {
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("c-tests/cpp/{name}.cpp"));
+        let program = load(&[source], &[level.to_owned()]).inspect(validate).unwrap();
+        assert!(program.functions.iter().any(|function| function.is_library() && function.body.is_some()));
+    }
+}
+
 fn from_ir(text: &str) -> Program {
     load_files(&[("test.ll", text.as_bytes())], "").unwrap_or_else(|error| panic!("{error}"))
 }

@@ -31,7 +31,7 @@ pub fn starts(program: &mut Program, layout: &Layout, description: &Description)
     let first = vectors.iter().find(|vector| vector.0 == Some(RESET)).map(|vector| vector.1);
     let reset = first.and_then(|id| program[id].assembly.as_deref().map_or(Some(id), thumb::only_callee));
     let reset = reset.filter(|&id| program[id].body.is_some() && (Some(id) == first || program[id].name != "main"));
-    let before_main = program.defined("SystemInit").first().copied().filter(|id| {
+    let before_main = program.defined_as("SystemInit").first().copied().filter(|id| {
         let is_linked_to = description.named_outside.as_ref().is_some_and(|names| names.contains("SystemInit"));
         let is_in_text =
             || all_assembly(program).iter().any(|(text, is_from_c)| !is_from_c && text.called.contains(id));
@@ -83,7 +83,7 @@ fn in_image(program: &Program, table: &VectorTable) -> Vectors {
     let in_c = in_c_tables(program);
     let mut vectors = Vectors::new();
     for (number, entry) in table.entries.iter().enumerate().skip(RESET) {
-        let mut named: Vec<_> = entry.names.iter().flat_map(|name| program.defined(name)).collect();
+        let mut named: Vec<_> = entry.names.iter().flat_map(|name| program.defined_as(name)).collect();
         if named.is_empty() {
             let functions = (0..).map(FunctionId).zip(&program.functions);
             named.extend(

@@ -80,7 +80,9 @@ impl<'p> Names<'p> {
             },
             InstructionKind::Binary { op, left, right, .. } => inner.binary(op, [left, right]),
             InstructionKind::Call(ref call) => {
-                Some(format!("{}()", inner.expression(call.callee)?.trim_end_matches("()")))
+                // The source has no name for a slot of a vtable.
+                let callee = inner.expression(call.callee).filter(|callee| !callee.contains("_vptr$"))?;
+                Some(format!("{}()", callee.trim_end_matches("()")))
             }
             _ => None,
         }

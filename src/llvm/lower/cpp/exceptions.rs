@@ -15,7 +15,7 @@
 
 use llvm_sys::LLVMOpcode;
 
-use super::throwers::{Clause, Match, Throws, Types, can_unwind, clauses, passes_on, terminates};
+use super::throwers::{Clause, Exceptions, Match, Throws, Types, can_unwind, clauses, passes_on, terminates};
 use super::unwinding::TYPES;
 use super::{called, is_mangled, stripped};
 use crate::ir::{BinaryOp, BlockId, Operand, Predicate, Terminator, Type};
@@ -48,8 +48,11 @@ fn pad_of(call: Value<'_>) -> Option<Value<'_>> {
 }
 
 impl<'m> FunctionLowering<'_, 'm> {
+    /// C that is compiled with `-fexceptions` lets them pass, and runs its `cleanup` functions.
     pub fn follows_exceptions(&self) -> bool {
-        self.function.personality().is_some_and(|routine| stripped(routine).name().starts_with("__gxx_personality_"))
+        let routine = self.function.personality().map(|routine| stripped(routine).name()).unwrap_or_default();
+        routine.starts_with("__gxx_personality_")
+            || (routine.starts_with("__gcc_personality_") && self.module.cpp.exceptions.is_some())
     }
 
     pub(super) fn may_be_caught(&self, call: Value<'m>) -> bool {
@@ -89,6 +92,17 @@ impl<'m> FunctionLowering<'_, 'm> {
                 offer(self);
                 results = self.plain_call(call)?;
             }
+            Throws::Unknown => {
+                self.not_modelled("a `throw` whose type is not a constant".to_owned());
+                self.dead_end();
+            }
+            Throws::Anything if call.has_attribute(Place::Function, "noreturn") => {
+                offer(self);
+                self.throw_if_caught(&exceptions, false);
+                let (returns, mut lowered) = (self.has_thrown(&exceptions, Predicate::Eq), Ok(Scalars::new()));
+                self.when(returns, |code| lowered = code.plain_call(call));
+                lowered?;
+            }
             Throws::WithoutMemory | Throws::Anything => {
                 results = self.plain_call(call)?;
                 offer(self);
@@ -100,19 +114,21 @@ impl<'m> FunctionLowering<'_, 'm> {
                 self.throw_if_caught(&exceptions, false);
             }
         }
-        let outcome = if is_certain {
-            Outcome::Throws
-        } else {
-            let thrown = self.address_of(exceptions.thrown, 0);
-            let thrown = self.read(Type::Pointer, thrown, 0);
-            Outcome::ThrowsIf(self.compare_with(Predicate::Ne, thrown, 0))
-        };
+        let outcome =
+            if is_certain { Outcome::Throws } else { Outcome::ThrowsIf(self.has_thrown(&exceptions, Predicate::Ne)) };
         match outcome {
             _ if pad_of(call).is_some() => self.unwinding.outcome = outcome,
             Outcome::ThrowsIf(has_thrown) => self.when(has_thrown, Self::unwind),
             _ => self.unwind(),
         }
         Ok(results)
+    }
+
+    /// Compares `thrown` with null.
+    fn has_thrown(&mut self, exceptions: &Exceptions<'m>, predicate: Predicate) -> Operand {
+        let thrown = self.address_of(exceptions.thrown, 0);
+        let thrown = self.read(Type::Pointer, thrown, 0);
+        self.compare_with(predicate, thrown, 0)
     }
 
     /// Returns with the exception in flight. The caller does not look at the results.

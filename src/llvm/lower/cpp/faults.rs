@@ -3,6 +3,7 @@
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashSet;
 
+use super::throwers::thrown_type;
 use super::{called, is_call_of, is_library, names, standard_errors, stripped};
 use crate::ir::{Cpp, Fault, Function, Operand, Owner, Terminator};
 use crate::llvm::ffi::{BasicBlock, Kind, Value};
@@ -10,8 +11,9 @@ use crate::llvm::lower::function::FunctionLowering;
 
 /// How libstdc++ and libc++ report a broken precondition. The first has the condition as its last argument.
 const BROKEN_PRECONDITION: [&str; 3] = ["__glibcxx_assert_fail", "__replacement_assert", "__libcpp_verbose_abort"];
-/// The subscript in this function has a check of its own, whose message gives the index.
-const ARRAY_SUBSCRIPT: &str = "std::array::operator[]()";
+/// Up to gcc 12, `std::array::operator[]` calls this. Its subscript has a check whose message gives the index, so the
+/// library's own test is left out.
+const ARRAY_SUBSCRIPT: [&str; 2] = ["14__array_traits", "6_S_ref"];
 
 fn fault(messages: [String; 2]) -> Fault {
     Fault { messages, is_overrun: false }
@@ -20,6 +22,10 @@ fn fault(messages: [String; 2]) -> Fault {
 /// `what` is the exception.
 pub fn uncaught(what: &str) -> Fault {
     fault(["may be", "is"].map(|is| format!("{what} {is} thrown, and nothing catches it")))
+}
+
+fn uncaught_by(throw: Value<'_>) -> Fault {
+    uncaught(&thrown_type(throw).map_or("an exception".to_owned(), |info| of_type(&info)))
 }
 
 pub fn of_type(type_info: &str) -> String {
@@ -51,6 +57,10 @@ impl<'m> FunctionLowering<'_, 'm> {
         let (callee, is_caught) = (called(call)?, self.may_be_caught(call));
         let (symbol, caller) = (callee.name(), || self.module.readable_name(self.function));
         let is_own = !callee.is_declaration();
+        let is_broken_precondition = || {
+            (symbol == "llvm.trap" && is_library(self.function))
+                || (names::is_in_std(&symbol) && BROKEN_PRECONDITION.iter().any(|name| symbol.contains(name)))
+        };
         match &*symbol {
             "abort" if is_library(self.function) => {
                 Some(fault(["may abort", "aborts"].map(|aborts| format!("`{}` {aborts} the program", caller()))))
@@ -60,12 +70,10 @@ impl<'m> FunctionLowering<'_, 'm> {
             // The object is made only to be thrown. Failing at once lets the test before it be the check.
             "__cxa_allocate_exception" if self.module.cpp.exceptions.is_none() => {
                 let throw = call.users().find(|&user| is_call_of(user, "__cxa_throw"))?;
-                Some(uncaught(&of_type(&stripped(throw.arguments().nth(1)?).name())))
+                Some(uncaught_by(throw))
             }
-            "__cxa_throw" if self.module.cpp.exceptions.is_none() => {
-                Some(uncaught(&of_type(&stripped(call.arguments().nth(1)?).name())))
-            }
-            _ if names::is_in_std(&symbol) && BROKEN_PRECONDITION.iter().any(|name| symbol.contains(name)) => {
+            "__cxa_throw" if self.module.cpp.exceptions.is_none() => Some(uncaught_by(call)),
+            _ if is_broken_precondition() => {
                 let (caller, condition) = (caller(), call.arguments().nth(3).and_then(text_of));
                 let messages = ["may not", "does not"].map(|does_not| match &condition {
                     Some(condition) => format!("`{caller}` requires `{condition}`, which {does_not} hold"),
@@ -115,7 +123,11 @@ impl<'m> FunctionLowering<'_, 'm> {
             return Some(usize::from(bits == 0));
         }
         let returns: Vec<bool> = branch.block().successors().map(can_return).collect();
-        let is_checked_again = || self.follows_source && self.module.readable_name(self.function) == ARRAY_SUBSCRIPT;
-        (returns[0] != returns[1] && is_checked_again()).then_some(usize::from(returns[1]))
+        let is_subscript = |callee: Value<'m>| ARRAY_SUBSCRIPT.iter().all(|part| callee.name().contains(part));
+        let is_checked_again = || {
+            self.module.readable_name(self.function) == "std::array::operator[]()"
+                && self.function.instructions().filter(|step| step.is_call()).filter_map(called).any(is_subscript)
+        };
+        (returns[0] != returns[1] && self.follows_source && is_checked_again()).then_some(usize::from(returns[1]))
     }
 }

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::copies::copy_library_to_its_calls;
 pub use self::exceptions::Unwinding;
-pub use self::names::{is_mangled, variable_name};
+pub use self::names::{is_in_std, is_mangled, variable_name};
 use self::throwers::Exceptions;
 use super::function::FunctionLowering;
 use super::intrinsics::intrinsic_name;
@@ -55,9 +55,12 @@ impl<'m> CppModule<'m> {
     }
 }
 
-/// Whether it belongs to the standard library or to the runtime.
+/// Whether it belongs to the standard library, to the runtime or to `laf.h`.
 fn is_library(function: Value<'_>) -> bool {
     let symbol = function.name();
+    if is_mangled(function) && symbol.contains("__laf_") {
+        return true;
+    }
     match function.function_location().filter(|_| !function.is_declaration()) {
         Some(location) => location.file.is_in_cpp_library(),
         None if function.is_declaration() && symbol.starts_with("__cxa_") => true,

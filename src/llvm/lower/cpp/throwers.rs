@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::classes::Hop;
 use super::exceptions::CALL_TERMINATE;
 use super::{called, is_call_of, is_library, is_mangled, standard_errors, stripped};
-use crate::ir::{FunctionId, HeapOperator, Symbol};
+use crate::ir::{FunctionId, HeapOperator, Symbol, UNWINDER_STATE};
 use crate::llvm::ffi::{Kind, Place, Shape, Value};
 use crate::llvm::lower::ModuleLowering;
 
@@ -35,6 +35,8 @@ pub enum Throws {
     Within,
     /// It is the `throw` of this type, or the library's function for that.
     This(String),
+    /// It is several `throw`s that the optimiser has merged.
+    Unknown,
     /// It is the default `new`.
     WithoutMemory,
     /// It has no body, and may throw anything.
@@ -68,6 +70,12 @@ pub fn clauses(pad: Value<'_>) -> impl Iterator<Item = Clause> {
         Kind::Zero => Clause::CatchAll,
         _ => Clause::Catch(name(clause)),
     })
+}
+
+/// Of a call of `__cxa_throw`.
+pub fn thrown_type(call: Value<'_>) -> Option<String> {
+    let info = stripped(call.arguments().nth(1)?);
+    (info.kind() == Kind::Variable).then(|| info.name().into_owned())
 }
 
 fn calls(function: Value<'_>, symbol: &str) -> bool {
@@ -118,6 +126,8 @@ impl<'m> Exceptions<'m> {
         }
         let [catchers, thrown, handled] = ["the active handlers", "the exception", "the handled exception"]
             .map(|name| module.add_variable(name, size_of::<Types>() as u64));
+        let added = module.globals.iter_mut().rev().take(3);
+        added.for_each(|variable| variable.symbol = Some(UNWINDER_STATE.to_owned()));
         let mut exceptions = Self { types, throwers: FxHashSet::default(), catchers, thrown, handled };
         let (mut pending, mut callers) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
         for call in steps().filter(|&step| step.is_call() && can_unwind(step)) {
@@ -157,9 +167,7 @@ impl<'m> Exceptions<'m> {
         };
         match &*callee.name() {
             "__cxa_rethrow" => Throws::Within,
-            "__cxa_throw" if let Some(info) = call.arguments().nth(1) => {
-                Throws::This(stripped(info).name().into_owned())
-            }
+            "__cxa_throw" => thrown_type(call).map_or(Throws::Unknown, Throws::This),
             symbol if let Some(class) = standard_errors::thrown_by(symbol) => {
                 standard_errors::type_info(&class).map_or(Throws::Never, Throws::This)
             }
