@@ -10,7 +10,7 @@ __asm__(".section .isr_vector, \"a\"\n"
         ".text\n .weak SysTick_Handler\n .thumb_func\n SysTick_Handler: b .\n");
 
 extern "C" void Reset_Handler() {
-  by_tick = by_call = 1;
+  by_tick = 1, by_call = 1;
   *reinterpret_cast<volatile unsigned *>(0xe000e010) = 7;
   *reinterpret_cast<volatile unsigned *>(0xe000ed04) = 1 << 28;
   volatile int result = 100 / by_tick;

@@ -15,12 +15,12 @@ public:
   void clear() { next = count = 0; }
 
   void add(int8_t value) {
-    values[next] = value;
 #ifdef FAULTY
-    next = (next + 1) % (N + 1);
+    if (next > N) next = 0;
 #else
-    next = (next + 1) % N;
+    if (next >= N) next = 0;
 #endif
+    values[next++] = value;
     if (count < N) count++;
   }
 

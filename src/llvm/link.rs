@@ -69,6 +69,7 @@ pub fn read_all(context: &Context, units: Vec<Unit>) -> Result<(Module<'_>, Vec<
     for (unit, path) in units.into_iter().zip(&names) {
         input::with_module(context, path, unit.contents, |mut module| {
             input::check_language(&module)?;
+            ffi::unmangle_main(&mut module);
             unit.overridden.iter().for_each(|name| ffi::drop_definition(&mut module, name));
             unit.redirected.iter().for_each(|(from, to)| ffi::redirect_declaration(&mut module, from, to, 0));
             unit.displaced.iter().for_each(|(from, to, by)| ffi::redirect_declaration(&mut module, from, to, *by));

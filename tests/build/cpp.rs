@@ -18,7 +18,7 @@ fn each_compiler_and_standard_is_followed_beside_c() {
     for (c, cpp) in [
         ("gcc", "g++ -std=c++11"),
         ("clang-22", "clang++-22 -std=c++20 -O2"),
-        ("$ARM", "$ARM -std=gnu++20 -Os -fno-exceptions -fno-rtti"),
+        ("$ARM", "$ARM -std=gnu++20 -ffreestanding -Os -fno-exceptions -fno-rtti"),
     ] {
         project.build(&format!("{c} -c work.c; {cpp} main.cpp work.o")).finds(&["work.c"]);
     }
@@ -98,5 +98,5 @@ fn an_arduino_sketch_has_few_findings_and_its_planted_fault_is_one() {
     };
     let (safe, faulty) = (lines("sketch.elf"), lines("faulty.elf"));
     assert!(safe.len() <= 10 && safe.iter().all(|(file, _)| file != "sketch.cpp"), "{safe:?}");
-    assert_eq!(Vec::from_iter(faulty.difference(&safe)), [&("sketch.cpp".to_owned(), 18)]);
+    assert_eq!(Vec::from_iter(faulty.difference(&safe)), [&("sketch.cpp".to_owned(), 23)]);
 }

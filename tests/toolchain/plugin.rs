@@ -73,7 +73,8 @@ unsigned input();
 struct Queue { std::array<int, 4> slots; int used; } queue;
 int main() { queue.slots[input() % 5] = 1; }";
     for level in ["-O0", "-O2"] {
-        let compile = |source: &str| Folder::with(&[("a.cpp", source)]).compile(&format!("-g {level} a.cpp"));
+        let compile =
+            |source: &str| Folder::with(&[("a.cpp", source.as_bytes())]).compile(&format!("-g {level} a.cpp"));
         compile(source).says(0, &["a.cpp:4:14: warning: index 0..=4", "1 warning generated"]);
         compile(&source.replace("% 5", "% 4")).is_silent();
     }

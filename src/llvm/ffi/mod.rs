@@ -38,7 +38,7 @@ pub use debug_types::{DebugNode, DebugType, Tag};
 pub use inline::{set_inline_definitions_apart, settle_inline_definitions};
 pub use instruction::BasicBlock;
 pub use module::{ModuleView, prepare_context, strip_debug_info};
-pub use rebind::{drop_definition, redirect_declaration};
+pub use rebind::{drop_definition, redirect_declaration, unmangle_main};
 pub use scope::Scope;
 pub use types::{Layout, Shape, Ty};
 pub use value::{Kind, Value};

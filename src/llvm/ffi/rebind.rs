@@ -34,6 +34,16 @@ pub fn drop_definition(module: &mut Module<'_>, name: &str) {
     }
 }
 
+/// In freestanding C++ clang mangles `main`, and gcc does not.
+pub fn unmangle_main(module: &mut Module<'_>) {
+    let view = ModuleView::new(module);
+    let mangled = view.functions().find(|it| !it.is_local() && ["_Z4mainv", "_Z4mainiPPc"].contains(&&*it.name()));
+    if let Some(main) = mangled.filter(|_| exported(view, "main").is_none()) {
+        // SAFETY: the exclusive borrow shows that no other handle points into the module, and LLVM copies the name.
+        unsafe { LLVMSetValueName2(main.raw, c"main".as_ptr(), c"main".count_bytes()) };
+    }
+}
+
 /// Turns the uses of `from` into uses of `to` plus `offset` bytes, if the module only declares `from`.
 pub fn redirect_declaration(module: &mut Module<'_>, from: &str, to: &str, offset: i64) {
     let view = ModuleView::new(module);

@@ -70,10 +70,11 @@ fn analysed_tables(program: &Program, layout: &Layout) -> VectorTables {
     };
     let globals = (0..).map(GlobalId).zip(&program.globals).filter(|it| is_analysed(it.1)).map(|it| it.0).collect();
     let planned = || layout.sections.iter().find(|area| is_table_section(&area.name) && !area.writable);
-    let halts = |name| image.iter().flat_map(|it| &it.entries).any(|it| !it.has_effect && it.names.contains(name));
+    let entries = || image.iter().flat_map(|table| &table.entries);
+    let halts = |name: &str| entries().any(|entry| !entry.has_effect && entry.names.iter().any(|it| it == name));
     VectorTables {
         globals,
-        halts: (0..).map(FunctionId).zip(&program.functions).filter(|it| halts(&it.1.name)).map(|it| it.0).collect(),
+        halts: (0..).map(FunctionId).zip(&program.functions).filter(|it| halts(it.1.symbol())).map(|it| it.0).collect(),
         functions: Vec::new(),
         address: image.map(|table| table.address).or_else(|| Some(planned()?.addresses.start)),
     }

@@ -65,4 +65,5 @@ int main() {
   Loud *objects[] = {new Both, new Right, new Left, new First};
   for (Loud *object : objects) cast(object), delete object;
   delete[] new Left[2];
+  return 0;
 }
