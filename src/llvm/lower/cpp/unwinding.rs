@@ -29,6 +29,8 @@ const HANDLERS: i64 = 32;
 const IS_RETHROWN: i64 = 34;
 const HEADER_SIZE: u128 = 36;
 
+/// The most that clang takes a thrown object to have, on any target.
+const ALIGNMENT: u128 = 16;
 /// The room for an object that unknown code throws, whose size is not known.
 const UNKNOWN_SIZE: u128 = 256;
 
@@ -58,8 +60,8 @@ impl<'m> ModuleLowering<'m> {
 impl<'m> FunctionLowering<'_, 'm> {
     /// The runtime has a reserve for exceptions, so this never fails.
     fn allocate(&mut self, size: Operand) -> Operand {
-        let size = self.resize(size, self.word_type());
-        self.call_model("_Znwm", &[size], &[Type::Pointer])[0]
+        let (size, align) = (self.resize(size, self.word_type()), self.bits(self.word_type(), ALIGNMENT));
+        self.call_model("_ZnwmSt11align_val_t", &[size, align], &[Type::Pointer])[0]
     }
 
     fn allocate_bytes(&mut self, size: u128) -> Operand {
