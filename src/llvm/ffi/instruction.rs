@@ -63,6 +63,12 @@ impl<'m> Value<'m> {
         BasicBlock::present(get!(self, LLVMIsAInstruction => LLVMGetInstructionParent()))
     }
 
+    /// In the same block.
+    pub fn next_instruction(self) -> Option<Self> {
+        let next = |&previous: &Self| Value::new(get!(previous, LLVMIsAInstruction => LLVMGetNextInstruction()));
+        iter::successors(next(&self), next).find(|&instruction| !version::is_debug_record(instruction))
+    }
+
     pub fn case_values(self) -> impl Iterator<Item = Self> {
         let count = get!(self, LLVMIsASwitchInst => LLVMGetNumSuccessors());
         (1..count).map(move |index| version::case_value(self, index))

@@ -148,6 +148,11 @@ fn bare(mut node: DebugType<'_>) -> Option<Bare<'_>> {
     None
 }
 
+/// Without its typedefs and qualifiers.
+pub fn unqualified(node: DebugType<'_>) -> Option<DebugType<'_>> {
+    Some(bare(node)?.node)
+}
+
 /// It stops at the first parameter that a calling convention may split or drop.
 fn const_parameters(function: DebugType<'_>) -> Vec<bool> {
     let is_const = |parameter: Option<_>| {

@@ -68,8 +68,12 @@ impl<'a, 'm> FunctionLowering<'a, 'm> {
         let declared_at: FxHashMap<Value<'m>, Position> = declarations
             .filter_map(|record| Some((record.value, lowering.module.sources.position(record.location?))))
             .collect();
-        let markers =
-            if optimized { Markers::default() } else { lifetimes::recover(lowering.module.view, function, &records) };
+        let mut markers = Markers::default();
+        if !optimized {
+            markers = lifetimes::recover(lowering.module.view, function, &records);
+            lowering.module.mark_temporaries(function, &records, &mut markers);
+        }
+        lowering.check_precondition(&records);
         for index in lowering.dominators_first(&blocks) {
             lowering.lower_block(blocks[index], &declared_at, &markers);
         }

@@ -64,7 +64,7 @@ pub fn has_start_marker(alloca: Value<'_>) -> bool {
 }
 
 /// What the function `alloca` or a variable-length array allocates has a position; a plain local has none.
-fn is_unmarked_local(value: Value<'_>) -> bool {
+pub fn is_unmarked_local(value: Value<'_>) -> bool {
     value.opcode() == Some(LLVMAlloca)
         && value.operand(0).integer() == Some(1)
         && value.instruction_location().is_none()

@@ -24,7 +24,7 @@ use crate::llvm::ffi::{Kind, Layout, Shape, Ty, Value};
 pub struct Members<'m> {
     /// The arrays in each struct, and in the structs in it.
     arrays: FxHashMap<Ty<'m>, Arc<[ArrayMember]>>,
-    texts: Texts,
+    pub texts: Texts,
     /// Whether no input is unoptimised.
     pub is_all_optimized: bool,
 }

@@ -40,6 +40,19 @@ impl Texts {
         let text = self.0.entry(at.file).or_insert_with(|| Text::read(file));
         text.as_ref().and_then(|text| text.around(at, part)).unwrap_or_default()
     }
+
+    /// The line and column of the next `;` that is not within braces which open after the position.
+    pub fn statement_end(&mut self, file: &SourceFile, at: Position) -> Option<(u32, u32)> {
+        let text = self.0.entry(at.file).or_insert_with(|| Text::read(file)).as_ref()?;
+        let mut depth = 0;
+        let end = (text.word_at(at)?..text.words.len()).find(|&index| {
+            depth += i32::from(text.word(index) == b"{") - i32::from(text.word(index) == b"}" && depth > 0);
+            depth == 0 && text.word(index) == b";"
+        })?;
+        let place = text.words[end].start;
+        let line = text.line_starts.partition_point(|&start| start <= place);
+        Some((line as u32, (place - text.line_starts[line - 1] + 1) as u32))
+    }
 }
 
 impl Text {
@@ -56,9 +69,13 @@ impl Text {
         self.words.get(index).map_or(&[], |range| &self.bytes[range.clone()])
     }
 
-    fn around(&self, at: Position, part: Part) -> Option<Words<'_>> {
+    fn word_at(&self, at: Position) -> Option<usize> {
         let place = self.line_starts.get((at.line as usize).checked_sub(1)?)? + (at.column as usize).saturating_sub(1);
-        let here = self.words.partition_point(|word| word.end <= place);
+        Some(self.words.partition_point(|word| word.end <= place))
+    }
+
+    fn around(&self, at: Position, part: Part) -> Option<Words<'_>> {
+        let here = self.word_at(at)?;
         let argument = match part {
             Part::Argument { index, count } => {
                 self.arguments(here).filter(|all| all.len() == count).and_then(|all| all.get(index).cloned())

@@ -10,7 +10,7 @@ use crate::llvm::ffi::{BasicBlock, Kind, Value};
 use crate::llvm::lower::function::FunctionLowering;
 
 /// How libstdc++ and libc++ report a broken precondition. The first has the condition as its last argument.
-const BROKEN_PRECONDITION: [&str; 3] = ["__glibcxx_assert_fail", "__replacement_assert", "__libcpp_verbose_abort"];
+pub const BROKEN_PRECONDITION: [&str; 3] = ["__glibcxx_assert_fail", "__replacement_assert", "__libcpp_verbose_abort"];
 /// Up to gcc 12, `std::array::operator[]` calls this. Its subscript has a check whose message gives the index, so the
 /// library's own test is left out.
 const ARRAY_SUBSCRIPT: [&str; 2] = ["14__array_traits", "6_S_ref"];

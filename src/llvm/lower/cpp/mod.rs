@@ -10,8 +10,10 @@ mod drafts;
 mod exceptions;
 mod faults;
 mod names;
+mod preconditions;
 mod runtime;
 mod standard_errors;
+mod temporaries;
 mod throwers;
 mod unwinding;
 
