@@ -46,7 +46,7 @@ fn use_at(program: &Program, site: Site) -> Option<Use> {
 fn line_values(analysis: &Analysis, program: &Program) -> Vec<LineValue> {
     let (mut found, mut written) = (BTreeMap::<_, (Type, [Option<Value>; 2])>::new(), BTreeSet::new());
     // Sites are in the order in which they run, loops aside.
-    for (&site, value) in &analysis.values {
+    for (&site, value) in analysis.values.iter().filter(|(site, _)| !program[site.function].is_library()) {
         let position = program.position_of(site);
         let Some(Use { name, is_write, ty, is_signed }) = use_at(program, site).filter(|_| position.line != 0) else {
             continue;
@@ -72,10 +72,12 @@ fn dead_ends(program: &Program) -> BTreeSet<DeadEnd> {
     for (function, body) in
         (0..).map(FunctionId).zip(&program.functions).filter_map(|(id, it)| Some((id, it.body.as_ref()?)))
     {
-        for (id, block) in (0..).map(BlockId).zip(&body.blocks).filter(|_| !body.optimized) {
+        for (id, block) in
+            (0..).map(BlockId).zip(&body.blocks).filter(|_| !body.optimized && !program[function].is_library())
+        {
             if matches!(block.terminator, Terminator::Unreachable)
                 && let Some(InstructionKind::Call(call)) = block.instructions.last().map(|last| &last.kind)
-                && let Some(callee) = direct_callee(program, call.callee)
+                && let Some(callee) = direct_callee(program, call.callee).filter(|&it| program[it].fault().is_none())
             {
                 let site = Site { function, block: id, instruction: block.instructions.len() as u32 - 1 };
                 found.insert(DeadEnd { location: location(program, site), callee: program[callee].name.clone() });

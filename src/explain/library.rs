@@ -1,4 +1,4 @@
-//! Makes the checks of C++ read as its source does: none stands inside the library, and a template has each finding once.
+//! Makes the checks of C++ read as its source does: none stands in the library, and a template has each finding once.
 
 use std::cmp::Reverse;
 
