@@ -40,7 +40,7 @@ fn a_bad_database_is_refused_by_name() {
     let entry = |command| json!([{"directory": ".", "file": "main.c", "command": command}]).to_string();
     for (text, words) in [
         ("[{".to_owned(), ["db.json", "line 1"]),
-        ("[]".to_owned(), ["db.json", "lists no C file"]),
+        ("[]".to_owned(), ["db.json", "lists no C or C++ file"]),
         (entry("gcc 'main.c"), ["db.json", "no readable command"]),
         (entry("gcc -c other.c"), ["db.json", "does not compile it"]),
         (entry("no-such-gcc -c main.c"), ["main.c", "no-such-gcc"]),
