@@ -1,17 +1,27 @@
-// A `try` of the main program does not catch what an interrupt handler throws.
+// The main program and an interrupt handler each catch their own exceptions, and not the other's.
 // laf-llvm: --interrupt on_tick
 // targets: thumbv7m-none-eabi
 #include "case.h"
 
+static void fail(int code) {
+  if (input()) throw code;
+}
+
 void on_tick() {
+  try {
+    fail(3);
+  } catch (int code) {
+    assert(code == 3);
+  }
   if (input()) throw 1; // bug: assertion
 }
 
 int main() {
   for (;;) {
     try {
-      if (input()) throw 2; // alarm: assertion
-    } catch (int) {
+      fail(2);
+    } catch (int code) {
+      assert(code == 2);
     }
   }
 }

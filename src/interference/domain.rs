@@ -93,7 +93,7 @@ impl<D: Domain> InterferenceDomain<D> {
     pub fn touch(&mut self, handler: usize, region: RegionId) {
         let is_data =
             !matches!(self.info(region).storage, Storage::ReadOnly | Storage::Code) && region > RegionId::DEAD;
-        if is_data && self.shared().owners.get(&region) != Some(&handler) {
+        if is_data && !self.info(region).is_per_thread && self.shared().owners.get(&region) != Some(&handler) {
             self.shared().has_new_touch |= self.shared().handlers[handler].touched.insert(region);
             self.mark_volatile(region);
         }

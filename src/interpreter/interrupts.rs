@@ -3,7 +3,7 @@
 use super::Source;
 use super::ending::{Step, Stop, unsupported};
 use super::machine::{Machine, Scalars};
-use super::memory::Storage;
+use super::memory::{Byte, Storage};
 use super::scalar::Scalar;
 use crate::ir::{Assembly, Callee, Control, Effect, FunctionId, Given, Handler, Priority, Program, Update};
 
@@ -122,12 +122,25 @@ impl Machine<'_> {
                 self.interrupts.write(program, Control::Mask, on_entry);
             }
             self.interrupts.active.push(index);
+            let under_way = self.exchange_exceptions(Vec::new());
             self.run_function(handler.function, &[])?;
+            self.exchange_exceptions(under_way);
             self.interrupts.active.pop();
             self.interrupts.write(program, Control::Mask, mask);
             self.site = site;
         }
         Ok(())
+    }
+
+    /// Gives these contents, or else zeros, to the variables that follow exceptions. Returns what they held.
+    fn exchange_exceptions(&mut self, contents: Vec<Vec<Byte>>) -> Vec<Vec<Byte>> {
+        let (mut contents, variables) = (contents.into_iter(), self.program.globals.iter().zip(&self.mapped.globals));
+        let exchange = |(_, &address): (_, &Scalar)| {
+            let bytes = &mut self.memory.object_mut(address)?.bytes;
+            let new = contents.next().unwrap_or_else(|| vec![Byte::known(0); bytes.len()]);
+            Some(std::mem::replace(bytes, new))
+        };
+        variables.filter(|(global, _)| global.follows_exceptions()).filter_map(exchange).collect()
     }
 
     pub fn write_gates(&mut self, address: u64, value: Scalar) {

@@ -34,7 +34,7 @@ pub struct Fault {
 /// What the vtable of an abstract class holds for a function that has no body.
 pub const PURE_VIRTUAL: &str = "__cxa_pure_virtual";
 
-/// The symbol of each variable that follows an exception. They are all zero wherever the program is entered.
+/// The symbol of each variable that follows an exception. Each entry and each handler has its own, all zero.
 pub const UNWINDER_STATE: &str = "__laf_unwinder";
 
 /// What the default `new` calls if the `malloc` beneath it fails. No execution returns from it.
@@ -138,6 +138,10 @@ impl Global {
 
     pub fn is_named(&self, name: &str) -> bool {
         self.name == name || self.symbol() == name
+    }
+
+    pub fn follows_exceptions(&self) -> bool {
+        self.symbol.as_deref() == Some(UNWINDER_STATE)
     }
 }
 

@@ -196,6 +196,7 @@ impl<D: Domain> Machine<'_, D> {
                 self.region(
                     Object::Global(id),
                     RegionInfo {
+                        is_per_thread: global.follows_exceptions(),
                         may_merge: global.mergeable || global.size.is_none(),
                         address: global.placement.as_ref().map(|placement| placement.address),
                         residue: residue.map(|residue| (residue.modulus, residue.remainder)),

@@ -63,6 +63,8 @@ pub struct RegionInfo {
     pub array_starts: ArrayStarts,
     /// Whether its life has ended on some path.
     pub is_mortal: bool,
+    /// Whether each interrupt handler has its own, which starts with the contents that the image gives it.
+    pub is_per_thread: bool,
 }
 
 impl RegionInfo {
@@ -79,6 +81,7 @@ impl RegionInfo {
             residue: None,
             array_starts: ArrayStarts::default(),
             is_mortal: false,
+            is_per_thread: false,
         }
     }
 

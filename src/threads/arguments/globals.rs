@@ -1,7 +1,7 @@
 //! With `--library`, what the globals hold at an entry: anything, unless no code can have changed them.
 
 use crate::domains::Domain;
-use crate::ir::{GlobalId, Symbol, UNWINDER_STATE};
+use crate::ir::{GlobalId, Symbol};
 use crate::machine::{Machine, Path};
 use crate::memory::{Leaves, Writes};
 use crate::models::leads_to_standard_stream;
@@ -13,7 +13,7 @@ pub fn forget_mutable_globals<D: Domain>(machine: &mut Machine<'_, D>, path: &mu
     let program = machine.program;
     let unwritten = machine.library.unwritten.get_or_insert_with(|| unwritten_globals(program).into());
     let unwritten = unwritten.clone();
-    for (id, global) in (0..).map(GlobalId).zip(&program.globals).filter(|it| it.1.symbol() != UNWINDER_STATE) {
+    for (id, global) in (0..).map(GlobalId).zip(&program.globals).filter(|it| !it.1.follows_exceptions()) {
         let region = machine.symbol_region(Symbol::Global(id));
         // The linker lets other code reach a section without naming what is in it.
         let is_private = !global.exported && global.section.is_none() && global.placement.is_none();
