@@ -6,7 +6,7 @@ use super::cases::{Case, Cases};
 use super::checks::Outcome;
 use super::device_writes::{is_table_register, write_register};
 use super::devices::{is_among, is_in_rom};
-use super::doubtful_accesses::spared_pointers;
+use super::doubtful_accesses::{Doubts, spared_pointers};
 use super::hand_overs::note_functions_for_device;
 use super::members::check_members;
 use super::paths::Path;
@@ -33,8 +33,9 @@ impl<D: Domain> Machine<'_, D> {
         request: Request,
         effect: &mut Case<'_, Self, Place>,
     ) -> Option<Vec<Scalar>> {
-        let is_mixed =
-            !request.pointer.bits.is_constant() && self.domain.bases_of(path.at, request.pointer.base).len() > 1;
+        let bases = self.domain.bases_of(path.at, request.pointer.base);
+        let is_mixed = bases.len() > 1 && !request.pointer.bits.is_constant();
+        let has_other_targets = bases.iter().filter(|base| !base.is_absolute()).count() > 1;
         self.for_each_base(path, request.pointer.base, &mut |this, path, base| {
             if is_mixed {
                 this.domain.learn_own_offsets(path.at, request.pointer, base);
@@ -51,8 +52,14 @@ impl<D: Domain> Machine<'_, D> {
             let stripe =
                 is_bounded.then(|| this.domain.stripe(path.at, request.pointer, base, request.length)).flatten();
             let view = this.domain.view(base);
-            let mut spared =
-                spared_pointers(this, path, (span, stripe), (request, view), is_doubtful).unwrap_or_default();
+            let mut spared = spared_pointers(
+                this,
+                path,
+                (span, stripe),
+                (request, view),
+                Doubts { may_leave: is_doubtful, has_other_targets },
+            )
+            .unwrap_or_default();
             if let Some(stripe) = stripe {
                 let ((first, last), (_, longest)) =
                     (this.bounds_of(path.at, span.offset)?, this.bounds_of(path.at, request.length)?);

@@ -6,7 +6,7 @@
 //!
 //! - a write that may leave its object, and so has a finding already;
 //! - an access to a number or an array member at an uncertain place, as when the head of a list is taken for an element;
-//! - a write of bytes that runs from a buffer over pointers that are in use.
+//! - a write of bytes that runs from a buffer over pointers that are in use, and such a read through a cursor.
 //!
 //! Invariant: no later stage proves a check that has been taken so, since it only knows the bounds of the object.
 
@@ -22,13 +22,21 @@ use crate::memory::{Places, Scalar, Span, Storage, Stripe, View};
 use crate::prepass::Names;
 use crate::tuning::memory::SPARED_POINTERS;
 
-/// The members that an access leaves alone. `may_leave` if it is not known to stay in its object.
+/// What is not known of an access.
+#[derive(Clone, Copy)]
+pub struct Doubts {
+    pub may_leave: bool,
+    /// Its pointer may also lead to another object, as a driver's cursor does.
+    pub has_other_targets: bool,
+}
+
+/// The members that an access leaves alone.
 pub fn spared_pointers<D: Domain>(
     machine: &mut Machine<'_, D>,
     path: &Path,
     (span, fence): (Span, Option<Stripe>),
     (request, view): (Request, Option<View>),
-    may_leave: bool,
+    Doubts { may_leave, has_other_targets }: Doubts,
 ) -> Option<Vec<Range<u64>>> {
     let is_wild = may_leave && view.is_none() && request.writes;
     let is_certain = span.offset.is_constant() && request.pointer.base.is_constant();
@@ -40,27 +48,26 @@ pub fn spared_pointers<D: Domain>(
     let ((_, longest), word) =
         (machine.bounds_of(path.at, request.length)?, u64::from(machine.domain.pointer_width / 8));
     let is_element = view.is_some() || is_subscript(machine, request);
-    let is_data = if request.writes { is_plain_data(machine, path, request) } else { longest < word && is_element };
+    let is_data = match request.writes {
+        true => is_plain_data(machine, path, request),
+        false => longest < word && (is_element || (has_other_targets && !span.offset.is_constant())),
+    };
     if !is_data || !machine.is_enabled(Kind::OutOfBounds) {
         return None;
     }
     let capacity = machine.domain.info(span.region).capacity;
     let places = machine.domain.places(path.at, span.offset, capacity)?;
     // A struct may be filled byte by byte, with a pattern or while it points to nothing.
-    if !is_wild && !is_element && longest == 1 {
+    if !is_wild && !is_element && (longest == 1 || !request.writes) {
         let is_pattern = request.stored.is_some_and(Scalar::is_constant);
         if is_pattern || machine.domain.held_from(&path.memory, span.region, places.first).is_empty() {
             return None;
         }
     }
     // An array of structs may be walked as bytes.
-    let walked = view.filter(|_| !request.writes || longest == 1).map(|view| view.member.size);
-    let mut search = Search {
-        types,
-        reach: places.first..places.last().saturating_add(longest),
-        walked,
-        found: Vec::new(),
-    };
+    let walked = view.filter(|_| !has_other_targets && (!request.writes || longest == 1)).map(|view| view.member.size);
+    let mut search =
+        Search { types, reach: places.first..places.last().saturating_add(longest), walked, found: Vec::new() };
     search.add_pointers(ty, 0);
     let mut members = search.found;
     members.retain(|member| meets(places, longest, member) && fence.is_none_or(|fence| fence.meets(member)));
