@@ -38,6 +38,8 @@ pub fn spared_pointers<D: Domain>(
     (request, view): (Request, Option<View>),
     Doubts { may_leave, has_other_targets }: Doubts,
 ) -> Option<Vec<Range<u64>>> {
+    // A round of a loop that has widened the offset just to the end of the object does not show the doubt.
+    let may_leave = may_leave || (!span.offset.is_constant() && machine.confined.contains(&machine.site));
     let is_wild = may_leave && view.is_none() && request.writes;
     let is_certain = span.offset.is_constant() && request.pointer.base.is_constant();
     if !(is_wild || (request.is_whole && !is_certain)) || !machine.is_reported() {
@@ -50,7 +52,7 @@ pub fn spared_pointers<D: Domain>(
     let is_element = view.is_some() || is_subscript(machine, request);
     let is_data = match request.writes {
         true => is_plain_data(machine, path, request),
-        false => longest < word && (is_element || (has_other_targets && !span.offset.is_constant())),
+        false => longest < word && (is_element || ((may_leave || has_other_targets) && !span.offset.is_constant())),
     };
     if !is_data || !machine.is_enabled(Kind::OutOfBounds) {
         return None;
@@ -65,7 +67,7 @@ pub fn spared_pointers<D: Domain>(
         }
     }
     // An array of structs may be walked as bytes.
-    let walked = view.filter(|_| !has_other_targets && (!request.writes || longest == 1)).map(|view| view.member.size);
+    let walked = view.filter(|_| !has_other_targets && !may_leave && (!request.writes || longest == 1)).map(|view| view.member.size);
     let mut search =
         Search { types, reach: places.first..places.last().saturating_add(longest), walked, found: Vec::new() };
     search.add_pointers(ty, 0);
