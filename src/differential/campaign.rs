@@ -8,7 +8,7 @@ use std::{fs, thread};
 use fastrand::Rng;
 
 use super::trial::{self, Failure, Tally};
-use super::{csmith, generator, hand_overs, members};
+use super::{csmith, cursors, generator, hand_overs, members};
 
 /// One program in this many comes from Csmith, whose programs cost more and show less.
 const CSMITH_SHARE: u64 = 8;
@@ -16,6 +16,8 @@ const CSMITH_SHARE: u64 = 8;
 const HAND_OVER_SHARE: u64 = 4;
 /// One in this many overruns the members of structs.
 const MEMBER_SHARE: u64 = 8;
+/// One in this many is a driver with a cursor.
+const CURSOR_SHARE: u64 = 8;
 /// One in this many also goes through the solver, which costs more than all the rest.
 const SOLVER_SHARE: u64 = 5;
 
@@ -63,14 +65,15 @@ pub fn run(seeds: Range<u64>) -> Findings {
 fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
     let mut random = Rng::with_seed(!seed);
     let (target, level) = (TARGETS[random.usize(..TARGETS.len())], LEVELS[random.usize(..LEVELS.len())]);
-    let hands_over = seed % HAND_OVER_SHARE == 1;
+    let (hands_over, has_cursor) = (seed % HAND_OVER_SHARE == 1, seed % CURSOR_SHARE == 3);
     // Its hidden functions must not be inlined, and its registers are those of a Cortex-M.
-    let (target, level) = if hands_over { ("thumbv7em-none-eabi", "-O0") } else { (target, level) };
+    let (target, level) = if hands_over || has_cursor { ("thumbv7em-none-eabi", "-O0") } else { (target, level) };
     let flags = [&format!("--target={target}"), level, "-ffreestanding", "-w", "-idirafter", "/usr/include"];
     let flags = flags.map(str::to_owned);
     let program = match seed.is_multiple_of(CSMITH_SHARE) {
         true => csmith::generate(seed, scratch),
         false if hands_over => hand_overs::program(seed),
+        false if has_cursor => cursors::program(seed),
         false if seed % MEMBER_SHARE == 2 => members::program(seed),
         false => generator::generate(seed),
     };

@@ -7,6 +7,7 @@ mod call_graphs;
 mod campaign;
 mod coarsening;
 mod csmith;
+mod cursors;
 mod evidence;
 mod generator;
 mod hand_overs;

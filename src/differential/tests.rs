@@ -4,7 +4,7 @@ use std::{env, fs};
 
 use super::evidence::Evidence;
 use super::subject::Subject;
-use super::{call_graphs, campaign, hand_overs, handlers, library_calls, members, trial};
+use super::{call_graphs, campaign, cursors, hand_overs, handlers, library_calls, members, trial};
 use crate::domains::Limit;
 use crate::laf::Word;
 use crate::ledger::Analysis;
@@ -99,6 +99,11 @@ fn addresses_that_are_handed_over_lead_to_their_objects() {
 #[test]
 fn pointers_keep_the_bounds_of_their_members() {
     try_programs(members::program, |seed| seed % 2 == 1);
+}
+
+#[test]
+fn cursors_and_counters_allow_for_every_run() {
+    try_programs(cursors::program, |_| true);
 }
 
 #[test]

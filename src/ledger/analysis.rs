@@ -27,8 +27,10 @@ pub struct Analysis {
     pub coarsened: BTreeSet<FunctionId>,
     /// Whether it relied on the value of a volatile global, and then found code that starts unseen.
     pub has_misplaced_trust: bool,
-    /// The writes whose bounds must stay in doubt, since the other verdicts take them to reach no pointer.
+    /// The accesses whose bounds must stay in doubt, since the other verdicts take them to reach no pointer.
     pub confined: BTreeSet<Site>,
+    /// Whether it ended early, to begin anew with those known from the start.
+    pub is_void: bool,
     pub assumptions: Vec<Assumption>,
     /// What the program asked to be shown.
     pub shown: Vec<String>,

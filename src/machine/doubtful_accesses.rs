@@ -20,7 +20,7 @@ use crate::domains::Domain;
 use crate::ir::{CKind, CTypeId, Declarations, InstructionKind, Operand};
 use crate::memory::{Places, Scalar, Span, Storage, Stripe, View};
 use crate::prepass::Names;
-use crate::tuning::memory::SPARED_POINTERS;
+use crate::tuning::memory::{RESTARTS, SPARED_POINTERS};
 
 /// What is not known of an access.
 #[derive(Clone, Copy)]
@@ -67,7 +67,9 @@ pub fn spared_pointers<D: Domain>(
         }
     }
     // An array of structs may be walked as bytes.
-    let walked = view.filter(|_| !has_other_targets && !may_leave && (!request.writes || longest == 1)).map(|view| view.member.size);
+    let walked = view
+        .filter(|_| !has_other_targets && !may_leave && (!request.writes || longest == 1))
+        .map(|view| view.member.size);
     let mut search =
         Search { types, reach: places.first..places.last().saturating_add(longest), walked, found: Vec::new() };
     search.add_pointers(ty, 0);
@@ -84,7 +86,9 @@ pub fn spared_pointers<D: Domain>(
         let verb = if request.writes { "write" } else { "read" };
         format!("this {verb} of plain data may reach the pointer at offset {first} in {name}")
     });
-    machine.confined.insert(machine.site);
+    // What an earlier round did with the bytes of those pointers, such as giving them to a device, is never rolled back.
+    let is_late = machine.confined.insert(machine.site) && machine.meter.broken.contains(&machine.site);
+    machine.meter.is_void |= is_late && machine.options.restarts < RESTARTS;
     let message = format!("an access to plain data that is reported as out of bounds reaches no pointer in {name}");
     machine.ledger.assume("doubtful-access", &name, &message);
     Some(members)

@@ -3,7 +3,8 @@
 //! Time is measured as *effort*, a count of steps that is the same on every machine. Only the user's own limits look at a
 //! clock.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Machine;
 use super::paths::Coverage;
@@ -47,8 +48,10 @@ pub struct Meter {
     /// The first accesses and calls through pointers whose targets were not known. The later ones often follow from them.
     lost_pointers: Vec<Site>,
     /// Where pointers were first cut into bytes or overwritten with unknown ones, and how often that has happened.
-    first_broken: Vec<Site>,
+    pub(super) broken: IndexSet<Site, FxBuildHasher>,
     pub(super) broken_pointers: usize,
+    /// Whether all paths are to end, so that the translation can begin anew.
+    pub is_void: bool,
     last_look: u64,
     by_function: FxHashMap<FunctionId, u64>,
     /// By the head of the innermost loop that was open.
@@ -84,7 +87,7 @@ impl Meter {
     /// Where pointers were broken and where lost ones were used, each in the order in which they were met.
     pub fn lost_pointers(&self, program: &Program) -> [Vec<String>; 2] {
         let describe = |&site: &Site| format!("{} in `{}`", location(program, site), program[site.function].name);
-        [&self.first_broken, &self.lost_pointers].map(|sites| sites.iter().map(describe).collect())
+        [self.broken.iter().take(LISTED).map(describe).collect(), self.lost_pointers.iter().map(describe).collect()]
     }
 
     /// A clause that names the costliest function and loop, and the place of that loop or function.
@@ -115,7 +118,7 @@ impl<D: Domain> Machine<'_, D> {
         if self.effort() - self.meter.last_look >= self.options.schedule.interval {
             self.look_at_limits();
         }
-        (self.meter.cut.is_none() && !self.start_up.is_abandoned).then_some(())
+        (self.meter.cut.is_none() && !self.start_up.is_abandoned && !self.meter.is_void).then_some(())
     }
 
     /// [`Self::go_on`] before one more call is opened.
@@ -132,9 +135,8 @@ impl<D: Domain> Machine<'_, D> {
     #[cold]
     pub(super) fn note_broken_pointer(&mut self) {
         self.meter.broken_pointers = self.domain.broken_pointers;
-        if self.meter.first_broken.len() < LISTED && !self.meter.first_broken.contains(&self.site) {
+        if self.meter.broken.insert(self.site) && self.meter.broken.len() <= LISTED {
             log::debug!("a pointer is broken at {}", location(self.program, self.site));
-            self.meter.first_broken.push(self.site);
         }
     }
 

@@ -152,7 +152,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             handed_over: HandedOver::default(),
             limits: Limits::default(),
             own_writes: OwnWrites::default(),
-            confined: BTreeSet::new(),
+            confined: options.confined.clone(),
             trail: Trail::default(),
             site: Site::start_of(FunctionId(0)),
             callers: Vec::new(),

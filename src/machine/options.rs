@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::budget::Budget;
 use crate::checks::Kind;
 use crate::domains::Limit;
-use crate::ir::GlobalId;
+use crate::ir::{GlobalId, Site};
 use crate::tuning::stages::Schedule;
 
 #[derive(Clone, Debug)]
@@ -20,6 +20,9 @@ pub struct Options {
     pub trusts_volatiles: bool,
     /// Whether an earlier translation has found code that starts unseen, and so may change any volatile global.
     pub has_unfollowed_code: bool,
+    /// The accesses that earlier translations have found to be doubtful, and how many of those began anew for that.
+    pub confined: BTreeSet<Site>,
+    pub restarts: u8,
     pub checks: BTreeSet<Kind>,
     /// Whether to keep the values of each instruction's result.
     pub record_values: bool,
@@ -61,6 +64,8 @@ impl Default for Options {
             propagation: Limit::UNLIMITED,
             trusts_volatiles: true,
             has_unfollowed_code: false,
+            confined: BTreeSet::new(),
+            restarts: 0,
             checks: Kind::ALL.into_iter().collect(),
             record_values: false,
             record_term: false,

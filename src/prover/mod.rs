@@ -213,11 +213,17 @@ fn translate_first(
 ) -> (Options, Analysis, Translation<Domains>) {
     let (analysis, translation) = translate::translate(program, options, entries, stack(options.propagation), None);
     focus::clear();
-    if !analysis.has_misplaced_trust {
+    if !analysis.has_misplaced_trust && !analysis.is_void {
         return (options.clone(), analysis, translation);
     }
-    drop((analysis, translation));
-    translate_first(program, &Options { has_unfollowed_code: true, ..options.clone() }, entries)
+    let options = Options {
+        has_unfollowed_code: options.has_unfollowed_code || !analysis.is_void,
+        restarts: options.restarts + u8::from(analysis.is_void),
+        confined: analysis.confined,
+        ..options.clone()
+    };
+    drop(translation);
+    translate_first(program, &options, entries)
 }
 
 /// An intermediate form of the checks.

@@ -2,6 +2,7 @@
 
 use super::{CheckId, Domains, Prover};
 use crate::domains::stack;
+use crate::machine::Options;
 use crate::solver::{Extent, Logic, Reply};
 use crate::translate;
 use crate::translate::Translation;
@@ -49,7 +50,8 @@ impl Prover<'_> {
         }
         let mut refining = stack(self.options.propagation);
         refining.0.ask(self.solver, budget);
-        let (analysis, translation) = translate::translate(self.program, self.options, self.entries, refining, None);
+        let options = Options { is_repeated: true, ..self.options.clone() };
+        let (analysis, translation) = translate::translate(self.program, &options, self.entries, refining, None);
         self.spend_on_work(translation.work);
         self.spend(budget - translation.evaluator.domain().0.budget());
         if !analysis.is_incomplete() {

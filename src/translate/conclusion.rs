@@ -23,7 +23,9 @@ pub fn conclude<D: Domain>(mut engine: Engine<'_, D>, entries: &[FunctionId]) ->
         (std::mem::take(&mut engine.machine.handed_over), !engine.machine.hardware.trusted.is_empty());
     // A doubtful write leaves values that no run has, from which a fault may seem certain.
     let is_coarse = engine.machine.meter.stage >= Stage::CachedCalls || !engine.machine.confined.is_empty();
+    let is_void = engine.machine.meter.is_void;
     let (mut analysis, translation) = judge(engine, entries);
+    analysis.is_void = is_void;
     if is_coarse {
         analysis.doubt_errors(|_| false);
     }

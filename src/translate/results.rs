@@ -57,6 +57,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
         reached: BTreeSet::new(),
         coarsened: BTreeSet::new(),
         has_misplaced_trust: false,
+        is_void: false,
         confined: engine.machine.confined.clone(),
         assumptions: engine.machine.ledger.assumptions.iter().cloned().collect(),
         shown,

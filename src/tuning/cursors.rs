@@ -17,3 +17,6 @@ pub const DEPTH: u8 = 6;
 
 /// The fields of one cursor lie within so many bytes of each other. Further ones belong to another part of the object.
 pub const SPREAD: u64 = 128;
+
+/// How many of the latest tests are made again in each case. The one that stops a cursor comes just before its join.
+pub const EXCLUSIONS: usize = 6;

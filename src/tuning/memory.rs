@@ -76,6 +76,9 @@ pub const FENCED_ELEMENTS: u64 = 256;
 /// An offset is read as a sum of at most so many terms: a start, an index for each of a few arrays, and a constant.
 pub const SUMMANDS: usize = 6;
 
+/// How often a translation begins anew because an access that has broken pointers turns out to be doubtful.
+pub const RESTARTS: u8 = 4;
+
 /// A doubtful access leaves alone at most so many runs of pointers. Each costs a slice or two.
 pub const SPARED_POINTERS: usize = 256;
 

@@ -92,6 +92,12 @@ impl Partition {
         for (key, case) in &mut self.cases {
             let Some(old) = before.get(key).filter(|old| *old != case) else { continue };
             case.growths = case.growths.saturating_add(1);
+            let [offset, count, end] = [case.offset, case.count, case.end].map(|part| &domain.below.arena[part]);
+            log::trace!(
+                "a cursor in the state {:?} into {:?} has offset {offset}, count {count}, end {end}",
+                key.state,
+                key.base
+            );
             if case.growths <= JOINS {
                 continue;
             }

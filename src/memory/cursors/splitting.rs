@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 use super::partition::{Case, Key, Partition, is_plain};
 use super::{Cursor, Reading};
 use crate::domains::{Domain, Evaluator, ValueId};
-use crate::laf::{Condition, Constant, JoinId, Node, Op, Signedness, Term, Terms, Word};
+use crate::laf::{Condition, Conjunct, Constant, JoinId, Node, Op, Signedness, Term, Terms, Word};
 use crate::memory::scalars::{RegionId, ScalarDomain};
-use crate::tuning::cursors::{DEPTH, SPLITS, STATES};
+use crate::tuning::cursors::{DEPTH, EXCLUSIONS, SPLITS, STATES};
 
 /// The state, the base, the offset and the count.
 type Parts = [Term; 4];
@@ -32,7 +32,7 @@ impl Partition {
         let Some(reading) = reading.filter(|&reading| is_plain(domain, at, reading)) else { return Partition::top() };
         let checkpoint = domain.checkpoint();
         let mut splitter = Splitter { domain, cursor, is_lasting, splits_left: SPLITS, found: Partition::default() };
-        splitter.split(at, [reading.state.bits, reading.position.base, reading.position.bits, reading.count.bits]);
+        splitter.split(at, [reading.state.bits, reading.position.base, reading.position.bits, reading.count.bits], &[]);
         let found = splitter.found;
         domain.roll_back(&checkpoint);
         found
@@ -40,36 +40,36 @@ impl Partition {
 }
 
 impl<D: Domain> Splitter<'_, D> {
-    fn split(&mut self, at: Condition, parts @ [state, base, offset, count]: Parts) {
-        let (width, below) = (self.domain.pointer_width, &mut self.domain.below);
-        let [offset, count] = [offset, count].map(|part| widened(below, at, part, width, DEPTH));
-        let rest = below.op_constant(at, Op::Mul, count, self.cursor.scale.into());
-        let end = below.op(at, Op::Add, offset, rest);
-        let mut open = SmallVec::<[Term; 3]>::from_slice(&[state, base, end]);
-        open.truncate(if self.cursor.count.is_some() { 3 } else { 2 });
+    fn split(&mut self, at: Condition, parts @ [state, base, offset, count]: Parts, exclusions: &[Term]) {
+        let below = &mut self.domain.below;
+        let mut open = SmallVec::<[Term; 4]>::from_slice(&[state, base, offset, count]);
+        open.truncate(if self.cursor.count.is_some() { 4 } else { 2 });
         open.retain(|&mut part| {
             let value = below.value_id(at, part);
             below.arena.singleton(value).is_none()
         });
         let latest = open.iter().filter_map(|&part| latest_nondet(below.terms(), part, DEPTH)).max();
-        let (Some(Node::Nondet(join, _)), 1..) = (latest.and_then(|it| below.terms().node(it)), self.splits_left)
-        else {
-            return self.record(at, [state, base, offset, parts[3]], end);
+        let (Some(Node::Nondet(id, _)), 1..) = (latest.and_then(|it| below.terms().node(it)), self.splits_left) else {
+            return self.record(at, parts);
         };
         self.splits_left -= 1;
-        let choice = below.terms().join(join).choice;
+        let join = *below.terms().join(id);
         for side in [0, 1] {
             let below = &mut self.domain.below;
-            let Some(at) = below.assume(at, choice, side == 1) else { continue };
-            if let [Some(state), Some(base), Some(offset), Some(count)] =
-                parts.map(|part| in_arm(below, at, part, (join, side), DEPTH))
-            {
-                self.split(at, [state, base, offset, count]);
+            let mut exclusions = Vec::from_iter(exclusions.iter().copied());
+            exclusions.extend(exclusions_of(below.terms(), join.arms[side], join.ancestor));
+            exclusions.drain(..exclusions.len().saturating_sub(EXCLUSIONS));
+            if let Some((at, parts)) = enter_arm(below, at, (id, side), parts, &mut exclusions) {
+                self.split(at, parts, &exclusions);
             }
         }
     }
 
-    fn record(&mut self, at: Condition, [state, base, offset, count]: Parts, end: Term) {
+    fn record(&mut self, at: Condition, [state, base, offset, count]: Parts) {
+        let (width, below) = (self.domain.pointer_width, &mut self.domain.below);
+        let [offset, rest] = [offset, count].map(|part| widened(below, at, part, width, DEPTH));
+        let rest = below.op_constant(at, Op::Mul, rest, self.cursor.scale.into());
+        let end = below.op(at, Op::Add, offset, rest);
         let [states, offset, count, end] = [state, offset, count, end].map(|part| self.domain.below.value_id(at, part));
         let Some(&bits) = self.domain.below.arena[states].as_bits() else { return };
         if [offset, count, end].contains(&ValueId::EMPTY) {
@@ -92,6 +92,38 @@ impl<D: Domain> Splitter<'_, D> {
             }
         }
     }
+}
+
+/// The latest equalities that are false on the way to a condition. A range cannot say `left != 1` of all cases at once.
+fn exclusions_of(terms: &Terms, arm: Condition, ancestor: Condition) -> impl Iterator<Item = Term> + '_ {
+    let way =
+        std::iter::successors(Some(arm), |&it| Some(terms.conditions.parent(it))).take_while(move |&it| it != ancestor);
+    way.take(EXCLUSIONS).filter_map(|condition| match terms.conditions.conjunct(condition) {
+        Conjunct::Literal(test, false) if matches!(terms.operation(test), Some((Op::Eq, ..))) => Some(test),
+        _ => None,
+    })
+}
+
+/// The condition and the parts where a join takes one side. `None` if it cannot.
+fn enter_arm<D: Domain>(
+    below: &mut Evaluator<D>,
+    at: Condition,
+    arm @ (join, side): (JoinId, usize),
+    mut parts: Parts,
+    exclusions: &mut [Term],
+) -> Option<(Condition, Parts)> {
+    let mut at = below.assume(at, below.terms().join(join).choice, side == 1)?;
+    for test in exclusions {
+        if let Some((Op::Eq, left, right)) = below.terms().operation(*test) {
+            let (left, right) = (in_arm(below, at, left, arm, DEPTH)?, in_arm(below, at, right, arm, DEPTH)?);
+            *test = below.op(at, Op::Eq, left, right);
+            at = below.assume(at, *test, false)?;
+        }
+    }
+    for part in &mut parts {
+        *part = in_arm(below, at, *part, arm, DEPTH)?;
+    }
+    Some((at, parts))
 }
 
 fn latest_nondet(terms: &Terms, term: Term, depth: u8) -> Option<Term> {
