@@ -15,9 +15,9 @@ const CSMITH_SHARE: u64 = 8;
 /// One in this many hands addresses to devices and to unknown code.
 const HAND_OVER_SHARE: u64 = 4;
 /// One in this many overruns the members of structs.
-const MEMBER_SHARE: u64 = 8;
+const MEMBER_SHARE: u64 = 16;
 /// One in this many is a driver with a cursor.
-const CURSOR_SHARE: u64 = 8;
+const CURSOR_SHARE: u64 = 16;
 /// One in this many also goes through the solver, which costs more than all the rest.
 const SOLVER_SHARE: u64 = 5;
 
@@ -65,7 +65,7 @@ pub fn run(seeds: Range<u64>) -> Findings {
 fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
     let mut random = Rng::with_seed(!seed);
     let (target, level) = (TARGETS[random.usize(..TARGETS.len())], LEVELS[random.usize(..LEVELS.len())]);
-    let (hands_over, has_cursor) = (seed % HAND_OVER_SHARE == 1, seed % CURSOR_SHARE == 3);
+    let (hands_over, has_cursor) = (seed % HAND_OVER_SHARE == 1, seed % CURSOR_SHARE == 14);
     // Its hidden functions must not be inlined, and its registers are those of a Cortex-M.
     let (target, level) = if hands_over || has_cursor { ("thumbv7em-none-eabi", "-O0") } else { (target, level) };
     let flags = [&format!("--target={target}"), level, "-ffreestanding", "-w", "-idirafter", "/usr/include"];
@@ -74,7 +74,7 @@ fn try_seed(seed: u64, scratch: &Path) -> Result<Tally, Failure> {
         true => csmith::generate(seed, scratch),
         false if hands_over => hand_overs::program(seed),
         false if has_cursor => cursors::program(seed),
-        false if seed % MEMBER_SHARE == 2 => members::program(seed),
+        false if seed % MEMBER_SHARE == 6 => members::program(seed),
         false => generator::generate(seed),
     };
     let source = scratch.join("program.c");

@@ -61,6 +61,7 @@ impl<D: Domain> InterferenceDomain<D> {
             size = self.widen_scalar(size, entry.size);
         }
         if growths >= HANDLER_GROWTHS {
+            log::debug!("what handlers share of {region:?} keeps growing, and is taken for any bytes");
             let byte = self.any_scalar(8, true);
             for cell in slices.0.entries().into_iter().flat_map(|(_, slice)| slice.cells()) {
                 let provenance = self.addresses_in(at, cell.value);

@@ -35,7 +35,7 @@ impl<D: Domain> RegionDomain<D> {
             value
         };
         let value = self.refined_by_bounds(at, memory, Span { region: id, offset }, places, value);
-        let value = self.with_own_offsets(at, value);
+        let value = self.with_own_offsets(at, id, value);
         Some(if value.base == Scalar::VACANT { Scalar { base: Scalar::NUMBER, ..value } } else { value })
     }
 
@@ -51,7 +51,7 @@ impl<D: Domain> RegionDomain<D> {
         let (info, size) = (*self.info(id), self.below.width(value.bits) / 8);
         let places = self.places(at, offset, info.capacity.checked_sub(size.into())?)?;
         let version = self.new_version();
-        self.note_offsets(at, value);
+        self.note_offsets(at, Some(id), value);
         let region = memory.region_mut(id)?;
         region.version = version;
         self.store_at(at, &mut region.slices, (version, offset, size), places, value, info.is_summary);

@@ -86,7 +86,7 @@ impl<D: Domain> RegionDomain<D> {
     ) -> Option<()> {
         let size = self.below.width(value.bits) / 8;
         let piece = Piece { count: self.info(region).capacity / u64::from(size), ..Piece::cell(0, size) };
-        self.note_offsets(at, value);
+        self.note_offsets(at, Some(region), value);
         let slices = self.slices_to_write(memory, region)?;
         self.clear(at, slices, piece.range());
         self.place_piece(at, slices, &piece, &[value]);
@@ -105,6 +105,7 @@ impl<D: Domain> RegionDomain<D> {
         let lengths = self.places(at, length, target.capacity.min(source.capacity))?;
         let (writes, reads) = (self.starts(at, to, lengths)?, self.starts(at, from, lengths)?);
         let original = memory.region(from.region)?.slices.clone();
+        self.copy_offsets(to.region, from.region);
         let granule = granule(lengths, &[writes, reads]);
         let (written, read) =
             (self.granules(to.region, writes, lengths, granule), self.granules(from.region, reads, lengths, granule));

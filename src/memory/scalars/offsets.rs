@@ -1,8 +1,8 @@
 //! The offsets that go with each base. A summary or a loop keeps one range of offsets for all the bases of a pointer, so a
 //! cursor into one buffer could overrun another, and the head of a list would blur the stride of its pool.
 //!
-//! Invariant: every pointer into a static object that the program has put in memory so far has its offset in the entry of
-//! its base. A pointer that is read from memory is therefore narrowed by it. When an entry that has been used grows, what
+//! Invariant: every pointer into a static object that the program has put in memory so far has its offset in the entry for
+//! its base and the object that holds it. A pointer that is read from memory is therefore narrowed by it. When an entry that has been used grows, what
 //! was worked out from it is void, and [`Offsets::revisions`] goes up.
 //!
 //! ```text
@@ -12,9 +12,9 @@
 //! can.frames    16, 36, ... 1276         where one range for both would have every fourth byte
 //! ```
 //!
-//! Source: the sets of bases with offsets of Frama-C's Eva. Here there is one for the whole program, and not for each pointer.
+//! Source: the sets of bases with offsets of Frama-C's Eva. Here there is one for each object, and not for each pointer.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use super::abstraction::AbstractScalar;
 use super::domain::ScalarDomain;
@@ -32,10 +32,15 @@ struct Entry {
     growths: u8,
 }
 
+const UNUSED: Entry = Entry { offsets: ValueId::EMPTY, is_used: false, growths: 0 };
+
+/// The origin of the objects that hold a pointer. `None` for one that any object may hold as a number.
+type Holder = Option<u32>;
+
 /// It holds no terms and only grows.
 #[derive(Default)]
 pub struct Offsets {
-    entries: FxHashMap<RegionId, Entry>,
+    entries: BTreeMap<(Holder, RegionId), Entry>,
     pub revisions: usize,
 }
 
@@ -46,39 +51,61 @@ impl<D: Domain> ScalarDomain<D> {
 
     /// To be called for each scalar that goes into memory.
     #[inline]
-    pub(in crate::memory) fn note_offsets(&mut self, at: Condition, pointer: Scalar) {
+    pub(in crate::memory) fn note_offsets(&mut self, at: Condition, holder: Option<RegionId>, pointer: Scalar) {
         if pointer.base != Scalar::NUMBER {
-            self.add_offsets(at, pointer);
+            self.add_offsets(at, holder.map(|region| self.info(region).origin), pointer);
         }
     }
 
-    fn add_offsets(&mut self, at: Condition, pointer: Scalar) {
+    fn add_offsets(&mut self, at: Condition, holder: Holder, pointer: Scalar) {
         let (bases, all) = (self.bases_of(at, pointer.base), self.below.value_id(at, pointer.bits));
         for &base in &bases {
-            let empty = Entry { offsets: ValueId::EMPTY, is_used: false, growths: 0 };
-            let old = self.offsets.entries.get(&base).copied().unwrap_or(empty);
-            if !self.has_offsets(base) || self.below.arena.includes(old.offsets, all) {
-                continue;
+            let known = self.offsets.entries.get(&(holder, base)).unwrap_or(&UNUSED).offsets;
+            if self.has_offsets(base) && !self.below.arena.includes(known, all) {
+                let is_mixed = (2..=OFFSET_BASES).contains(&bases.len());
+                let own = if is_mixed { self.offsets_where(at, pointer, &|it| it == base) } else { all };
+                self.grow_offsets((holder, base), own);
             }
-            let own = if (2..=OFFSET_BASES).contains(&bases.len()) {
-                self.offsets_where(at, pointer, &|it| it == base)
-            } else {
-                all
-            };
-            if self.below.arena.includes(old.offsets, own) {
-                continue;
-            }
-            let mut offsets = self.below.arena.join(old.offsets, own);
-            if old.growths >= OFFSET_JOINS {
-                let mut target = AbstractScalar::empty(self.below.width(pointer.bits) / 8);
-                self.include_target(&mut target, base);
-                let (ends, arena) = (self.ends_of_targets(target), &mut self.below.arena);
-                offsets = arena.intern(arena[old.offsets].widen(&arena[offsets], &ends));
-            }
-            self.offsets.revisions += usize::from(old.is_used);
-            let growths = old.growths.saturating_add(old.is_used.into());
-            self.offsets.entries.insert(base, Entry { offsets, is_used: false, growths });
         }
+    }
+
+    /// To be called when bytes are copied as they are.
+    pub(in crate::memory) fn copy_offsets(&mut self, to: RegionId, from: RegionId) {
+        let [to, from] = [to, from].map(|region| Some(self.info(region).origin));
+        if to == from {
+            return;
+        }
+        // This entry stands for those that the source has yet to get.
+        self.offsets.entries.entry((from, RegionId::NUMBER)).or_insert(UNUSED);
+        let mut held = Vec::new();
+        for (key, entry) in self.offsets.entries.range_mut((from, RegionId::NUMBER)..).take_while(|it| it.0.0 == from) {
+            entry.is_used = true;
+            held.push((key.1, entry.offsets));
+        }
+        held.into_iter().for_each(|(base, offsets)| self.grow_offsets((to, base), offsets));
+    }
+
+    fn grow_offsets(&mut self, key @ (holder, base): (Holder, RegionId), added: ValueId) {
+        let entries = &self.offsets.entries;
+        let old = *entries.get(&key).or(entries.get(&(holder, RegionId::NUMBER))).unwrap_or(&UNUSED);
+        if self.below.arena.includes(old.offsets, added) {
+            return;
+        }
+        let mut offsets = self.below.arena.join(old.offsets, added);
+        if old.growths >= OFFSET_JOINS {
+            let mut target = AbstractScalar::empty(self.pointer_width / 8);
+            self.include_target(&mut target, base);
+            let (ends, arena) = (self.ends_of_targets(target), &mut self.below.arena);
+            offsets = arena.intern(arena[old.offsets].widen(&arena[offsets], &ends));
+        }
+        self.offsets.revisions += usize::from(old.is_used);
+        let growths = old.growths.saturating_add(old.is_used.into());
+        self.offsets.entries.insert(key, Entry { offsets, is_used: false, growths });
+    }
+
+    fn held_offsets(&mut self, holder: Holder, base: RegionId) -> Option<ValueId> {
+        let [own, any] = [holder, None].map(|holder| self.offsets.entries.get(&(holder, base)).map(|it| it.offsets));
+        own.filter(|&own| own != ValueId::EMPTY).map(|own| self.below.arena.join(own, any.unwrap_or(ValueId::EMPTY)))
     }
 
     /// Narrows the offset of a pointer with several targets, under a condition that says which base it has.
@@ -140,39 +167,41 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     /// A pointer that has been read from memory, with a base that narrows its offset once it is known.
-    pub(in crate::memory) fn with_own_offsets(&mut self, at: Condition, pointer: Scalar) -> Scalar {
+    pub(in crate::memory) fn with_own_offsets(&mut self, at: Condition, holder: RegionId, pointer: Scalar) -> Scalar {
         if pointer.base.is_constant() || pointer.bits.is_constant() || !self.is_zero(pointer.undefined) {
             return pointer;
         }
         let (bases, all) = (self.bases_of(at, pointer.base), self.below.value_id(at, pointer.bits));
-        let narrows = |base: &RegionId| {
-            self.offsets.entries.get(base).is_some_and(|entry| !self.below.arena.includes(entry.offsets, all))
+        let (holder, objects) = (Some(self.info(holder).origin), bases.iter().filter(|it| !it.is_absolute()).count());
+        let mut narrows = |&base: &RegionId| {
+            self.held_offsets(holder, base).is_some_and(|offsets| !self.below.arena.includes(offsets, all))
         };
-        let objects = bases.iter().filter(|base| !base.is_absolute()).count();
-        if !(2..=OFFSET_BASES).contains(&objects) || !bases.iter().any(narrows) {
+        if !(2..=OFFSET_BASES).contains(&objects) || !bases.iter().any(&mut narrows) {
             return pointer;
         }
-        let base = self.base_by_cases(at, pointer, &bases);
+        let base = self.base_by_cases(at, holder, pointer, &bases);
         self.note_same_region(base, pointer.base);
         Scalar { base, ..pointer }
     }
 
     /// `bases` ascends, so null is told from the rest by the outermost join, where a test of it is sure to be seen.
-    fn base_by_cases(&mut self, at: Condition, pointer: Scalar, bases: &[RegionId]) -> Term {
-        let [first, rest @ ..] = bases else { return pointer.base };
+    fn base_by_cases(&mut self, at: Condition, holder: Holder, pointer: Scalar, bases: &[RegionId]) -> Term {
+        let &[first, ref rest @ ..] = bases else { return pointer.base };
         let is_first = self.below.op(at, Op::Eq, pointer.base, first.term());
         let [Some(there), otherwise] = [true, false].map(|value| self.below.assume(at, is_first, value)) else {
-            return self.base_by_cases(at, pointer, rest);
+            return self.base_by_cases(at, holder, pointer, rest);
         };
-        if let Some(entry) = self.offsets.entries.get_mut(first) {
-            entry.is_used = true;
-            let (known, all) = (entry.offsets, self.below.value_id(there, pointer.bits));
+        if let Some(known) = self.held_offsets(holder, first) {
+            for holder in [holder, None] {
+                self.offsets.entries.entry((holder, first)).or_insert(UNUSED).is_used = true;
+            }
+            let all = self.below.value_id(there, pointer.bits);
             if self.below.arena.meet(known, all) != ValueId::EMPTY {
                 self.below.restrict(there, pointer.bits, known);
             }
         }
         let Some(otherwise) = otherwise.filter(|_| !rest.is_empty()) else { return first.term() };
-        let other = self.base_by_cases(otherwise, pointer, rest);
+        let other = self.base_by_cases(otherwise, holder, pointer, rest);
         self.below.nondet([there, otherwise], &[[first.term(), other]]).1[0]
     }
 }

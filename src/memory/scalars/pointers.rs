@@ -100,7 +100,7 @@ impl<D: Domain> ScalarDomain<D> {
                 }
                 let pointer = Scalar { bits: self.below.op(at, Op::Sub, scalar.bits, term), base, ..scalar };
                 // Memory may have held it as a number.
-                self.note_offsets(at, pointer);
+                self.note_offsets(at, None, pointer);
                 return pointer;
             }
             if let Some((Op::Add, left, right)) = self.below.terms().operation(term) {
