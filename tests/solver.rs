@@ -11,7 +11,7 @@ use support::Folder;
 const LOOP: &str = "int input(void); void reach_error(void);
 int main(void) {
   int x = 0, y = START;
-  while (input() && x < 1000000) x++, y += 2;
+  while (input() && x < 1000000) if (input()) x++, y += 2;
   if (y != 2 * x) reach_error();
 }
 ";

@@ -49,9 +49,11 @@ pub fn spared_pointers<D: Domain>(
     let ty = machine.type_of(span.region).filter(|&ty| holds_pointers(types, ty))?;
     let ((_, longest), word) =
         (machine.bounds_of(path.at, request.length)?, u64::from(machine.domain.pointer_width / 8));
-    let is_element = view.is_some() || is_subscript(machine, request);
+    let (is_subscript, is_member) = form_of_address(machine, request);
+    let is_element = view.is_some() || is_subscript || (is_member && has_other_targets);
     let is_data = match request.writes {
-        true => is_plain_data(machine, path, request),
+        // A zero that is too short to be null is data too, unless it may be one of a row.
+        true => is_plain_data(machine, path, request, is_member && has_other_targets && longest != word),
         false => longest < word && (is_element || ((may_leave || has_other_targets) && !span.offset.is_constant())),
     };
     if !is_data || !machine.is_enabled(Kind::OutOfBounds) {
@@ -94,17 +96,21 @@ pub fn spared_pointers<D: Domain>(
     Some(members)
 }
 
-/// Whether the address is that of an element of a declared array.
-fn is_subscript<D: Domain>(machine: &Machine<'_, D>, request: Request) -> bool {
+/// Whether the address is that of an element of a declared array, and whether it lies a constant past another.
+fn form_of_address<D: Domain>(machine: &Machine<'_, D>, request: Request) -> (bool, bool) {
     let address = request.source.and_then(Operand::register);
-    let definition = address.and_then(|address| Names::new(machine.program, machine.site).definition(address));
-    matches!(definition, Some(InstructionKind::Offset { indices, .. }) if indices.iter().any(|it| it.subscript.is_some()))
+    match address.and_then(|address| Names::new(machine.program, machine.site).definition(address)) {
+        Some(InstructionKind::Offset { indices, bytes, .. }) => {
+            (indices.iter().any(|index| index.subscript.is_some()), indices.is_empty() && *bytes > 0)
+        }
+        _ => (false, false),
+    }
 }
 
 /// Zeros and addresses are what a program does mean to write over pointers.
-fn is_plain_data<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, request: Request) -> bool {
+fn is_plain_data<D: Domain>(machine: &mut Machine<'_, D>, path: &Path, request: Request, even_zero: bool) -> bool {
     match (request.stored, machine.own_writes.copied_from) {
-        (Some(value), _) => !machine.domain.may_be_address(value) && !machine.domain.is_zero(value.bits),
+        (Some(value), _) => !machine.domain.may_be_address(value) && (even_zero || !machine.domain.is_zero(value.bits)),
         (None, Some(Place::Object(from))) => {
             let is_template = machine.domain.info(from.region).storage == Storage::ReadOnly;
             !is_template && machine.domain.held_from(&path.memory, from.region, 0).is_empty()
