@@ -14,6 +14,8 @@ use crate::values::Value;
 
 const DEFAULT_PROGRAMS: u64 = 200;
 const DEFAULT_SPECIAL_PROGRAMS: u64 = 60;
+/// These cost several times what the others do.
+const CURSOR_PROGRAMS: u64 = 16;
 
 fn setting(name: &str) -> Option<String> {
     env::var(name).ok().filter(|text| !text.is_empty())
@@ -103,7 +105,7 @@ fn pointers_keep_the_bounds_of_their_members() {
 
 #[test]
 fn cursors_and_counters_allow_for_every_run() {
-    try_programs(cursors::program, |_| true);
+    try_so_many(CURSOR_PROGRAMS, cursors::program, |_| true);
 }
 
 #[test]
@@ -112,8 +114,12 @@ fn summaries_allow_for_every_run() {
 }
 
 fn try_programs(generate: fn(u64) -> String, is_for_arm: fn(u64) -> bool) {
+    try_so_many(DEFAULT_SPECIAL_PROGRAMS, generate, is_for_arm);
+}
+
+fn try_so_many(count: u64, generate: fn(u64) -> String, is_for_arm: fn(u64) -> bool) {
     let (first, mut tally) = (number("LAF_FUZZ_SEED", 1), trial::Tally::default());
-    for seed in first..first + number("LAF_FUZZ_PROGRAMS", DEFAULT_SPECIAL_PROGRAMS) {
+    for seed in first..first + number("LAF_FUZZ_PROGRAMS", count) {
         let (source, program) = (tempfile::Builder::new().suffix(".c").tempfile().unwrap(), generate(seed));
         fs::write(source.path(), &program).unwrap();
         let target = is_for_arm(seed).then_some("--target=thumbv7em-none-eabi");

@@ -17,7 +17,7 @@ use super::paths::Path;
 use super::request::{Place, Request};
 use crate::checks::Kind;
 use crate::domains::Domain;
-use crate::ir::{CKind, CTypeId, Declarations, InstructionKind, Operand};
+use crate::ir::{CKind, CTypeId, Declarations, InstructionKind, Operand, Type};
 use crate::memory::{Places, Scalar, Span, Storage, Stripe, View};
 use crate::prepass::Names;
 use crate::tuning::memory::{RESTARTS, SPARED_POINTERS};
@@ -50,10 +50,11 @@ pub fn spared_pointers<D: Domain>(
     let ((_, longest), word) =
         (machine.bounds_of(path.at, request.length)?, u64::from(machine.domain.pointer_width / 8));
     let (is_subscript, is_member) = form_of_address(machine, request);
-    let is_element = view.is_some() || is_subscript || (is_member && has_other_targets);
+    // Optimised code stores pointers as integers too.
+    let is_cast = is_member && has_other_targets && !machine.is_optimized();
+    let is_element = view.is_some() || is_subscript || is_cast;
     let is_data = match request.writes {
-        // A zero that is too short to be null is data too, unless it may be one of a row.
-        true => is_plain_data(machine, path, request, is_member && has_other_targets && longest != word),
+        true => !stores_a_pointer(machine) && is_plain_data(machine, path, request, is_cast),
         false => longest < word && (is_element || ((may_leave || has_other_targets) && !span.offset.is_constant())),
     };
     if !is_data || !machine.is_enabled(Kind::OutOfBounds) {
@@ -80,7 +81,7 @@ pub fn spared_pointers<D: Domain>(
     let first = members.first()?.start;
     // An access that can only go to pointers is meant for them: they may be the addresses of devices.
     let is_at_a_pointer = |index| members.iter().any(|member| member.contains(&places.offset(index)));
-    if (is_wild || longest == word) && (0..places.count.min(SPARED_POINTERS as u64)).all(is_at_a_pointer) {
+    if (is_wild || longest == word) && !is_cast && (0..places.count.min(SPARED_POINTERS as u64)).all(is_at_a_pointer) {
         return None;
     }
     let name = machine.object_name(span.region);
@@ -105,6 +106,14 @@ fn form_of_address<D: Domain>(machine: &Machine<'_, D>, request: Request) -> (bo
         }
         _ => (false, false),
     }
+}
+
+fn stores_a_pointer<D: Domain>(machine: &Machine<'_, D>) -> bool {
+    let (site, program) = (machine.site, machine.program);
+    program[site.function].body.as_ref().is_some_and(|body| {
+        let instruction = body[site.block].instructions.get(site.instruction as usize).map(|it| &it.kind);
+        matches!(instruction, Some(&InstructionKind::Store { value, .. }) if program.type_of(body, value) == Type::Pointer)
+    })
 }
 
 /// Zeros and addresses are what a program does mean to write over pointers.
