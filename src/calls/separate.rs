@@ -84,7 +84,8 @@ fn step_separately<'p, D: Domain>(
     }
     let operands: Vec<Scalar> = instruction.operands().map(|operand| engine.operand(frame, state, operand)).collect();
     let platform = &engine.machine.program.platform;
-    if !platform.handlers.is_empty() || !platform.devices.is_empty() || platform.interrupts.tables.is_some() {
+    let has_threads = !platform.handlers.is_empty() || platform.kernel.is_present();
+    if has_threads || !platform.devices.is_empty() || platform.interrupts.tables.is_some() {
         allow_for_others(&mut engine.machine, &mut state.path, instruction, &operands);
     }
     if let (Call(_), Some(token)) = (instruction, frame.jump_token.filter(|_| !frame.jump_targets.is_empty())) {

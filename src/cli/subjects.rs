@@ -118,8 +118,19 @@ fn add_remarks(report: &mut Report, remarks: Remarks, checks: &BTreeSet<Kind>) {
 }
 
 fn merge(whole: &mut Report, part: Report) {
-    let Report { target, checks, assumptions, notes, stats, sources, changed_sources, unreached, annotations, .. } =
-        part;
+    let Report {
+        target,
+        checks,
+        assumptions,
+        notes,
+        stats,
+        sources,
+        changed_sources,
+        unreached,
+        shared,
+        annotations,
+        ..
+    } = part;
     if !target.is_empty() && !whole.target.split(", ").any(|known| known == target) {
         whole.target += &format!("{}{target}", if whole.target.is_empty() { "" } else { ", " });
     }
@@ -131,6 +142,7 @@ fn merge(whole: &mut Report, part: Report) {
     whole.stats.functions_coarsened += stats.functions_coarsened;
     whole.stats.functions_reached += stats.functions_reached;
     whole.unreached.extend(unreached);
+    whole.shared.extend(shared);
     whole.annotations.extend(annotations);
     whole.sources.extend(sources);
     whole.changed_sources.extend(changed_sources);

@@ -169,7 +169,9 @@ impl<'p, D: Domain> Engine<'p, D> {
         if function.name == "main" {
             end_start_up(&mut self.machine, path);
         }
-        if !self.machine.program.platform.interrupts.stated.is_empty() {
+        let platform = &self.machine.program.platform;
+        let is_awaited = !platform.interrupts.stated.is_empty() || !platform.kernel.stated.is_empty();
+        if is_awaited && platform.kernel.scheduler != Some(id) {
             self.machine.release_handlers(path, Some(id));
         }
         let (first_jump, mut temporaries) = (self.jumps.len(), Vec::new());

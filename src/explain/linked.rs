@@ -10,6 +10,7 @@ use crate::prepass::References;
 pub fn count_linked(program: &Program, reached: impl Iterator<Item = FunctionId>) -> usize {
     let platform = &program.platform;
     let handlers = platform.handlers.iter().map(|handler| handler.function);
+    let handlers = handlers.chain(platform.kernel.hooks.values().copied());
     let others = [&platform.in_image, &program.constructors, &program.destructors].into_iter().flatten();
     let roots = reached.chain(handlers).chain(others.chain(platform.unfollowed.keys()).copied());
     let mut pending: Vec<Symbol> = roots.map(Symbol::Function).collect();

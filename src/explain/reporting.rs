@@ -88,6 +88,7 @@ impl Analysis {
                 functions: bodies().count(),
             },
             sources: program.files.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
+            shared: self.shared.clone(),
             unreached: self.unreached.iter().filter(|code| !code.is_partial()).cloned().collect(),
             ..Report::default()
         };

@@ -16,8 +16,11 @@ fn message(name: &str, how: Unfollowed) -> String {
         Unfollowed::NamedByAssembly => ("is named by assembly or prebuilt code", INTERRUPT),
         Unfollowed::GivenToAssembly => ("has its address given to assembly", INTERRUPT),
         Unfollowed::GivenToDevice => ("has its address written to a device register", INTERRUPT),
-        Unfollowed::Task => ("never returns and is given to a function with no body, as a task is", ""),
+        Unfollowed::Task => {
+            ("never returns and is given to a function with no body, as a task is", "; list it as a `[[task]]`")
+        }
         Unfollowed::InStartUp => ("is in a section of the start-up code", ""),
+        Unfollowed::CalledByKernel => ("is called by the kernel", ""),
         Unfollowed::Stored => ("has its address stored where a task switch may find it", ""),
     };
     format!("`{name}` {reason}, so it may run in a way that {NOT_MODELLED}{remedy}")
@@ -64,7 +67,8 @@ impl HandedOver {
         }
         self.given.extend(&platform.unfollowed);
         self.given.retain(|id, how| {
-            let is_stated = platform.interrupts.stated.iter().any(|stated| stated.function == *id);
+            let is_stated = platform.interrupts.stated.iter().any(|stated| stated.function == *id)
+                || platform.kernel.stated.iter().any(|task| task.function == *id);
             let is_handler = is_stated
                 || self.installed.contains(id)
                 || platform.handlers.iter().any(|handler| handler.function == *id);

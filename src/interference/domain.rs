@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::sharing::{Sharing, Switch, Thread};
+use super::sharing::{Role, Sharing, Switch, Thread};
 use crate::domains::{Domain, Evaluator};
 use crate::ir::Blocker;
 use crate::laf::{Condition, Term};
@@ -71,6 +71,7 @@ impl<D: Domain> InterferenceDomain<D> {
             has_new_touch: false,
             cursors,
             handlers,
+            tasks: None,
             running,
             owners,
             shadows,
@@ -112,6 +113,11 @@ impl<D: Domain> InterferenceDomain<D> {
 
     pub fn is_touched(&self, region: RegionId) -> bool {
         self.sharing.iter().flat_map(|sharing| &sharing.handlers).any(|thread| thread.touched.contains(&region))
+    }
+
+    /// Whether a handler may return with something written to a region.
+    pub fn leaves_something(&self, handler: usize, region: RegionId) -> bool {
+        self.sharing.as_ref().is_some_and(|it| it.handlers[handler].known.contains_key(&(Role::Leaves, region)))
     }
 
     pub fn touched(&self, handler: usize) -> impl Iterator<Item = RegionId> + '_ {

@@ -25,9 +25,11 @@ impl<D: Domain> InterferenceDomain<D> {
 
     /// The region that holds the running thread's own writes: for a handler the shadow, unless it allocated the object.
     fn own_part(&mut self, region: RegionId) -> Option<RegionId> {
-        let Sharing { running, owners, shadows, .. } = &*self.shared();
+        let Sharing { running, owners, shadows, handlers, .. } = &*self.shared();
         if running.is_none() || owners.get(&region) == running.as_ref() {
             Some(region)
+        } else if let Some(task) = running.map(|running| &handlers[running]).filter(|thread| thread.is_task) {
+            task.touched.contains(&region).then_some(region)
         } else {
             shadows.get(&region).copied()
         }
@@ -65,7 +67,7 @@ impl<D: Domain> InterferenceDomain<D> {
     }
 
     /// The bytes that an access may cover.
-    fn reach(&mut self, at: Condition, span: Span, length: Option<Term>) -> Range<u64> {
+    pub fn reach(&mut self, at: Condition, span: Span, length: Option<Term>) -> Range<u64> {
         let capacity = self.info(span.region).capacity;
         let Some(starts) = self.places(at, span.offset, capacity) else { return 0..0 };
         let longest = length.and_then(|length| self.places(at, length, capacity)).map_or(capacity, |all| all.last());
@@ -77,6 +79,10 @@ impl<D: Domain> InterferenceDomain<D> {
         let Some(sharing) = self.sharing_in(memory) else { return };
         if let Some(handler) = sharing.running {
             self.touch(handler, span.region);
+        }
+        if self.may_meet(span.region) {
+            let (range, granule) = (self.reach(at, span, length), self.shared().granule);
+            self.meet(at, memory, (span.region, range), granule);
         }
         if self.shared().handlers.iter().any(|thread| thread.known.contains_key(&(Role::Leaves, span.region))) {
             let range = self.reach(at, span, length);
@@ -111,6 +117,7 @@ impl<D: Domain> InterferenceDomain<D> {
         if let Some(running) = self.sharing.as_ref().map(|sharing| sharing.running) {
             let cursors = self.cursors_of(running);
             self.with_cursors(at, memory, (cursors, true), |this, memory| this.take_in_regions(at, memory));
+            self.meet_all(at, memory, false);
         }
     }
 
@@ -188,6 +195,7 @@ impl<D: Domain> InterferenceDomain<D> {
         let (cursors, is_atomic) = (self.cursors_over(span.region, &range), self.shared().is_atomic_store);
         self.show_cursors_written(at, memory, cursors, is_atomic && value.is_some());
         let granule = self.shared().granule;
+        self.publish(at, memory, span.region, range.clone());
         self.show(at, memory, span.region, range, Some(granule));
     }
 
@@ -196,6 +204,7 @@ impl<D: Domain> InterferenceDomain<D> {
             let sharing = self.shared();
             sharing.owners.extend(sharing.running.map(|handler| (region, handler)));
             self.show(at, memory, region, 0..self.info(region).capacity, None);
+            self.publish_allocation(at, memory, region);
         }
     }
 

@@ -47,8 +47,11 @@ impl<D: Domain> InterferenceDomain<D> {
         for id in self.touched(handler).collect::<Vec<_>>() {
             self.log(at, memory, (&[handler], Role::Leaves), (id, 0..self.info(id).capacity), None);
             let handlers = &self.shared().handlers;
-            let next: Vec<usize> =
-                waiting.iter().copied().filter(|&other| handlers[other].touched.contains(&id)).collect();
+            let next: Vec<usize> = waiting
+                .iter()
+                .copied()
+                .filter(|&it| !handlers[it].is_task && handlers[it].touched.contains(&id))
+                .collect();
             self.log(at, memory, (&next, Role::Sees), (id, 0..self.info(id).capacity), None);
         }
         self.shared().shadows.values().for_each(|&shadow| memory.discard(shadow));

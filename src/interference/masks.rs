@@ -2,6 +2,7 @@
 
 use super::domain::InterferenceDomain;
 use super::sharing::{Priorities, Sharing, Switch, Thread};
+use super::tasks::CRITICAL;
 use crate::domains::Domain;
 use crate::ir::{Blocker, Control};
 use crate::laf::{Condition, Op};
@@ -51,10 +52,12 @@ impl<D: Domain> InterferenceDomain<D> {
 
     /// Whether the registers of the core keep a handler out.
     pub fn is_blocked(&mut self, at: Condition, memory: &Memory, handler: usize) -> bool {
-        (0..self.shared().handlers[handler].blockers.len()).any(|index| {
-            let blocker = self.shared().handlers[handler].blockers[index];
-            self.surely_blocks(at, memory, blocker)
-        })
+        let calls_kernel = self.shared().handlers[handler].calls_kernel;
+        (calls_kernel && self.is_held(at, memory, CRITICAL) == Some(true))
+            || (0..self.shared().handlers[handler].blockers.len()).any(|index| {
+                let blocker = self.shared().handlers[handler].blockers[index];
+                self.surely_blocks(at, memory, blocker)
+            })
     }
 
     /// The handlers that may start here, among those for which `matters` holds.
@@ -78,7 +81,8 @@ impl<D: Domain> InterferenceDomain<D> {
         let Sharing { handlers, running, .. } = &*self.shared();
         let current = running.and_then(|running| handlers[running].priorities);
         let may = |&index: &usize| {
-            Some(index) != *running && matters(&handlers[index]) && handlers[index].may_preempt(current)
+            let thread = &handlers[index];
+            Some(index) != *running && !thread.is_task && matters(thread) && thread.may_preempt(current)
         };
         (0..handlers.len()).filter(may).collect()
     }
@@ -93,7 +97,7 @@ impl<D: Domain> InterferenceDomain<D> {
     }
 
     /// `None` if it may keep nothing out.
-    fn threshold(&mut self, at: Condition, memory: &Memory) -> Option<Priorities> {
+    pub(super) fn threshold(&mut self, at: Condition, memory: &Memory) -> Option<Priorities> {
         let value = self.switch(at, memory, Switch::Control(Control::Threshold)).bits;
         if self.is_zero(value) {
             return None;
@@ -114,12 +118,17 @@ impl<D: Domain> InterferenceDomain<D> {
         };
         match switch {
             Switch::Gate(_) | Switch::Release(_) => value != 0,
-            Switch::Control(Control::Threshold) => value == 0,
+            Switch::Held(_) | Switch::Control(Control::Threshold) => value == 0,
             Switch::Control(control) => {
                 let mut blockers = self.shared().handlers.iter().flat_map(|thread| &thread.blockers);
                 blockers.all(|blocker| blocker.control != control || value & blocker.bits != blocker.value)
             }
         }
+    }
+
+    /// `None` until it is first enabled.
+    pub fn priorities(&mut self, handler: usize) -> Option<Priorities> {
+        self.shared().handlers[handler].priorities
     }
 
     /// Notes that a handler may have these priorities too. Returns whether that is news.

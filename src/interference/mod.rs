@@ -25,7 +25,7 @@
 //! What a run shows is logged, and so rolled back with the rounds of loops that are not final.
 //!
 //! Source: Miné, "Static analysis of run-time errors in embedded real-time parallel C programs". There every write of a
-//! thread interferes; here only a handler's last ones do. The LAF paper has no concurrency.
+//! thread interferes; here only a handler's last ones do. A task's all do; see `tasks`. The LAF paper has no concurrency.
 
 mod cursors;
 mod domain;
@@ -36,7 +36,9 @@ mod overrides;
 mod replay;
 mod settling;
 mod sharing;
+mod tasks;
 
 pub use self::domain::{Checkpoint, InterferenceDomain};
 pub use self::masks::LEAST_THRESHOLD;
 pub use self::sharing::{Exchanges, Priorities, Switch};
+pub use self::tasks::{COUNTERS, CRITICAL, FIRST_LOCK, Locks, Rival, SUSPENDED, Stance};

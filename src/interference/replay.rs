@@ -34,7 +34,8 @@ impl<D: Domain> InterferenceDomain<D> {
     /// The objects to which handlers may leave pointers in a region.
     pub fn left_in(&self, region: RegionId) -> Vec<RegionId> {
         let threads = self.sharing.iter().flat_map(|sharing| &sharing.handlers);
-        let left = threads.filter_map(|thread| thread.known.get(&(Role::Leaves, region)));
+        let left =
+            threads.flat_map(|it| [Role::Leaves, Role::Meets].map(|role| it.known.get(&(role, region)))).flatten();
         left.flat_map(|known| known.contents.scalars()).flat_map(|&joined| self.targets_of(joined)).collect()
     }
 
@@ -55,7 +56,8 @@ impl<D: Domain> InterferenceDomain<D> {
         for region in regions {
             if self.is_formal(region) {
                 self.shared().owners.insert(region, handler);
-            } else if self.shared().handlers[handler].touched.contains(&region) {
+            } else if !self.shared().is_task(Some(handler)) && self.shared().handlers[handler].touched.contains(&region)
+            {
                 self.add_shadow(memory, region);
             }
         }
@@ -125,6 +127,9 @@ impl<D: Domain> InterferenceDomain<D> {
             for handler in handlers {
                 self.take_in(at, memory, (handler, Role::Leaves), (region, 0..u64::MAX), granule);
             }
+        }
+        if record.started.is_some() {
+            self.meet_everywhere(at, memory, None);
         }
         for (shadow, contents) in &record.written {
             let Some(mut region) = memory.region(*shadow).cloned() else { continue };

@@ -19,6 +19,7 @@ use crate::tuning::memory::{HANDLER_GROWTHS, HANDLER_JOINS};
 pub struct Growth {
     pub seen: bool,
     pub left: bool,
+    pub carried: bool,
 }
 
 impl<D: Domain> InterferenceDomain<D> {
@@ -31,13 +32,23 @@ impl<D: Domain> InterferenceDomain<D> {
         for entry in entries_of(std::mem::take(&mut self.shared().log)) {
             groups.entry((entry.handler, entry.role, entry.region)).or_default().insert(entry);
         }
-        let (mut growth, checkpoint) = (Growth { seen, left }, self.checkpoint());
+        let (mut growth, checkpoint) = (Growth { seen, left, carried: false }, self.checkpoint());
         for ((handler, role, region), entries) in groups {
-            let old = self.shared().handlers[handler].known.get(&(role, region)).cloned();
+            let old = match role {
+                Role::Carries => self.tasks().carried.get(&region).cloned(),
+                _ => self.shared().handlers[handler].known.get(&(role, region)).cloned(),
+            };
             let new = self.merge(old.as_ref(), role, region, entries);
             if old.is_none_or(|old| (old.contents, old.size) != (new.contents.clone(), new.size)) {
-                *if role == Role::Sees { &mut growth.seen } else { &mut growth.left } = true;
-                self.shared().handlers[handler].known.insert((role, region), new);
+                match role {
+                    Role::Sees | Role::Meets => growth.seen = true,
+                    Role::Leaves => growth.left = true,
+                    Role::Carries => growth.carried = true,
+                }
+                match role {
+                    Role::Carries => self.tasks().carried.insert(region, new),
+                    _ => self.shared().handlers[handler].known.insert((role, region), new),
+                };
             }
         }
         self.roll_back(&checkpoint);
@@ -74,7 +85,7 @@ impl<D: Domain> InterferenceDomain<D> {
             self.widen_slices(&before, &mut contents);
         }
         // An object that dies may come to life again under its name, while a handler still has the old pointer.
-        for joined in contents.scalars_mut().filter(|_| role == Role::Leaves) {
+        for joined in contents.scalars_mut().filter(|_| role != Role::Sees) {
             if self.targets_of(*joined).any(|target| self.info(target).is_mortal) {
                 self.include_target(joined, RegionId::DEAD);
             }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::tasks::{COUNTERS, Tasks};
 use crate::ir::{Blocker, Control};
 use crate::memory::{AbstractScalar, AbstractSlices, Cursor, Field, Partition, Reading, RegionId};
 
@@ -17,13 +18,17 @@ pub enum Switch {
     Gate(usize),
     /// A byte that is zero until what must come before this handler has happened.
     Release(usize),
+    /// A byte that counts how often a lock is held, or critical sections are nested. Only programs with tasks have these.
+    Held(usize),
 }
 
 impl Switch {
     pub(super) fn offset(self) -> u64 {
-        let handlers = 4 * Control::ALL.len() as u64;
+        let counters = 4 * Control::ALL.len() as u64;
+        let handlers = counters + COUNTERS as u64;
         match self {
             Switch::Control(control) => 4 * control as u64,
+            Switch::Held(counter) => counters + counter as u64,
             Switch::Gate(handler) => handlers + 2 * handler as u64,
             Switch::Release(handler) => handlers + 2 * handler as u64 + 1,
         }
@@ -54,6 +59,10 @@ impl Priorities {
 pub(super) enum Role {
     Sees,
     Leaves,
+    /// What others write while a task is live.
+    Meets,
+    /// What a channel holds. It belongs to no thread.
+    Carries,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -140,6 +149,11 @@ pub(super) struct Thread {
     pub priorities: Option<Priorities>,
     /// Whether it may return with another threshold than it found.
     pub changes_threshold: bool,
+    pub is_task: bool,
+    /// A task's priority, if it has just one. The larger, the more urgent.
+    pub urgency: Option<i64>,
+    /// Whether it is a handler that the kernel's critical sections keep out.
+    pub calls_kernel: bool,
     pub touched: BTreeSet<RegionId>,
     pub known: BTreeMap<(Role, RegionId), Known>,
 }
@@ -161,7 +175,9 @@ pub(super) struct Sharing {
     pub is_atomic_store: bool,
     pub has_new_touch: bool,
     pub cursors: SharedCursors,
+    /// The tasks are among them.
     pub handlers: Vec<Thread>,
+    pub tasks: Option<Tasks>,
     /// The handler that is being translated.
     pub running: Option<usize>,
     /// The objects that handlers allocate.
@@ -180,7 +196,7 @@ impl Sharing {
         #[rustfmt::skip]
         let Sharing {
             log, masks: _, word: _, granule: _, hides_writes: _, handlers: _, running: _, owners: _, shadows: _,
-            contested: _, epoch: _, is_atomic_store: _, has_new_touch: _,
+            contested: _, epoch: _, is_atomic_store: _, has_new_touch: _, tasks: _,
             // Its only terms are made when a run of a handler starts, and are used within that run.
             cursors: _,
         } = self;

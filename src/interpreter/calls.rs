@@ -48,6 +48,9 @@ impl<'r> Machine<'r> {
             self.push_frame(callee, body, &arguments)?;
             return Ok(None);
         }
+        if self.program.platform.kernel.functions.contains(&callee) {
+            return unsupported(format!("running `{}`, a function of the kernel,", function.name));
+        }
         if let Some(stand_in) = self.program.platform.stated.functions.get(&callee) {
             return call_stand_in(self, (callee, stand_in), call, &arguments);
         }

@@ -88,7 +88,8 @@ pub fn call_stand_in(
             Some(Outcome::Jumped) => return Ok(None),
             None => (machine.call_external(callee, call, arguments)?, function.contract.is_some()),
         },
-        Effect::Writes(ref written) => {
+        Effect::Writes(_) | Effect::Locks(_) => {
+            let written = if let Effect::Writes(written) = &stand_in.effect { &written[..] } else { &[] };
             let mut given = Vec::new();
             for (index, &argument) in arguments.iter().enumerate() {
                 let object = machine.memory.object_mut(argument.value);

@@ -192,6 +192,8 @@ pub struct Subscript {
 pub struct Access {
     pub align: u64,
     pub volatile: bool,
+    /// Whether it is atomic, or a half of an atomic update.
+    pub is_atomic: bool,
 }
 
 #[derive(Clone, Debug)]

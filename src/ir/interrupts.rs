@@ -139,6 +139,21 @@ impl Interrupts {
         if is_masked == self.masks_on_entry { 0 } else { self.control(Control::Mask).followed }
     }
 
+    /// What a register holds while it keeps nothing out. `None` for one that differs by interrupt.
+    pub fn open_value(&self, control: Control) -> Option<u32> {
+        match control {
+            Control::Mask => Some(self.mask_value(false)),
+            Control::FaultMask | Control::Threshold => Some(0),
+            Control::Enables => None,
+        }
+    }
+
+    /// What keeps out every ordinary interrupt, and so the switch from one task to another.
+    pub fn main_blockers(&self) -> Vec<Blocker> {
+        let bits = self.control(Control::Mask).followed;
+        Vec::from_iter((bits != 0).then(|| Blocker { control: Control::Mask, bits, value: self.mask_value(true) }))
+    }
+
     /// A handler as the user has described it. `None` if it never runs.
     pub fn handler(&self, function: FunctionId, slot: Slot) -> Option<Handler> {
         let Some(stated) = self.stated.iter().find(|stated| stated.function == function) else {

@@ -36,6 +36,7 @@ pub struct Platform {
     /// What start-up code in assembly calls before `main`.
     pub before_main: Option<FunctionId>,
     pub handlers: Vec<Handler>,
+    pub kernel: super::Kernel,
     /// The globals that only this program's code and its handlers change, even if they are volatile.
     pub accounted_for: BTreeSet<GlobalId>,
 
@@ -94,6 +95,7 @@ impl Global {
             exported,
             may_be_null,
             mergeable,
+            is_thread_local: false,
             initializer,
             section,
             placement,
@@ -147,6 +149,8 @@ pub enum Unfollowed {
     Task,
     /// Its section makes it a part of the start-up code.
     InStartUp,
+    /// The kernel calls it, and the model that stands in for the kernel does not.
+    CalledByKernel,
 }
 
 /// Where the linker put a stretch of memory, and what it put there.

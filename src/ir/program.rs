@@ -150,6 +150,7 @@ pub struct Global {
     pub may_be_null: bool,
     /// Whether the linker may merge it with an equal constant (`unnamed_addr`).
     pub mergeable: bool,
+    pub is_thread_local: bool,
     /// `None` for a declaration. Otherwise ascending and disjoint pieces; the bytes between them are zero.
     pub initializer: Option<Vec<(u64, ConstantId)>>,
     /// The one that the source asks for.

@@ -74,6 +74,8 @@ pub enum Effect {
     Library(&'static str, usize),
     /// It masks interrupts, or unmasks them.
     SetsMask(bool),
+    /// It takes a lock, or releases one, and writes nothing.
+    Locks(bool),
 }
 
 impl Statement {

@@ -37,6 +37,7 @@ pub struct Analysis {
     pub origins: BTreeMap<(Site, Kind), Vec<report::Origin>>,
     pub extents: BTreeMap<(Site, Kind), report::Extent>,
     pub unreached: Vec<report::Unreached>,
+    pub shared: Vec<report::SharedVariable>,
     /// The accesses that go only to fixed addresses at which nothing is known, with those addresses.
     pub fixed_addresses: BTreeMap<Site, Range<u64>>,
 }

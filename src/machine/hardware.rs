@@ -120,6 +120,7 @@ impl<D: Domain> Machine<'_, D> {
     /// Brings the bytes that are about to be accessed up to date.
     pub(super) fn before_access(&mut self, path: &mut Path, span: Span, request: Request) {
         self.domain.prepare_access(self.granule_of(request), request.writes && self.is_in_failed_handler(path));
+        self.log_access(path, span, request, self.granule_of(request).min(self.program.target.word_size()));
         if request.writes {
             if request.is_whole {
                 self.domain.before_store(path.at, &mut path.memory, span, request.length);

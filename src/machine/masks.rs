@@ -34,7 +34,7 @@ pub struct Interrupts {
     pub left_cleared: [bool; Control::ALL.len()],
     pub left_set: [bool; Control::ALL.len()],
     /// What the running handler has found in the threshold, which therefore has no bit that the core lacks.
-    found_threshold: Option<Scalar>,
+    pub(super) found_threshold: Option<Scalar>,
     /// Where each vector table starts that the program has given to the processor.
     pub tables: BTreeSet<(RegionId, u64)>,
     /// The objects that their name does not tell from earlier ones.
@@ -59,7 +59,7 @@ impl<D: Domain> Machine<'_, D> {
         }
     }
 
-    fn control_value(&mut self, control: Control, value: Option<u32>) -> (Switch, Scalar) {
+    pub(super) fn control_value(&mut self, control: Control, value: Option<u32>) -> (Switch, Scalar) {
         let followed = self.program.platform.interrupts.control(control).followed;
         let value = match value.or((followed == 0).then_some(0)) {
             Some(value) => self.domain.constant(32, (value & followed).into()),
@@ -89,13 +89,16 @@ impl<D: Domain> Machine<'_, D> {
         for index in 0..self.interrupts.handlers.len() {
             let Interrupts { handlers, ungated, released, .. } = &self.interrupts;
             let is_released = released.contains(&index) || (!is_starting && handlers[index].after.is_none());
-            let values = [(Switch::Gate(index), ungated.contains(&index)), (Switch::Release(index), is_released)];
+            let is_open = ungated.contains(&index) || self.tasks.is_started_by_stated(index);
+            let values = [(Switch::Gate(index), is_open), (Switch::Release(index), is_released)];
             switches.extend(values.map(|(switch, is_on)| (switch, self.domain.constant(8, is_on.into()))));
         }
+        switches.extend(self.empty_counters());
         self.interrupts.found_threshold = None;
         self.domain.start_thread(&mut path.memory, None, &switches);
         self.interrupts.ungated.clone().into_iter().for_each(|handler| note_priority(self, path, handler));
         self.interrupts.started.extend(self.domain.show_all(path.at, &path.memory));
+        self.start_tasks(path, &switches);
     }
 
     /// Sets the switches as a handler finds them.
@@ -115,10 +118,11 @@ impl<D: Domain> Machine<'_, D> {
             (0..self.interrupts.handlers.len())
                 .flat_map(|index| [(Switch::Gate(index), on), (Switch::Release(index), on)]),
         );
+        switches.extend(self.empty_counters());
         self.domain.start_thread(&mut path.memory, Some(running), &switches);
     }
 
-    fn set_switches(&mut self, path: &mut Path, switches: &[(Switch, Scalar)]) {
+    pub fn set_switches(&mut self, path: &mut Path, switches: &[(Switch, Scalar)]) {
         let version = |this: &Self, path: &Path| this.domain.masks().and_then(|masks| path.memory.version(masks));
         let before = version(self, path);
         let runnable = self.domain.set_switches(path.at, &mut path.memory, switches);
@@ -127,12 +131,24 @@ impl<D: Domain> Machine<'_, D> {
         if self.interrupts.running.is_none() {
             self.interrupts.started.extend(runnable);
         }
+        self.start_tasks(path, switches);
+        if version(self, path) != before {
+            self.note_moment(path, false);
+        }
     }
 
-    fn open_gates(&mut self, path: &mut Path, handlers: &[usize]) {
+    pub(super) fn open_gates(&mut self, path: &mut Path, handlers: &[usize]) {
         let (open, mut switches) = (self.domain.constant(8, 1), Vec::new());
         for &handler in handlers {
+            if self.tasks.all.contains_key(&handler) {
+                continue;
+            }
+            // A task that has disabled it would not learn of this.
+            if self.running_task().is_some() || !self.domain.live_tasks(path.at, &path.memory).is_empty() {
+                self.interrupts.revisions += usize::from(self.tasks.enabled.insert(handler));
+            }
             match self.interrupts.running {
+                Some(_) if self.running_task().is_some() && !self.is_main_concurrent() => {}
                 // While it is enabled, each write to its priority is noted.
                 None if self.domain.switch(path.at, &path.memory, Switch::Gate(handler)) == open => {}
                 None => note_priority(self, path, handler),
@@ -199,7 +215,10 @@ impl<D: Domain> Machine<'_, D> {
             let closes = gate.closed_at.and_then(|register| sets((register, gate.bit)));
             if opens {
                 opened.push(index);
-            } else if closes == Some(true) && !self.interrupts.ungated.contains(&index) {
+            } else if closes == Some(true)
+                && !self.interrupts.ungated.contains(&index)
+                && !self.tasks.enabled.contains(&index)
+            {
                 closed.push(index);
             }
         }
@@ -279,6 +298,11 @@ impl<D: Domain> Machine<'_, D> {
         self.note_reentry(path);
     }
 
+    pub fn assign_control(&mut self, path: &mut Path, control: Control, value: u32) {
+        let value = self.domain.constant(32, value.into());
+        self.write_control(path, control, Update::Assign, value);
+    }
+
     /// For code that may unmask, and may mask again.
     pub fn forget_control(&mut self, path: &mut Path, control: Control) {
         if self.follows(control) {
@@ -290,7 +314,7 @@ impl<D: Domain> Machine<'_, D> {
 
     /// Where only the main switch keeps it out, a handler that opens that may interrupt itself.
     fn note_reentry(&mut self, path: &Path) {
-        let Some(running) = self.interrupts.running.filter(|_| self.program.platform.interrupts.masks_on_entry) else {
+        let Some(running) = self.running_handler().filter(|_| self.program.platform.interrupts.masks_on_entry) else {
             return;
         };
         let is_open = !self.domain.is_blocked(path.at, &path.memory, running)

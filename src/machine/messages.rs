@@ -1,7 +1,7 @@
 //! The messages of findings.
 
 use super::Machine;
-use super::objects::Object;
+use super::objects::{Object, Part};
 use super::overruns::{note_bad_access, note_bad_index};
 use super::request::Request;
 use crate::checks::Kind;
@@ -39,6 +39,11 @@ impl<'p, D: Domain> Machine<'p, D> {
             Some(Object::Function(function) | Object::Labels(function)) => format!("`{}`", self.program[function].name),
             Some(Object::Library(name)) => name.to_owned(),
             Some(Object::Caller(index)) => self.objects.provided.name(index).to_owned(),
+            Some(Object::Allocation(site, Part::Kernel { class, .. })) => {
+                let place = location(self.program, site);
+                format!("the {class} created at {}", crate::report::Location { column: 0, ..place })
+            }
+            Some(Object::Allocation(_, Part::Item(_))) => "the item of a queue".to_owned(),
             Some(Object::Allocation(site, _)) if self.domain.info(region).storage == Storage::Heap => {
                 let place = location(self.program, site);
                 format!("the block allocated at {}", crate::report::Location { column: 0, ..place })

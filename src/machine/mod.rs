@@ -19,6 +19,7 @@ mod hand_overs;
 mod hardware;
 mod joins;
 mod library;
+mod locks;
 mod masks;
 mod members;
 mod messages;
@@ -28,6 +29,7 @@ mod options;
 mod overruns;
 mod paths;
 mod priorities;
+mod races;
 mod registers;
 mod request;
 mod scalars;
@@ -35,6 +37,7 @@ mod shorthands;
 mod spaces;
 mod start_up;
 mod stated;
+mod tasks;
 mod terminators;
 mod trail;
 mod vectors;
@@ -49,6 +52,7 @@ use self::objects::{Objects, Reader};
 use self::overruns::Limits;
 use self::start_up::StartUp;
 use self::stated::OwnWrites;
+use self::tasks::Tasks;
 use self::trail::Trail;
 use crate::domains::Domain;
 use crate::interference::InterferenceDomain;
@@ -66,6 +70,7 @@ pub use self::hand_overs::{
     HandedOver, functions_in, hand_over, note_callback, note_possible_table, note_stored_functions,
 };
 pub use self::library::ShownValue;
+pub use self::locks::Lock;
 pub use self::masks::Interrupts;
 pub use self::members::{check_search, fits_members, rebound};
 pub use self::meter::Scope;
@@ -78,6 +83,7 @@ pub use self::request::{BYTEWISE, Passed, Place, Request};
 pub use self::spaces::check_space;
 pub use self::start_up::{begin_start_up, end_start_up};
 pub use self::stated::{any_in_range, list_statement};
+pub use self::tasks::{Class, KernelObject, Manner, NewTask, Task};
 pub use self::terminators::{recall_string, remember_all_terminated, remember_string};
 pub use self::trail::{Cell, Maker, Source, Stretch, Write};
 pub use self::vectors::set_vectors;
@@ -96,6 +102,7 @@ pub struct Machine<'p, D: Domain> {
     pub retained: Retained,
     pub hardware: Hardware,
     pub interrupts: Interrupts,
+    pub tasks: Tasks,
     pub start_up: StartUp,
     pub handed_over: HandedOver,
     pub limits: Limits,
@@ -149,6 +156,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             hardware,
             start_up: StartUp::default(),
             interrupts: Interrupts::default(),
+            tasks: Tasks::default(),
             handed_over: HandedOver::default(),
             limits: Limits::default(),
             own_writes: OwnWrites::default(),
@@ -176,7 +184,7 @@ impl<'p, D: Domain> Machine<'p, D> {
             program: _, options: _, coverage: _, plans: _, references: _, objects: _, readers: _,
             // These only grow, and hold no terms. What a discarded round adds errs on the safe side.
             retained: _, hardware: _, interrupts: _, handed_over: _, limits: _, is_partial: _, steps: _, meter: _,
-            start_up: _,
+            start_up: _, tasks: _,
             own_writes: _, confined: _,
             // These say where the translation is. Whoever enters a call, a loop or a case also leaves it.
             site: _, callers: _, contexts: _, nesting: _, open_cases: _, behind: _,

@@ -54,6 +54,14 @@ pub enum Part {
     Scratch,
     /// The object by which a `jmp_buf` names a call.
     JumpToken,
+    /// What a handle of the kernel stands for. `variant` tells apart those that one call may make.
+    Kernel {
+        class: &'static str,
+        variant: u64,
+        is_summary: bool,
+    },
+    /// Where the kernel keeps so many bytes while it passes them on.
+    Item(u64),
 }
 
 /// Gives what a read of so many bytes at a place yields, or `None` if memory must say.

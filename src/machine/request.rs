@@ -28,7 +28,7 @@ pub enum Place {
     Stray,
 }
 
-pub const BYTEWISE: Access = Access { align: 1, volatile: false };
+pub const BYTEWISE: Access = Access { align: 1, volatile: false, is_atomic: false };
 
 /// An argument, evaluated.
 #[derive(Clone, Copy)]

@@ -127,12 +127,12 @@ impl<D: Domain> Machine<'_, D> {
         if maker == Maker::Cycle && self.nesting.open_mus == 1 {
             self.trail.loop_start = terms;
         }
-        let maker = self.running_handler().filter(|_| self.callers.is_empty()).map_or(maker, Maker::Handler);
+        let maker = self.running_function().filter(|_| self.callers.is_empty()).map_or(maker, Maker::Handler);
         self.trail.begin(Stretch { terms, conditions, site, maker, read: None });
     }
 
     #[inline]
-    fn running_handler(&self) -> Option<FunctionId> {
+    fn running_function(&self) -> Option<FunctionId> {
         self.interrupts.running.map(|index| self.interrupts.handlers[index].function)
     }
 
@@ -167,7 +167,7 @@ impl<D: Domain> Machine<'_, D> {
         // A loop that fills an array leaves one entry.
         let repeated = self.trail.writes.pop_if(|last| last.site == site && last.to.region == to.region);
         let to = Cell { offset: to.offset.filter(|_| repeated.is_none_or(|last| last.to == to)), ..to };
-        self.trail.writes.push(Write { terms, loop_start, site, to, source, handler: self.running_handler() });
+        self.trail.writes.push(Write { terms, loop_start, site, to, source, handler: self.running_function() });
     }
 
     pub(super) fn note_suspect(&mut self, term: Term) {

@@ -34,7 +34,13 @@ pub fn run_effects<D: Domain>(
                     host.domain.below.width(results[result].bits),
                 );
                 let space = host.hardware.space.replace(Space::Program);
-                let value = host.load(path, pointer, Some(address), width, Access { align: 1, volatile: false });
+                let value = host.load(
+                    path,
+                    pointer,
+                    Some(address),
+                    width,
+                    Access { align: 1, volatile: false, is_atomic: false },
+                );
                 host.hardware.space = space;
                 results[result] = value?;
             }

@@ -192,6 +192,10 @@ fn release_if<D: Domain>(
     releases: Term,
 ) -> Option<()> {
     machine.when(path, releases, |machine, path| {
+        let is_foreign = machine.domain.is_foreign(region) && !machine.domain.info(region).is_summary;
+        if machine.running_task().is_some() && is_foreign {
+            machine.incomplete(path.at, "a task that frees what other code allocated");
+        }
         machine.domain.release(&mut path.memory, region);
         Some(())
     })

@@ -18,6 +18,7 @@ mod harness;
 mod heap;
 mod host;
 mod intrinsics;
+mod kernels;
 mod math;
 mod model;
 mod numbers;
@@ -67,7 +68,7 @@ pub use self::variadic::{copy_list, next_in_list, pass_variadic, start_list};
 pub fn is_external(program: &Program, function: &Function) -> bool {
     match program.stand_in(function).map(|stand_in| &stand_in.effect) {
         Some(Effect::Library(..)) => return false,
-        Some(Effect::Writes(_) | Effect::SetsMask(_)) => return true,
+        Some(Effect::Writes(_) | Effect::SetsMask(_) | Effect::Locks(_)) => return true,
         Some(Effect::Usual) | None => {}
     }
     let name = Call::new(function.symbol(), &[], &[], &program.target).name;
@@ -106,6 +107,11 @@ pub fn call_declared<D: Domain>(
     arguments: &[Passed],
     results: &[Type],
 ) -> Option<Vec<Scalar>> {
+    if host.program.platform.kernel.functions.contains(&id) {
+        return kernels::call_kernel(host, path, id, arguments, results);
+    }
+    // Any function of a library may take a lock of its own.
+    host.wait(path);
     match host.program.platform.stated.functions.get(&id) {
         Some(stand_in) => call_stand_in(host, path, (id, stand_in), arguments, results),
         None => call_by_name(host, path, id, arguments, results),

@@ -5,7 +5,7 @@ use super::host::Host;
 use super::model::{Call, Model, NOTHING, Run};
 use crate::domains::Domain;
 use crate::ir::stated::{Effect, Range, StandIn};
-use crate::ir::{Control, FunctionId, Passing, Symbol, Type, Update};
+use crate::ir::{Control, FunctionId, Passing, Symbol, Type};
 use crate::machine::{Machine, Passed, Path, any_in_range, list_statement};
 use crate::memory::Scalar;
 
@@ -21,6 +21,10 @@ pub fn call_stand_in<D: Domain>(
         Effect::Usual => super::call_by_name(host, path, id, arguments, results)?,
         Effect::Writes(ref written) => write_only(host, path, written, arguments, results, stand_in.returns.is_some())?,
         Effect::Library(name, first) => call_like(host, path, name, &arguments[first..], results)?,
+        Effect::Locks(takes) => {
+            let values = write_only(host, path, &[], arguments, results, stand_in.returns.is_some())?;
+            super::kernels::call_stated_lock(host, path, (id, takes), arguments).map(|()| values)?
+        }
         Effect::SetsMask(is_masked) => {
             set_global_mask(host, path, is_masked);
             Vec::new()
@@ -41,8 +45,7 @@ pub fn call_stand_in<D: Domain>(
 
 /// The meaning of `like = "mask"` and `like = "unmask"`.
 fn set_global_mask<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, is_masked: bool) {
-    let value = machine.domain.constant(32, machine.program.platform.interrupts.mask_value(is_masked).into());
-    machine.write_control(path, Control::Mask, Update::Assign, value);
+    machine.assign_control(path, Control::Mask, machine.program.platform.interrupts.mask_value(is_masked));
 }
 
 /// What a model gives stays related to what it has written.

@@ -10,6 +10,7 @@ pub struct Environment {
     pub variables: Vec<Variable>,
     pub functions: Vec<Function>,
     pub handlers: Vec<Handler>,
+    pub tasks: Vec<Task>,
     /// The registers of the SVD file.
     pub chip: Chip,
     /// One for each entry that was dropped since it names no register of the chip.
@@ -80,6 +81,17 @@ pub struct Handler {
     /// It cannot start before this function has been called.
     pub after: Option<String>,
     pub never: bool,
+}
+
+/// One of a kernel that has no model.
+#[derive(Clone, Debug, Default)]
+pub struct Task {
+    pub place: String,
+    pub entry: String,
+    /// The larger, the more urgent.
+    pub priority: Option<i64>,
+    /// It cannot start before this function has been called.
+    pub after: Option<String>,
 }
 
 impl Like {

@@ -9,6 +9,7 @@ mod elf;
 pub mod environment;
 mod handlers;
 mod initializers;
+mod kernel;
 mod layout;
 mod linked;
 mod memory_map;
@@ -69,6 +70,7 @@ fn read_text(file: &Path) -> Result<String, PlatformError> {
 /// Fills in `program.platform`, and binds the symbols that the linker defines.
 pub fn attach(program: &mut Program, description: &Description) -> Result<(), PlatformError> {
     stated::attach(program, &description.environment)?;
+    kernel::attach(program, &description.environment.tasks);
     let architecture = architecture::of(&program.target);
     let mut layout = layout::read(program, description)?;
     architecture.adjust(&mut layout);
@@ -78,6 +80,7 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     assembly::drop_unused_controls(program);
     devices::attach(program, description, &layout)?;
     handlers::attach(program, description, &layout, architecture)?;
+    kernel::add_tick_handler(program);
     unfollowed::attach(program, description);
     initializers::put_in_order(program, &layout);
     memory_map::attach(program, &layout);

@@ -55,7 +55,7 @@ fn effect_of(like: Like, signature: &Signature) -> Result<Effect, &'static str> 
         (Like::Memcpy, _) => Err("two pointers and a length"),
         (Like::Printf, [before @ .., Pointer]) if signature.variadic => Ok(Effect::Library("printf", before.len())),
         (Like::Printf, _) => Err("a format followed by `...`"),
-        (Like::Lock | Like::Unlock, _) => Ok(Effect::Writes(Vec::new())),
+        (Like::Lock | Like::Unlock, _) => Ok(Effect::Locks(like == Like::Lock)),
         (Like::Mask | Like::Unmask, _) => Ok(Effect::SetsMask(like == Like::Mask)),
     }
 }
@@ -66,7 +66,9 @@ fn claim(entry: &environment::Function, had_code: bool) -> String {
         Parameter::At(position) => format!("argument {position}"),
     };
     let effect = match (entry.like, entry.writes.as_deref()) {
-        (Some(Like::Lock | Like::Unlock), _) | (_, Some([])) => "writes nothing".to_owned(),
+        (Some(Like::Lock), _) => "takes a lock and writes nothing".to_owned(),
+        (Some(Like::Unlock), _) => "releases a lock and writes nothing".to_owned(),
+        (_, Some([])) => "writes nothing".to_owned(),
         (Some(like @ (Like::Mask | Like::Unmask)), _) => format!("only {}s interrupts", like.name()),
         (Some(like), _) => format!("does what `{}` does", like.name()),
         (_, Some(written)) => {

@@ -165,7 +165,7 @@ pub fn analyse_with(
         let (options, analysis, mut translation) = translate_first(program, options, &entries);
         let options = &options;
         let is_open = |&(&(_, kind), status): &(&CheckId, Status)| {
-            status.is_finding() && kind != Kind::Incomplete && strategy.only.is_none_or(|only| only == kind)
+            status.is_finding() && !kind.is_final() && strategy.only.is_none_or(|only| only == kind)
         };
         let verdicts = analysis.checks.iter().map(|(check, verdict)| (check, verdict.status));
         let open = verdicts.filter(is_open).map(|(&check, _)| (check, Vec::new())).collect();

@@ -25,10 +25,14 @@ struct Document<'a> {
     assumptions: &'a [Assumption],
     unreached: &'a [Unreached],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    shared: &'a [super::SharedVariable],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
     ignores: &'a [Ignore],
     unused_ignores: &'a [UnusedIgnore],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     kinds_not_checked: Vec<&'static str>,
+    /// All that this release has, so that a later one can tell which are newer than a baseline.
+    kinds_known: Vec<&'static str>,
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     changed_sources: &'a BTreeSet<String>,
     notes: &'a [String],
@@ -205,9 +209,11 @@ impl Report {
             checks: self.checks.iter().map(record).collect(),
             assumptions: &self.assumptions,
             unreached: &self.unreached,
+            shared: &self.shared,
             ignores: &self.ignores,
             unused_ignores: &self.unused_ignores,
             kinds_not_checked: self.kinds_not_checked.iter().map(|kind| kind.name()).collect(),
+            kinds_known: crate::checks::Kind::ALL.map(|kind| kind.name()).into(),
             changed_sources: &self.changed_sources,
             notes: &self.notes,
             stats: &self.stats,

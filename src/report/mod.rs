@@ -15,6 +15,7 @@ mod json;
 mod omissions;
 mod paths;
 mod sarif;
+mod shared;
 mod source;
 mod statements;
 mod terminal;
@@ -39,6 +40,7 @@ pub use entry::{Entry, toml_string};
 pub use extent::Extent;
 use ignores::{Ignore, UnusedIgnore};
 pub use paths::resolved;
+pub use shared::{SharedAccess, SharedVariable};
 pub use source::read_bytes;
 pub use terminal::printable;
 pub use text::Layout;
@@ -84,11 +86,14 @@ pub struct Report {
     /// Those of the sources that have changed since they were compiled.
     pub changed_sources: BTreeSet<String>,
     pub kinds_not_checked: Vec<Kind>,
+    /// Those that the release which recorded the baseline did not have. Their findings do not fail the run.
+    pub newer_kinds: Vec<Kind>,
     /// The folder that the paths in fingerprints and in SARIF start from.
     pub root: PathBuf,
     pub ignores: Vec<Ignore>,
     pub unused_ignores: Vec<UnusedIgnore>,
     pub unreached: Vec<Unreached>,
+    pub shared: Vec<SharedVariable>,
     /// Empty unless a format shows them.
     pub annotations: Annotations,
     /// How the run falls short of the reach that was asked for.

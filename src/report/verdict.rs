@@ -6,7 +6,8 @@ use super::{Reason, Report, Status, counted};
 impl Report {
     /// Whether the run fails: it has a finding that counts, or has reached too little.
     pub fn fails(&self) -> bool {
-        self.has_findings() || self.shortfall.is_some()
+        let counts = |check: &super::Check| check.is_shown() && !self.newer_kinds.contains(&check.kind);
+        self.checks.iter().any(counts) || self.shortfall.is_some()
     }
 
     /// Fails the run unless so many percent of the linked functions were reached.

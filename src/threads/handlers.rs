@@ -6,11 +6,12 @@
 use rustc_hash::FxHashSet;
 
 use super::start::{run_entries, start_at};
+use super::tasks::{add_stated_tasks, assume_of_tasks, check_objects_of_task, run_task};
 use crate::budget::Stage;
 use crate::domains::Domain;
 use crate::engine::Engine;
 use crate::interference::Switch;
-use crate::ir::{BlockId, Control, FunctionId, Site, Symbol};
+use crate::ir::{BlockId, Control, FunctionId, Kernel, Site, Symbol};
 use crate::laf::{Condition, Op};
 use crate::machine::{Interrupts, Machine, Object, Path, Step};
 use crate::memory::{RegionId, Scalar};
@@ -18,8 +19,9 @@ use crate::memory::{RegionId, Scalar};
 pub fn run_threads<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]) {
     let start = engine.checkpoint();
     let handlers = &engine.machine.program.platform.handlers;
+    let has_kernel = engine.machine.program.platform.kernel.is_present();
     // A bounded translation follows the runs that no handler interrupts.
-    if handlers.is_empty() || engine.machine.leaves_out() {
+    if (handlers.is_empty() && !has_kernel) || engine.machine.leaves_out() {
         run_entries(engine, entries);
         if engine.machine.interrupts.found.is_empty()
             || engine.machine.leaves_out()
@@ -30,6 +32,13 @@ pub fn run_threads<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionId]
         engine.roll_back(&start);
     }
     engine.machine.interrupts.found.splice(0..0, handlers.iter().cloned());
+    if has_kernel {
+        let machine = &mut engine.machine;
+        let is_main_concurrent = machine.is_main_concurrent();
+        machine.domain.share(std::iter::empty(), machine.program.target.word_size());
+        machine.domain.allow_tasks(is_main_concurrent);
+        add_stated_tasks(machine);
+    }
     add_found_handlers(&mut engine.machine);
     run_with_handlers(engine, entries);
 }
@@ -42,8 +51,17 @@ fn add_found_handlers<D: Domain>(machine: &mut Machine<'_, D>) {
     machine.domain.share(found.iter().map(|handler| handler.slot.blockers.clone()), machine.program.target.word_size());
     for handler in found {
         let index = machine.interrupts.handlers.len();
-
-        machine.interrupts.ungated.extend(handler.slot.gate.is_none().then_some(index));
+        match machine.tasks.all.get(&index) {
+            Some(task) => machine.domain.make_task(index, task.new.priority),
+            None => machine.interrupts.ungated.extend(handler.slot.gate.is_none().then_some(index)),
+        }
+        if machine.domain.has_tasks() {
+            // What one task disables there, another may enable.
+            machine.domain.unblock(index, |control| control == Control::Enables);
+        }
+        if machine.program.platform.kernel.hooks.get(Kernel::TICK_HOOK) == Some(&handler.function) {
+            machine.domain.note_kernel_call(index);
+        }
         machine.interrupts.handlers.push(handler);
         touch_ahead(machine, index);
     }
@@ -54,6 +72,11 @@ fn start_the_rest<D: Domain>(machine: &mut Machine<'_, D>) {
     for index in 0..machine.interrupts.handlers.len() {
         let Interrupts { handlers, ungated, released, started, never_enabled, revisions, .. } = &mut machine.interrupts;
         let after = handlers[index].after;
+        if let Some(task) = machine.tasks.all.get(&index) {
+            // The call that a `[[task]]` waits for may be made by code that is not here.
+            released.extend((task.origin.is_none() && !started.contains(&index)).then_some(index));
+            continue;
+        }
         let is_called = |after: FunctionId| {
             machine.program[after].body.is_none() || machine.ledger.record(Site::start_of(after)).reached
         };
@@ -77,10 +100,11 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
         }
         engine.machine.domain.begin_pass();
         let assumed = assumed_of_handlers(&engine.machine);
+        engine.machine.forget_accesses();
         run_entries(engine, entries);
-        engine.machine.domain.settle();
+        let carries_more = engine.machine.domain.settle().carried;
         (0..engine.machine.interrupts.handlers.len()).for_each(|handler| touch_ahead(&mut engine.machine, handler));
-        let mut is_final = assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
+        let mut is_final = !carries_more && assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
         if is_final {
             start_the_rest(&mut engine.machine);
             is_final = assumed == assumed_of_handlers(&engine.machine);
@@ -91,7 +115,10 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
         }
         engine.roll_back(&start);
     }
+    engine.machine.report_races();
+    engine.machine.report_deadlocks();
     assume_of_interrupts(&mut engine.machine);
+    assume_of_tasks(&mut engine.machine);
 }
 
 /// A measure of all that a pass takes as settled, other than contents. It only grows.
@@ -105,6 +132,7 @@ fn assumed_of_handlers<D: Domain>(machine: &Machine<'_, D>) -> usize {
         + released.len()
         + revisions
         + machine.domain.contested()
+        + machine.domain.task_revisions()
         + machine.revisions()
         + exposed_volatiles(machine)
         + usize::from(machine.domain.have_cursors_changed())
@@ -114,21 +142,19 @@ fn assumed_of_handlers<D: Domain>(machine: &Machine<'_, D>) -> usize {
 fn run_handlers<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId) -> bool {
     let (start, assumed, mut is_news) = (engine.checkpoint(), assumed_of_handlers(&engine.machine), false);
     loop {
-        engine.machine.interrupts.started.clone().into_iter().for_each(|handler| run_handler(engine, entry, handler));
+        let started = engine.machine.interrupts.started.clone();
+        for &thread in &started {
+            let is_task = engine.machine.tasks.all.contains_key(&thread);
+            if is_task { run_task(engine, entry, thread) } else { run_handler(engine, entry, thread) }
+        }
         engine.machine.interrupts.running = None;
         if assumed != assumed_of_handlers(&engine.machine) {
             return false;
         }
         let growth = engine.machine.domain.settle();
-        is_news |= growth.left;
-        if !growth.left && !growth.seen {
-            engine
-                .machine
-                .interrupts
-                .started
-                .clone()
-                .into_iter()
-                .for_each(|handler| check_shared_objects(&mut engine.machine, handler));
+        is_news |= growth.left || growth.carried;
+        if !growth.left && !growth.seen && !growth.carried && started == engine.machine.interrupts.started {
+            started.into_iter().for_each(|handler| check_shared_objects(&mut engine.machine, handler));
             return !is_news;
         }
         engine.roll_back(&start);
@@ -209,6 +235,9 @@ fn note_changed_control<D: Domain>(
 }
 
 fn check_shared_objects<D: Domain>(machine: &mut Machine<'_, D>, handler: usize) {
+    if machine.tasks.all.contains_key(&handler) {
+        return check_objects_of_task(machine, handler);
+    }
     let mut shared = machine.domain.left_pointers(handler);
     shared.extend(machine.domain.touched(handler));
     let is_repeated = |&region: &RegionId| {
@@ -255,7 +284,11 @@ fn exposed_volatiles<D: Domain>(machine: &Machine<'_, D>) -> usize {
 }
 
 fn assume_of_interrupts<D: Domain>(machine: &mut Machine<'_, D>) {
-    let handlers = &machine.interrupts.handlers;
+    let all = machine.interrupts.handlers.iter().enumerate();
+    let handlers: Vec<_> = all.filter(|it| !machine.tasks.all.contains_key(&it.0)).map(|it| it.1).collect();
+    if handlers.is_empty() {
+        return;
+    }
     let mut names: Vec<_> = handlers.iter().map(|handler| machine.program[handler.function].name.as_str()).collect();
     names.dedup();
     let message = format!(

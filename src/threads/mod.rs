@@ -1,10 +1,11 @@
-//! The code that starts by itself: entries and interrupt handlers, and what they share.
+//! The code that starts by itself: entries, interrupt handlers and tasks, and what they share.
 
 mod arguments;
 mod entries;
 mod handlers;
 mod separately;
 mod start;
+mod tasks;
 
 pub use self::entries::{EntryError, entries};
 pub use self::handlers::run_threads;

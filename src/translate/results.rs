@@ -64,6 +64,7 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
         origins,
         extents,
         unreached,
+        shared: engine.machine.shared_variables(),
         fixed_addresses: fixed_addresses(&engine.machine.ledger),
     };
     for (id, function) in (0..).map(FunctionId).zip(&engine.machine.program.functions) {

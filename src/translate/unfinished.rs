@@ -33,6 +33,8 @@ pub fn unfinished<D: Domain>(
     let program = machine.program;
     let mut whole: Vec<FunctionId> = address_taken(program).into_iter().collect();
     whole.extend(program.destructors.iter().chain(program.platform.handlers.iter().map(|it| &it.function)));
+    let kernel = &program.platform.kernel;
+    whole.extend(kernel.stated.iter().map(|task| task.function).chain(kernel.hooks.values().copied()));
     whole.extend(machine.library.functions());
     let current = cut[0].function;
     // A library's function is run again for each way in which its arguments may alias.

@@ -90,3 +90,9 @@ pub const OFFSET_JOINS: u8 = 2;
 
 /// How many joins are searched for the offsets that a pointer has with one of its bases.
 pub const OFFSET_SEARCH: u32 = 48;
+
+/// The most tasks that are told apart among those that one call creates from one function. Each is analysed on its own.
+pub const TASKS_APART: usize = 8;
+
+/// Through how many calls a stored value is traced to its loads. Accessors and their wrappers are seldom deeper.
+pub const FLOW_DEPTH: u32 = 2;

@@ -3,6 +3,8 @@
 
 mod assertion;
 mod dangling_pointer;
+mod data_race;
+mod deadlock;
 mod division_by_zero;
 mod float_conversion;
 mod incomplete;
@@ -15,6 +17,7 @@ mod null_dereference;
 mod out_of_bounds;
 mod reached_unreachable;
 mod read_only_write;
+mod rtos_misuse;
 mod signed_overflow;
 mod uninitialized;
 
@@ -59,11 +62,19 @@ table! {
     InvalidCall: invalid_call,
     ReachedUnreachable: reached_unreachable,
     Incomplete: incomplete,
+    DataRace: data_race,
+    Deadlock: deadlock,
+    RtosMisuse: rtos_misuse,
 }
 
 impl Kind {
     pub fn name(self) -> &'static str {
         self.definition().name
+    }
+
+    /// Whether the first translation has the last word on it, as its findings come from no one path.
+    pub fn is_final(self) -> bool {
+        matches!(self, Kind::Incomplete | Kind::DataRace | Kind::Deadlock | Kind::RtosMisuse)
     }
 }
 

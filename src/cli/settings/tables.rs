@@ -4,15 +4,16 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::platform::environment::{
-    Environment, Function, Handler, Like, Parameter, Range, Register, Variable, nearest,
+    Environment, Function, Handler, Like, Parameter, Range, Register, Task, Variable, nearest,
 };
 
 /// Each table, with its keys.
-const TABLES: [(&str, &[&str]); 4] = [
+const TABLES: [(&str, &[&str]); 5] = [
     ("register", &["address", "name", "size", "range", "keeps", "reset"]),
     ("variable", &["name", "range"]),
     ("function", &["name", "returns", "writes", "like"]),
     ("handler", &["name", "priority", "after", "never"]),
+    ("task", &["entry", "priority", "stack", "after"]),
 ];
 
 /// An offset in the file, and what is wrong there.
@@ -21,7 +22,7 @@ pub type Problem = (usize, String);
 /// Whether a key at the top of the file is for `read`.
 pub fn is_table(key: &str, value: &DeValue<'_>) -> bool {
     let has_tables = value.as_array().is_some_and(|items| items.iter().any(|item| item.get_ref().is_table()));
-    key == "task" || TABLES.iter().any(|table| table.0 == key) || has_tables
+    TABLES.iter().any(|table| table.0 == key) || has_tables
 }
 
 /// Adds the entries of one table. `place` names the file and the line of an offset.
@@ -34,9 +35,6 @@ pub fn read(
     let (start, table) = (key.span().start, key.get_ref().as_ref());
     let Some(&(_, keys)) = TABLES.iter().find(|known| known.0 == table) else {
         let cause = match nearest(table, TABLES.map(|known| known.0)) {
-            _ if table == "task" => {
-                "this release cannot analyse `[[task]]`; name the task's function in `entry`".into()
-            }
             Some(known) => format!("unknown table `{table}`; did you mean `[[{known}]]`?"),
             None => format!("unknown table `{table}`; the tables are {}", listed(TABLES.map(|known| known.0))),
         };
@@ -56,6 +54,14 @@ pub fn read(
             "function" => {
                 let name = entry.new_name(environment.functions.iter().map(|it| (&it.name, &it.place)))?;
                 environment.functions.push(entry.function(place, name)?);
+            }
+            "task" => {
+                if entry.get("stack", "a number of bytes", integer::<u64>)?.is_some() {
+                    environment
+                        .notes
+                        .push(format!("{place}: `stack` is not used, since the depth of stacks is not checked"));
+                }
+                environment.tasks.push(entry.task(place)?);
             }
             _ => {
                 let name = entry.new_name(environment.handlers.iter().map(|it| (&it.name, &it.place)))?;
@@ -174,6 +180,13 @@ impl Entry<'_> {
         let gives_pointer = matches!(like, Some(Like::Malloc | Like::Memcpy));
         self.require(!gives_pointer || function.returns.is_none(), "has `like`, which already says what it `returns`")?;
         Ok(function)
+    }
+
+    fn task(&self, place: String) -> Result<Task, Problem> {
+        let priority = self.get("priority", "an integer; the larger, the more urgent", integer)?;
+        let entry = self.name("entry")?.unwrap_or_default();
+        self.require(!entry.is_empty(), "needs an `entry`")?;
+        Ok(Task { place, entry, priority, after: self.name("after")? })
     }
 
     fn handler(&self, place: String, name: String) -> Result<Handler, Problem> {

@@ -148,6 +148,16 @@ fn read_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, address: Operand
 
 pub fn handler_origin<D: Domain>(machine: &Machine<'_, D>, write: &Write) -> Option<Origin> {
     let (handler, object) = (&machine.program[write.handler?].name, machine.object_name(write.to.region));
+    if machine.is_task(write.handler?) {
+        let (message, place) =
+            (format!("the task `{handler}` writes to {object}"), location(machine.program, write.site));
+        return Some(origin(
+            "task",
+            place,
+            message,
+            "read it once and test the copy, or hold a mutex from the test to the use",
+        ));
+    }
     let message = format!("the interrupt handler `{handler}` writes to {object}");
     let remedy = "read it once and test the copy, or keep the interrupt off from the test to the use";
     let origin = origin("interrupt", location(machine.program, write.site), message, remedy);
@@ -257,7 +267,12 @@ pub fn summary_origin<D: Domain>(machine: &Machine<'_, D>, site: Site, cell: Cel
 }
 
 pub fn cycle_origin<D: Domain>(machine: &Machine<'_, D>, Stretch { site: head, maker, .. }: Stretch) -> Origin {
-    if let Maker::Handler(handler) = maker {
+    if let Maker::Handler(task) = maker
+        && machine.is_task(task)
+    {
+        let message = format!("the task `{}` finds what others have left", machine.program[task].name);
+        return loss("task", function_place(machine.program, task), message, "test the value in the task");
+    } else if let Maker::Handler(handler) = maker {
         let message = format!("`{}` may interrupt at any time, and finds what was left", machine.program[handler].name);
         let remedy = "test the value in the handler, or mask the interrupt while the value is unsafe";
         let origin = loss("interrupt", function_place(machine.program, handler), message, remedy);

@@ -4,7 +4,7 @@ use crate::ir::{Access, ConstantKind, ExitTest, FileId, Instruction, Instruction
 
 const NOWHERE: Position = Position { file: FileId(0), line: 0, column: 0 };
 const INT: Type = Type::Int(32);
-const PLAIN: Access = Access { align: 4, volatile: false };
+const PLAIN: Access = Access { align: 4, volatile: false, is_atomic: false };
 
 struct Draft {
     body: Body,

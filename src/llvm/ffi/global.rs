@@ -46,6 +46,10 @@ impl<'m> Value<'m> {
         get!(self, LLVMIsAGlobalVariable => LLVMIsGlobalConstant()) != 0
     }
 
+    pub fn is_thread_local(self) -> bool {
+        get!(self, LLVMIsAGlobalVariable => LLVMIsThreadLocal()) != 0
+    }
+
     pub fn is_externally_initialized(self) -> bool {
         get!(self, LLVMIsAGlobalVariable => LLVMIsExternallyInitialized()) != 0
     }

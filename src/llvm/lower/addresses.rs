@@ -133,6 +133,10 @@ impl<'m> FunctionLowering<'_, 'm> {
             table.ok_or_else(|| Unmodelled("`llvm.load.relative` on a table that is not constant".to_owned()))?;
         let base = self.constant(Type::Pointer, ConstantKind::Address { symbol: Symbol::Global(table), offset: 0 });
         let entry = self.offset(base, 0, vec![Index { value, scale: pointer_size / RELATIVE_ENTRY, subscript: None }]);
-        Ok(Scalars::from_slice(&[self.load(Type::Pointer, entry, Access { align: pointer_size, volatile: false })]))
+        Ok(Scalars::from_slice(&[self.load(
+            Type::Pointer,
+            entry,
+            Access { align: pointer_size, volatile: false, is_atomic: false },
+        )]))
     }
 }

@@ -7,13 +7,14 @@ use super::function::FunctionLowering;
 use super::memory::access;
 use super::operations::unmodelled_opcode;
 use super::{Lowered, Scalars};
-use crate::ir::{BinaryOp, FloatBinaryOp, InstructionKind, Intrinsic, Operand, Predicate};
+use crate::ir::{Access, BinaryOp, FloatBinaryOp, InstructionKind, Intrinsic, Operand, Predicate};
 use crate::llvm::ffi::Value;
 
 impl<'m> FunctionLowering<'_, 'm> {
     /// On failure it writes back what it read.
     pub fn compare_exchange(&mut self, instruction: Value<'m>) -> Lowered<Scalars> {
-        let (address, access) = (self.scalar(instruction.operand(0))?, access(instruction));
+        let (address, access) =
+            (self.scalar(instruction.operand(0))?, Access { is_atomic: true, ..access(instruction) });
         let (expected, new) = (self.scalar(instruction.operand(1))?, self.scalar(instruction.operand(2))?);
         let old = self.load(self.type_of(new), address, access);
         let mut succeeded = self.compare(Predicate::Eq, old, expected);
@@ -27,7 +28,8 @@ impl<'m> FunctionLowering<'_, 'm> {
     }
 
     pub fn read_modify_write(&mut self, instruction: Value<'m>) -> Lowered<Scalars> {
-        let (address, access) = (self.scalar(instruction.operand(0))?, access(instruction));
+        let (address, access) =
+            (self.scalar(instruction.operand(0))?, Access { is_atomic: true, ..access(instruction) });
         let operand = self.scalar(instruction.operand(1)).map_err(|_| unmodelled_opcode(instruction))?;
         let old = self.load(self.type_of(operand), address, access);
         let value = self.updated(instruction, old, operand);

@@ -40,6 +40,7 @@ impl<'m> ModuleLowering<'m> {
             exported: !variable.is_local(),
             may_be_null: variable.linkage() == LLVMLinkage::LLVMExternalWeakLinkage,
             mergeable: variable.is_read_only() && variable.unnamed_address() == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr,
+            is_thread_local: variable.is_thread_local(),
             initializer: initializer.map(|value| self.pieces(variable, value)),
             section: variable.section(),
             placement: None,
@@ -105,6 +106,7 @@ impl<'m> ModuleLowering<'m> {
         }
         let id = GlobalId(self.globals.len() as u32);
         self.globals.push(Global {
+            is_thread_local: false,
             name: symbol_name(table),
             symbol: None,
             size: Some(pieces.len() as u64 * pointer_size),

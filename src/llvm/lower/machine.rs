@@ -84,7 +84,11 @@ impl<'m> FunctionLowering<'_, 'm> {
 
     /// It is volatile, as another agent may use the place too.
     fn exclusive(&self, ty: Type) -> Access {
-        Access { align: u64::from(self.module.target.store_size(ty)).next_power_of_two(), volatile: true }
+        Access {
+            align: u64::from(self.module.target.store_size(ty)).next_power_of_two(),
+            volatile: true,
+            is_atomic: true,
+        }
     }
 
     fn load_exclusive(&mut self, ty: Type, address: Operand) -> Operand {

@@ -65,7 +65,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         } else {
             call.parameter_alignment(parameter).unwrap_or(1)
         };
-        let access = Access { align, volatile: false };
+        let access = Access { align, volatile: false, is_atomic: false };
         Ok(match spread {
             Spread::Scattered => pointers.into_iter().map(|pointer| (pointer, access)).collect(),
             Spread::Consecutive => {

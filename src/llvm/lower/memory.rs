@@ -91,5 +91,5 @@ impl<'m> FunctionLowering<'_, 'm> {
 }
 
 pub fn access(instruction: Value<'_>) -> Access {
-    Access { align: instruction.alignment(), volatile: instruction.is_volatile() }
+    Access { align: instruction.alignment(), volatile: instruction.is_volatile(), is_atomic: instruction.is_atomic() }
 }

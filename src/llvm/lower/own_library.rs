@@ -81,7 +81,7 @@ impl<'m> FunctionLowering<'_, 'm> {
         let (word, order) = (Type::Int(8 * size as u8), self.bits(Type::Int(8), STRONGEST_ORDER));
         values[1..].iter_mut().for_each(|value| *value = self.resize(*value, word));
         values.push(order);
-        let access = Access { align: size, volatile: false };
+        let access = Access { align: size, volatile: false, is_atomic: false };
         let results = match (operation, &values[..]) {
             ("store", _) => self.call_if_fitting(definition, &values, &[]),
             ("compare_exchange", &[address, expected, new, _]) => {

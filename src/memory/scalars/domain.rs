@@ -150,7 +150,7 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     /// Notes that the life of a region has ended on some path.
-    pub(in crate::memory) fn mark_mortal(&mut self, id: RegionId) {
+    pub fn mark_mortal(&mut self, id: RegionId) {
         self.infos[id.0 as usize].is_mortal = true;
     }
 

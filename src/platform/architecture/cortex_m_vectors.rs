@@ -49,7 +49,8 @@ fn note_foreign_vectors(program: &mut Program, vectors: &Vectors, layout: &Layou
         let function = &program[id];
         let is_absent = function.may_be_null || layout.symbols.contains_key(function.symbol());
         let spins = function.assembly.as_deref().is_some_and(thumb::is_endless_loop);
-        if function.body.is_none() && in_image(number).map_or(!is_absent && !spins, |entry| entry.has_effect) {
+        let is_foreign = function.body.is_none() && !program.platform.kernel.functions.contains(&id);
+        if is_foreign && in_image(number).map_or(!is_absent && !spins, |entry| entry.has_effect) {
             program.platform.unfollowed.insert(id, Unfollowed::Vector);
         }
     }

@@ -19,6 +19,8 @@ pub struct Baseline {
     checks: Vec<Record>,
     #[serde(default)]
     ignores: Vec<Ignore>,
+    /// Releases that do not list them have the kinds up to `incomplete`.
+    kinds_known: Option<Vec<String>>,
 }
 
 #[derive(Deserialize)]
@@ -125,6 +127,17 @@ impl Baseline {
             report.notes.push(
                 "the baseline comes from a run that ended early, and accepts nothing that it left unchecked".to_owned(),
             );
+        }
+        let is_known = |kind: &Kind| match &self.kinds_known {
+            Some(known) => known.iter().any(|name| name == kind.name()),
+            None => *kind <= Kind::Incomplete,
+        };
+        report.newer_kinds = Kind::ALL.into_iter().filter(|kind| !is_known(kind)).collect();
+        let is_found = |kind: &&Kind| report.checks.iter().any(|check| check.is_shown() && check.kind == **kind);
+        let names = Vec::from_iter(report.newer_kinds.iter().filter(is_found).map(|kind| kind.name())).join(", ");
+        if !names.is_empty() {
+            let note = "these kinds are newer than the baseline, and do not fail the run until it is recorded again";
+            report.notes.push(format!("{note}: {names}"));
         }
         if gone > 0 {
             let count = super::counted(gone, "finding");

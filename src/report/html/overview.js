@@ -77,6 +77,14 @@ export function overview() {
       tallies((_, kind) => kind),
       (kind) => element("a", { href: link({ kind }), title: results.kinds[kind] }, kind),
     ),
+    section(
+      "Shared variables",
+      results.shared.flatMap(({ name, accesses }) =>
+        accesses.map(({ by, access, protection }) =>
+          prose(`\`${name}\`: ${by} ${access}s it; protection: ${protection.join(", ") || "none"}`),
+        ),
+      ),
+    ),
     section("Notes", results.notes.map(prose)),
     section(
       "Unused comments",

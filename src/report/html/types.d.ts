@@ -60,6 +60,7 @@ interface Results {
   findings: Finding[];
   causes: Cause[];
   unreached: (Remark & { function: string; lines: number[] })[];
+  shared: { name: string; accesses: { by: string; access: string; protection: string[] }[] }[];
   unused_ignores: Remark[];
   assumptions: { subject: string; message: string }[];
   notes: string[];
