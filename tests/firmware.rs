@@ -278,3 +278,53 @@ fn a_fault_in_a_handler_that_is_never_enabled_is_a_warning_with_that_cause() {
     assert!(without.contains("0 errors, 1 warning") && without.contains("never enables `left_over`"), "{without}");
     assert!(with.contains("[out-of-bounds]") && !with.contains("never enables"), "{with}");
 }
+
+#[test]
+fn the_source_of_a_kernel_gives_way_to_models_and_tells_its_configuration() {
+    let kernel = "
+        void vApplicationTickHook(void), trace(void);
+        long xTaskCreate(void (*f)(void *), const char *name, int words, void *with, long priority, void *made) { return *(int *)0; }
+        void vTaskStartScheduler(void) { vApplicationTickHook(); TRACE; }
+        #ifdef SUSPEND
+        void vTaskSuspend(void *task) {}
+        #endif";
+    let application = "
+        long xTaskCreate(void (*)(void *), const char *, int, void *, long, void *), xTaskNotifyWait(int, int, int *, int);
+        void vTaskStartScheduler(void);
+        int zero, result;
+        void trace(void) {}
+        void vApplicationIdleHook(void) { result = 1 / zero; }
+        void vApplicationTickHook(void) { result = 2 / zero; }
+        void waiter(void *unused) { for (;;) result = 3 / xTaskNotifyWait(0, 0, 0, -1); }
+        int main(void) { xTaskCreate(waiter, \"\", 64, 0, 1, 0); vTaskStartScheduler(); }";
+    let folder = Folder::with(&[("tasks.c", kernel), ("main.c", application)]);
+    let found = |flags: &str| findings(&folder, &format!("main.c tasks.c {CORTEX_M} {flags}")).0;
+    let tick = "division-by-zero in vApplicationTickHook";
+    assert_eq!(found("-DSUSPEND -DTRACE="), [tick]);
+    assert_eq!(found("-DTRACE="), [tick, "division-by-zero in waiter"]);
+    assert_eq!(found("-DSUSPEND -DTRACE=trace()"), ["incomplete in trace", tick]);
+}
+
+#[test]
+fn a_race_names_both_sides_and_does_not_fail_a_baseline_from_before_its_kind() {
+    let source =
+        "volatile unsigned count, own;\nvoid tick(void) { count++; }\nint main(void) { for (;;) own = count ^= 1; }";
+    let folder = Folder::with(&[("a.c", source)]);
+    let run = |options: &str| folder.run(&format!("--solver off --interrupt tick {options} a.c {CORTEX_M}"));
+    let mut report: serde_json::Value = serde_json::from_str(&run("--format json").stdout).unwrap();
+    let access = |by, access| serde_json::json!({"by": by, "access": access, "protection": []});
+    assert_eq!(report["shared"].as_array().unwrap().len(), 1);
+    assert_eq!(report["shared"][0]["name"], "count");
+    assert_eq!(report["shared"][0]["accesses"][1], access("the main program", "write"));
+    assert_eq!(report["shared"][0]["accesses"][3], access("the interrupt handler tick", "write"));
+
+    report["checks"] = serde_json::json!([]);
+    fs::write(folder.0.path().join("new.json"), report.to_string()).unwrap();
+    report.as_object_mut().unwrap().remove("kinds_known");
+    fs::write(folder.0.path().join("old.json"), report.to_string()).unwrap();
+    let [new, old] = ["new", "old"].map(|name| run(&format!("--baseline {name}.json")));
+    assert_eq!((new.code, old.code), (1, 0));
+    for said in ["a.c:3:", "the interrupt handler `tick` can write it at a.c:2:", "newer than the baseline"] {
+        assert!(old.stdout.contains(said), "{}", old.stdout);
+    }
+}

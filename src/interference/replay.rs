@@ -34,8 +34,10 @@ impl<D: Domain> InterferenceDomain<D> {
     /// The objects to which handlers may leave pointers in a region.
     pub fn left_in(&self, region: RegionId) -> Vec<RegionId> {
         let threads = self.sharing.iter().flat_map(|sharing| &sharing.handlers);
-        let left =
-            threads.flat_map(|it| [Role::Leaves, Role::Meets].map(|role| it.known.get(&(role, region)))).flatten();
+        let left = threads.flat_map(|thread| {
+            let met = thread.known.range((Role::Meets(0), region)..).filter(move |it| it.0.1 == region);
+            met.map(|it| it.1).chain(thread.known.get(&(Role::Leaves, region)))
+        });
         left.flat_map(|known| known.contents.scalars()).flat_map(|&joined| self.targets_of(joined)).collect()
     }
 

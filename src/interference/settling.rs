@@ -41,7 +41,7 @@ impl<D: Domain> InterferenceDomain<D> {
             let new = self.merge(old.as_ref(), role, region, entries);
             if old.is_none_or(|old| (old.contents, old.size) != (new.contents.clone(), new.size)) {
                 match role {
-                    Role::Sees | Role::Meets => growth.seen = true,
+                    Role::Sees | Role::Meets(_) => growth.seen = true,
                     Role::Leaves => growth.left = true,
                     Role::Carries => growth.carried = true,
                 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::tasks::{COUNTERS, Tasks};
+use super::tasks::{COUNTERS, Locks, Tasks};
 use crate::ir::{Blocker, Control};
 use crate::memory::{AbstractScalar, AbstractSlices, Cursor, Field, Partition, Reading, RegionId};
 
@@ -59,8 +59,8 @@ impl Priorities {
 pub(super) enum Role {
     Sees,
     Leaves,
-    /// What others write while a task is live.
-    Meets,
+    /// What others write under these locks while a task is live.
+    Meets(Locks),
     /// What a channel holds. It belongs to no thread.
     Carries,
 }

@@ -21,7 +21,7 @@
 //! Source: Miné, "Static analysis of run-time errors in embedded real-time parallel C programs". There a write under a
 //! lock is hidden from its next holder if it is overwritten before the release; here it is not.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -242,10 +242,11 @@ impl<D: Domain> InterferenceDomain<D> {
             bytes.start < range.end && range.start < bytes.end && rivals.is_none_or(|all| all.iter().any(gets_through))
         };
         let writers = self.tasks().writes.get(&(running, region)).into_iter().flatten().filter(is_met);
-        let source =
-            |writer: Option<usize>| running.map(|own| (own, Role::Meets)).or(writer.map(|it| (it, Role::Leaves)));
-        let mut sources: Vec<_> = writers.filter_map(|(&(writer, _), _)| source(writer)).collect();
-        sources.dedup();
+        let source = |&(writer, stance): &(Option<usize>, Stance)| match running {
+            Some(own) => Some((own, Role::Meets(stance.held))),
+            None => Some((writer?, Role::Leaves)),
+        };
+        let sources: BTreeSet<_> = writers.map(|it| it.0).filter_map(source).collect();
         sources.into_iter().for_each(|it| self.take_in(at, memory, it, (region, range.clone()), Some(granule)));
     }
 
@@ -283,9 +284,9 @@ impl<D: Domain> InterferenceDomain<D> {
         if tasks.is_empty() && for_main.is_none() {
             return;
         }
-        self.log(at, memory, (&tasks, Role::Meets), (region, range.clone()), granule);
-        self.log(at, memory, (for_main.as_slice(), Role::Leaves), (region, range.clone()), granule);
         let writer = (running, Stance { is_alone: false, ..self.stance(at, memory) });
+        self.log(at, memory, (&tasks, Role::Meets(writer.1.held)), (region, range.clone()), granule);
+        self.log(at, memory, (for_main.as_slice(), Role::Leaves), (region, range.clone()), granule);
         let Tasks { writes, revisions, .. } = self.tasks();
         for reader in tasks.into_iter().map(Some).chain(for_main.map(|_| None)) {
             let writers = writes.entry((reader, region)).or_default();

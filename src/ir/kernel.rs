@@ -17,10 +17,8 @@ pub struct Kernel {
     pub has_source: bool,
     /// What a critical section puts in the threshold, if the port's source shows that.
     pub threshold: Option<u32>,
-    /// Whether a wait of `portMAX_DELAY` ticks can end with nothing to show for it.
+    /// Whether a wait of `portMAX_DELAY` ticks has a time-out, as it does with no `INCLUDE_vTaskSuspend`.
     pub longest_wait_ends: bool,
-    /// Whether one task may stop another or change a priority, so that priorities keep nothing out.
-    pub has_loose_priorities: bool,
     pub has_posix_threads: bool,
     pub stated: Vec<StatedTask>,
 }

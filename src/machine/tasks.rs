@@ -84,6 +84,10 @@ pub struct Tasks {
     pub deleted: BTreeMap<RegionId, BTreeSet<Site>>,
     /// The handlers that are enabled while tasks run. They count as enabled from the start of the scheduler, for good.
     pub enabled: BTreeSet<usize>,
+    /// Whether one task may stop another or change a priority, so that priorities keep nothing out.
+    pub has_loose_priorities: bool,
+    /// Whether one task may end the wait of another.
+    pub aborts_waits: bool,
     pub locks: LockTable,
     pub races: Races,
 }
@@ -225,7 +229,7 @@ impl<D: Domain> Machine<'_, D> {
             return Some(None);
         }
         drop(lineage);
-        new.priority.take_if(|_| self.program.platform.kernel.has_loose_priorities);
+        new.priority.take_if(|_| self.tasks.has_loose_priorities);
         let alike = self.tasks.all.iter().filter(|(_, it)| it.creator == creator && is_alike(it));
         let alike: Vec<_> = alike.map(|(&index, task)| (index, task.origin)).collect();
         let has_room = alike.len() < TASKS_APART || alike.iter().any(|it| it.1 == Some((site, Some(context))));
@@ -246,6 +250,14 @@ impl<D: Domain> Machine<'_, D> {
         tasks.iter().try_for_each(|task| self.send_pointer(path, self.tasks.all[task].argument, argument))?;
         self.set_switches(path, &gates);
         Some(Some(tasks[0]))
+    }
+
+    pub fn loosen_priorities(&mut self) {
+        if !std::mem::replace(&mut self.tasks.has_loose_priorities, true) {
+            self.interrupts.revisions += 1;
+            self.tasks.all.values_mut().for_each(|task| task.new.priority = None);
+            (0..self.interrupts.handlers.len()).for_each(|thread| self.domain.allow_urgency(thread, None));
+        }
     }
 
     /// Waits until a task has ended. If it is the only one that its handle can stand for, it then interferes no more.

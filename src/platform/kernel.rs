@@ -107,9 +107,7 @@ fn attach_free_rtos(program: &mut Program) {
         hooks: names.into_iter().chain(Kernel::MEMORY_HOOKS).filter_map(hook).collect(),
         has_source,
         threshold: threshold(program),
-        longest_wait_ends: used("xTaskAbortDelay").is_some()
-            || (has_source && program.defined("vTaskSuspend").is_empty()),
-        has_loose_priorities: ["vTaskSuspend", "vTaskPrioritySet"].iter().any(|name| used(name).is_some()),
+        longest_wait_ends: has_source && program.defined("vTaskSuspend").is_empty(),
         functions,
         ..Kernel::default()
     };

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::start::{run_entries, start_at};
 use super::tasks::{add_stated_tasks, assume_of_tasks, check_objects_of_task, run_task};
 use crate::budget::Stage;
+use crate::checks::Kind;
 use crate::domains::Domain;
 use crate::engine::Engine;
 use crate::interference::Switch;
@@ -104,7 +105,8 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
         run_entries(engine, entries);
         let carries_more = engine.machine.domain.settle().carried;
         (0..engine.machine.interrupts.handlers.len()).for_each(|handler| touch_ahead(&mut engine.machine, handler));
-        let mut is_final = !carries_more && assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
+        let mut is_final =
+            !carries_more && assumed == assumed_of_handlers(&engine.machine) && run_handlers(engine, entries[0]);
         if is_final {
             start_the_rest(&mut engine.machine);
             is_final = assumed == assumed_of_handlers(&engine.machine);
@@ -114,6 +116,10 @@ fn run_with_handlers<D: Domain>(engine: &mut Engine<'_, D>, entries: &[FunctionI
             break;
         }
         engine.roll_back(&start);
+    }
+    if engine.machine.meter.cut.is_some() && engine.machine.is_enabled(Kind::DataRace) {
+        let message = "there are no data races, which are not sought where functions are analysed one at a time";
+        engine.machine.ledger.assume("tasks", "races", message);
     }
     engine.machine.report_races();
     engine.machine.report_deadlocks();

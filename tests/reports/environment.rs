@@ -121,7 +121,7 @@ fn a_bad_entry_is_refused_with_its_line_and_cause() {
     let folder = folder_with("char level; float real; char sense(int *out);", &["sense(0)"]);
     folder.clang("-c -emit-llvm -g a.c");
     let cases = [
-        ("[[task]]\nentry = 'f'", 2, "cannot analyse `[[task]]`"),
+        ("[[task]]\npriority = 1", 2, "needs an `entry`"),
         ("[[registers]]\naddress = 1", 2, "did you mean `[[register]]`?"),
         ("[register]\naddress = 1", 2, "two brackets"),
         ("[[register]]\nadress = 1", 3, "did you mean `address`?"),

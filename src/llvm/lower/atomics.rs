@@ -4,17 +4,19 @@ use llvm_sys::LLVMAtomicRMWBinOp::*;
 
 use super::builder::BOOLEAN;
 use super::function::FunctionLowering;
-use super::memory::access;
 use super::operations::unmodelled_opcode;
 use super::{Lowered, Scalars};
 use crate::ir::{Access, BinaryOp, FloatBinaryOp, InstructionKind, Intrinsic, Operand, Predicate};
 use crate::llvm::ffi::Value;
 
+fn access(instruction: Value<'_>) -> Access {
+    Access { align: instruction.alignment(), volatile: instruction.is_volatile(), is_atomic: true }
+}
+
 impl<'m> FunctionLowering<'_, 'm> {
     /// On failure it writes back what it read.
     pub fn compare_exchange(&mut self, instruction: Value<'m>) -> Lowered<Scalars> {
-        let (address, access) =
-            (self.scalar(instruction.operand(0))?, Access { is_atomic: true, ..access(instruction) });
+        let (address, access) = (self.scalar(instruction.operand(0))?, access(instruction));
         let (expected, new) = (self.scalar(instruction.operand(1))?, self.scalar(instruction.operand(2))?);
         let old = self.load(self.type_of(new), address, access);
         let mut succeeded = self.compare(Predicate::Eq, old, expected);
@@ -28,8 +30,7 @@ impl<'m> FunctionLowering<'_, 'm> {
     }
 
     pub fn read_modify_write(&mut self, instruction: Value<'m>) -> Lowered<Scalars> {
-        let (address, access) =
-            (self.scalar(instruction.operand(0))?, Access { is_atomic: true, ..access(instruction) });
+        let (address, access) = (self.scalar(instruction.operand(0))?, access(instruction));
         let operand = self.scalar(instruction.operand(1)).map_err(|_| unmodelled_opcode(instruction))?;
         let old = self.load(self.type_of(operand), address, access);
         let value = self.updated(instruction, old, operand);

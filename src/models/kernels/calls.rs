@@ -69,7 +69,10 @@ pub fn wait_for<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, call: 
         let message = "`INCLUDE_vTaskSuspend` is 1, so a wait of `portMAX_DELAY` ticks has no time-out";
         machine.ledger.assume("kernel", "portMAX_DELAY", message);
     }
-    Wait { may_be_endless, times_out: if kernel.longest_wait_ends { gives_up } else { times_out } }
+    Wait {
+        may_be_endless,
+        times_out: if kernel.longest_wait_ends || machine.tasks.aborts_waits { gives_up } else { times_out },
+    }
 }
 
 /// For a call that lets other tasks run, whatever kept them out.

@@ -8,7 +8,7 @@ use super::calls::{
 };
 use crate::domains::Domain;
 use crate::interference::SUSPENDED;
-use crate::ir::{Kernel, Type};
+use crate::ir::{Allocator, Kernel, Type};
 use crate::laf::{Op, Term};
 use crate::machine::{BYTEWISE, Cases, Class, Machine, Manner, NewTask, Part, Passed, Path, Request};
 use crate::memory::{Contents, RegionInfo, Scalar, Storage};
@@ -49,10 +49,17 @@ pub fn find<D: Domain>(name: &str) -> Option<Model<D>> {
         }),
         "vTaskSuspend" | "vTaskPrioritySet" => model("p*", |machine, path, call| {
             check_task_or_own(machine, path, call[0])?;
-            machine.wait(path);
+            if call.name == "vTaskSuspend" && machine.is_null(path, call[0].value) == Term::TRUE {
+                block(machine, path, call.name);
+            } else {
+                machine.loosen_priorities();
+            }
             Some(NOTHING)
         }),
         "vTaskResume" | "xTaskResumeFromISR" | "xTaskAbortDelay" => model("p", |machine, path, call| {
+            if call.name == "xTaskAbortDelay" && !std::mem::replace(&mut machine.tasks.aborts_waits, true) {
+                machine.interrupts.revisions += 1;
+            }
             check_handle(machine, path, call[0], is_task)?;
             Some(any_status(machine, call))
         }),
@@ -122,7 +129,7 @@ fn find_notification<D: Domain>(name: &str) -> Option<Model<D>> {
             let (wait, value) = (wait_for(machine, path, call, Some(last(call, 1))), machine.domain.unknown(32));
             give_back(machine, path, last(call, 2), value)?;
             // A task that is resumed stops waiting.
-            let is_loose = machine.program.platform.kernel.has_loose_priorities;
+            let is_loose = machine.tasks.has_loose_priorities;
             Some(if is_loose { any_status(machine, call) } else { pass_unless(machine, path, call, wait.times_out) })
         }),
         "xTaskNotifyStateClear"
@@ -202,7 +209,8 @@ fn allocate<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path, call: &Call)
     let (size, largest) = (host.number_of(path, call[0]), host.domain.largest_object());
     let align = if host.program.target.is_arm() { 8 } else { host.program.target.word_size() };
     let info = RegionInfo::new(Storage::Heap, align, largest);
-    let region = host.allocate(path, Part::Block { align }, info, size, Contents::Uninitialized);
+    let region =
+        host.allocate(path, Part::Block { align, allocator: Allocator::Malloc }, info, size, Contents::Uninitialized);
     allocating(host, path, call, 0, |machine, path| {
         let largest = machine.size(largest);
         machine.assume_at_most(path, size, largest)?;

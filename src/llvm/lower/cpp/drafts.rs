@@ -8,7 +8,7 @@ use crate::llvm::ffi::{Ty, Value};
 use crate::llvm::lower::function::{FunctionLowering, as_scalars};
 use crate::llvm::lower::{ModuleLowering, Scalars};
 
-const PLAIN: Access = Access { align: 1, volatile: false };
+const PLAIN: Access = Access { align: 1, volatile: false, is_atomic: false };
 
 impl<'m> ModuleLowering<'m> {
     /// `write` gets the parameters. Unless it has returned, the body then returns zeros.
