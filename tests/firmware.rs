@@ -297,7 +297,7 @@ fn the_source_of_a_kernel_gives_way_to_models_and_tells_its_configuration() {
         void vApplicationTickHook(void) { result = 2 / zero; }
         void waiter(void *unused) { for (;;) result = 3 / xTaskNotifyWait(0, 0, 0, -1); }
         int main(void) { xTaskCreate(waiter, \"\", 64, 0, 1, 0); vTaskStartScheduler(); }";
-    let folder = Folder::with(&[("tasks.c", kernel), ("main.c", application)]);
+    let folder = Folder::with(&[("tasks.c", kernel.as_bytes()), ("main.c", application.as_bytes())]);
     let found = |flags: &str| findings(&folder, &format!("main.c tasks.c {CORTEX_M} {flags}")).0;
     let tick = "division-by-zero in vApplicationTickHook";
     assert_eq!(found("-DSUSPEND -DTRACE="), [tick]);
@@ -309,7 +309,7 @@ fn the_source_of_a_kernel_gives_way_to_models_and_tells_its_configuration() {
 fn a_race_names_both_sides_and_does_not_fail_a_baseline_from_before_its_kind() {
     let source =
         "volatile unsigned count, own;\nvoid tick(void) { count++; }\nint main(void) { for (;;) own = count ^= 1; }";
-    let folder = Folder::with(&[("a.c", source)]);
+    let folder = Folder::with(&[("a.c", source.as_bytes())]);
     let run = |options: &str| folder.run(&format!("--solver off --interrupt tick {options} a.c {CORTEX_M}"));
     let mut report: serde_json::Value = serde_json::from_str(&run("--format json").stdout).unwrap();
     let access = |by, access| serde_json::json!({"by": by, "access": access, "protection": []});
