@@ -93,6 +93,7 @@ impl<'p> Inventory<'p> {
                 Some(callee) if always_fails(&self.program[callee].name) => {
                     Kinds::of(&[Kind::of_call(&self.program[callee])])
                 }
+                Some(callee) if let Some((kind, _)) = Kind::marked_by(&self.program[callee].name) => Kinds::of(&[kind]),
                 // A model's checks are known only by running it.
                 Some(_) => passed.without(UNINITIALIZED).without(Kinds::of(&[Kind::InvalidCall])),
                 None => Kinds::of(&[Kind::InvalidCall]),

@@ -3,6 +3,7 @@
 mod definition;
 mod inventory;
 mod kinds;
+mod marks;
 mod set;
 
 pub use self::definition::Operands;

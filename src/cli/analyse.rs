@@ -1,5 +1,6 @@
 //! The main command: load, analyse, report.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::limits::{READING, Watch};
@@ -21,7 +22,16 @@ pub fn run(inputs: &Inputs, options: &Options) -> Result<Report, Refusal> {
     let settings = options.for_analysis();
     let wanted = if settings.library { Wanted::Everything } else { Wanted::For(&settings.entries) };
     let watch = options.limits.watch()?;
-    let subject = capture::from_inputs(&inputs.files, &inputs.clang_flags, wanted)?;
+    let is_compiled_here = |file: &&PathBuf| {
+        let extension = file.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+        ["c", "i", "cc", "cpp", "cxx", "json"].contains(&extension)
+    };
+    let compiled = inputs.files.iter().find(|file| !is_compiled_here(file));
+    if let Some((kind, file)) = settings.checks.iter().find(|kind| !kind.is_default()).zip(compiled) {
+        let way_out = "give its source, or use `laf-llvm build`";
+        return Err(format!("{}: bitcode alone cannot show `{kind}`; {way_out}", file.display()).into());
+    }
+    let subject = capture::from_inputs(&inputs.files, &options.clang_flags(&inputs.clang_flags), wanted)?;
     report_on(vec![subject], options, delivery, started, watch)
 }
 

@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<Report, Refusal> {
         images: &arguments.image,
         external: &arguments.external,
         database: arguments.compile_commands.as_deref(),
-        clang_flags: &arguments.clang_flag,
+        clang_flags: &arguments.options.clang_flags(&arguments.clang_flag),
     })?;
     let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
     // A note on progress that cannot be written is no loss.

@@ -39,6 +39,10 @@ pub struct Options {
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     checks: Vec<Kind>,
 
+    /// Also report these kinds, which are off by default
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    also_checks: Vec<Kind>,
+
     /// Do not report these kinds
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     no_checks: Vec<Kind>,
@@ -135,9 +139,19 @@ impl Options {
         Strategy { levels, first_order: self.solver != Solver::Horn, horn: self.solver != Solver::Smt, ..preset }
     }
 
+    /// The user's flags for clang, and those that the chosen kinds need.
+    pub fn clang_flags(&self, own: &[String]) -> Vec<String> {
+        own.iter().cloned().chain(self.for_analysis().checks.into_iter().flat_map(Kind::clang_flags)).collect()
+    }
+
     pub fn for_analysis(&self) -> machine::Options {
         // What makes the other verdicts doubtful is reported unless it is switched off by name.
-        let is_chosen = |kind: &Kind| self.checks.is_empty() || self.checks.contains(kind) || *kind == Kind::Incomplete;
+        let is_chosen = |kind: &Kind| {
+            (self.checks.is_empty() && kind.is_default())
+                || self.also_checks.contains(kind)
+                || self.checks.contains(kind)
+                || *kind == Kind::Incomplete
+        };
         machine::Options {
             entries: if self.entry.is_empty() { vec!["main".to_owned()] } else { self.entry.clone() },
             from_reset: self.entry.is_empty(),

@@ -156,6 +156,10 @@ impl<'p, D: Domain> Engine<'p, D> {
                 machine.failed_assertion((site, at), Kind::Assertion, certain, &[])
             });
         }
+        if let Some((kind, message)) = Kind::marked_by(&function.name) {
+            self.machine.warn(path.at, kind, |_: &mut Machine<D>, _, _| message.to_owned());
+            return Some(self.machine.typed_results(Vec::new(), results));
+        }
         if function.name == PURE_VIRTUAL {
             return self.machine.fail(path, Kind::InvalidCall, |_: &mut Machine<D>, _, certain| {
                 format!("a pure virtual function {} called", if certain { "is" } else { "may be" })

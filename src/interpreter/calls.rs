@@ -37,6 +37,9 @@ impl<'r> Machine<'r> {
         if function.name == UNMET_PRECONDITION && self.frames.len() == 1 {
             return Err(Stop::AssumptionFailed);
         }
+        if let Some((kind, _)) = Kind::marked_by(&function.name) {
+            return Err(kind.into());
+        }
         require(!always_fails(&function.name), Kind::of_call(function))?;
         require(function.name != PURE_VIRTUAL, Kind::InvalidCall)?;
         require(

@@ -66,7 +66,7 @@ impl Default for Options {
             has_unfollowed_code: false,
             confined: BTreeSet::new(),
             restarts: 0,
-            checks: Kind::ALL.into_iter().collect(),
+            checks: Kind::ALL.into_iter().filter(|kind| kind.is_default()).collect(),
             record_values: false,
             record_term: false,
             schedule: Schedule::STANDARD,

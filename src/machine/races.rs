@@ -24,7 +24,7 @@ use crate::interference::{Rival, Stance};
 use crate::ir::{InstructionKind, Site};
 use crate::ledger::{Certainty, Finding};
 use crate::memory::{RegionId, Span};
-use crate::prepass::{Flows, location};
+use crate::prepass::{Flows, is_indexed, location};
 use crate::report::{SharedAccess, SharedVariable};
 
 /// An instruction, and the calls that led to it.
@@ -130,13 +130,16 @@ impl<D: Domain> Machine<'_, D> {
         let (program, site) = (self.program, self.site);
         let block = program[site.function].body.as_ref().map(|body| &body[site.block]);
         let instruction = block.and_then(|block| block.instructions.get(site.instruction as usize));
-        let Some(InstructionKind::Load { access, .. } | InstructionKind::Store { access, .. }) =
+        let Some(InstructionKind::Load { access, address, .. } | InstructionKind::Store { access, address, .. }) =
             instruction.map(|it| &it.kind)
         else {
             return;
         };
         // The elements of a ring are guarded by its indices, which this does not follow.
-        let is_wide = span.offset.is_constant() && end - start > granule && !access.is_atomic;
+        let is_wide = span.offset.is_constant()
+            && end - start > granule
+            && !access.is_atomic
+            && !is_indexed(program, site, *address);
         let version = self.domain.masks().and_then(|masks| path.memory.version(masks));
         if request.writes {
             let rivals_since = if access.is_atomic { Vec::new() } else { self.rivals_since_load(path, region, bytes) };

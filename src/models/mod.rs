@@ -72,7 +72,7 @@ pub fn is_external(program: &Program, function: &Function) -> bool {
         Some(Effect::Usual) | None => {}
     }
     let name = Call::new(function.symbol(), &[], &[], &program.target).name;
-    let is_known = always_fails(name) || is_set_jump(name) || is_long_jump(name);
+    let is_known = always_fails(name) || Kind::marked_by(name).is_some() || is_set_jump(name) || is_long_jump(name);
     function.body.is_none() && (name.contains("_nondet_") || !(is_known || find::<Stack>(name).is_some()))
 }
 

@@ -215,7 +215,10 @@ impl<'l> Map<'l> {
                 .extend(home.map(|memory| (global, memory.addresses.start..=memory.addresses.end - 1)));
         }
         // A kernel gives each task a stack of its own, anywhere.
-        let top = layout.image.stack_top.filter(|_| !program.platform.switches_context);
+        let top = layout
+            .image
+            .stack_top
+            .filter(|_| !program.platform.switches_context && !program.platform.kernel.is_present());
         let stack = top.and_then(|top| Some((area_at(layout, top.checked_sub(1)?, word_size)?, top)));
         program.platform.stack =
             stack.filter(|(area, _)| area.writable).map(|(area, top)| area.addresses.start..=top - 1);

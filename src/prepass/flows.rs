@@ -45,6 +45,21 @@ fn definitions(body: &Body, site: Site, register: Register) -> Vec<Option<Site>>
     found
 }
 
+/// Whether an address is computed with a variable index.
+pub fn is_indexed(program: &Program, mut site: Site, mut address: Operand) -> bool {
+    while let Some((body, register)) = program[site.function].body.as_ref().zip(address.register()) {
+        let [Some(definition)] = definitions(body, site, register)[..] else { break };
+        match instruction(program, definition).filter(|_| definition < site) {
+            Some(InstructionKind::Offset { base, indices, .. }) if indices.is_empty() => {
+                (site, address) = (definition, *base)
+            }
+            Some(InstructionKind::Offset { .. }) => return true,
+            _ => break,
+        }
+    }
+    false
+}
+
 /// `depth` is how many calls it may still look into.
 fn sources(program: &Program, site: Site, operand: Operand, depth: u32) -> Sources {
     let (mut found, mut pending, mut seen) = (Sources::default(), vec![(site, operand)], BTreeSet::new());

@@ -11,7 +11,7 @@ mod unwritten;
 
 pub use self::cursors::{Link, Store};
 pub use self::display::{floats, integers, range, values};
-pub use self::flows::Flows;
+pub use self::flows::{Flows, is_indexed};
 pub use self::names::{Names, ceilings, is_signed_parameter, is_signed_result, location, postfixed};
 pub use self::operators::{arithmetic_of, operator, signedness};
 pub use self::plan::{Guard, Plan, Plans, is_long_jump, is_set_jump};

@@ -11,7 +11,8 @@ use crate::checks::Kind;
 impl Report {
     /// `sought` are the kinds that were checked.
     pub fn note_kinds_not_checked(&mut self, sought: &BTreeSet<Kind>) {
-        self.kinds_not_checked = Kind::ALL.into_iter().filter(|kind| !sought.contains(kind)).collect();
+        self.kinds_not_checked =
+            Kind::ALL.into_iter().filter(|kind| kind.is_default() && !sought.contains(kind)).collect();
         if !self.kinds_not_checked.is_empty() {
             let names = Vec::from_iter(self.kinds_not_checked.iter().map(|kind| kind.name())).join(", ");
             self.notes.push(format!("these kinds were not checked: {names}"));

@@ -6,7 +6,7 @@ use crate::checks::{Inventory, Kind, Kinds};
 use crate::domains::{Domain, Evaluator, PROPAGATION, REWRITING};
 use crate::engine::Engine;
 use crate::explain::{extents, fixed_addresses, narrow_offers, notes_on_values, origins, unreached};
-use crate::ir::{BlockId, Body, FunctionId, GlobalId, Site};
+use crate::ir::{BlockId, Body, FunctionId, GlobalId, InstructionKind, Site, direct_callee};
 use crate::ledger::{Analysis, Certainty, Input, OF_AN_OBJECT, Verdict};
 use crate::machine::{Machine, Object};
 use crate::models::note_assumes;
@@ -155,6 +155,21 @@ fn judge_function<D: Domain>(machine: &mut Machine<'_, D>, function: FunctionId,
     for guard in body.blocks.iter().filter_map(|block| plan.guard(&block.terminator)) {
         if machine.ledger.record(start(guard.passing)).reached {
             machine.ledger.pass(guard.site(function), Kinds::of(&[guard.kind]));
+        }
+    }
+    // A mark that is not reached is proved, if the test before it is reached.
+    for (id, block) in (0..).map(BlockId).zip(&body.blocks) {
+        for next in
+            block.terminator.successors().filter(|_| machine.ledger.record(start(id)).reached).collect::<Vec<_>>()
+        {
+            for (instruction, it) in (0..).zip(&body[next].instructions) {
+                if let InstructionKind::Call(call) = &it.kind
+                    && let Some(callee) = direct_callee(machine.program, call.callee)
+                    && let Some((kind, _)) = Kind::marked_by(&machine.program[callee].name)
+                {
+                    machine.ledger.pass(Site { instruction, ..start(next) }, Kinds::of(&[kind]));
+                }
+            }
         }
     }
     for (id, block) in (0..).map(BlockId).zip(&body.blocks) {

@@ -150,15 +150,18 @@ fn unreached_code_is_listed_with_its_reason() {
 fn each_faulty_example_has_its_fault_and_each_fixed_one_has_none() {
     let folder = Folder::with(&[]);
     let list = folder.run("explain").stdout;
-    assert_eq!(list.lines().count(), 16);
+    assert_eq!(list.lines().count(), 22);
     for kind in list.lines().map(|line| line.split(' ').next().unwrap()) {
         let text = folder.run(&format!("explain {kind}")).stdout;
         assert_has(&text, &["To settle it, "]);
         let (faulty, fixed) = text.split_once("Faulty:\n").unwrap().1.split_once("Fixed:\n").unwrap();
+        let options = format!("--also-checks {kind} {QUICK}");
         folder.put("a.c", faulty);
-        assert!(findings(&folder.json(QUICK)).any(|check| check["kind"] == kind), "{kind}");
+        assert!(findings(&folder.json(&options)).any(|check| check["kind"] == kind), "{kind}");
         folder.put("a.c", fixed);
-        assert_eq!(folder.shown(QUICK), [0; 0], "{kind}");
+        assert_eq!(folder.shown(&options), [0; 0], "{kind}");
     }
+    folder.clang("-c -emit-llvm -g a.c");
+    folder.refuses("--also-checks signed-shift a.bc", &["a.bc", "bitcode alone cannot show `signed-shift`"]);
     folder.refuses("explain overflow", &["signed-overflow"]);
 }

@@ -12,6 +12,7 @@ mod invalid_call;
 mod invalid_free;
 mod invalid_pointer;
 mod invalid_shift;
+mod lossy_conversion;
 mod misaligned_access;
 mod null_dereference;
 mod out_of_bounds;
@@ -19,7 +20,9 @@ mod reached_unreachable;
 mod read_only_write;
 mod rtos_misuse;
 mod signed_overflow;
+mod signed_shift;
 mod uninitialized;
+mod unsigned_wrap;
 
 use std::fmt;
 use std::str::FromStr;
@@ -65,6 +68,9 @@ table! {
     DataRace: data_race,
     Deadlock: deadlock,
     RtosMisuse: rtos_misuse,
+    UnsignedWrap: unsigned_wrap,
+    LossyConversion: lossy_conversion,
+    SignedShift: signed_shift,
 }
 
 impl Kind {
