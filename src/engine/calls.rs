@@ -62,6 +62,9 @@ impl<'p, D: Domain> Engine<'p, D> {
             this.machine.check(path, Kind::InvalidCall, at_start, |machine: &mut Machine<D>, _, _| {
                 format!("call into the middle of {}", machine.object_name(region))
             })?;
+            if source.is_none_or(|source| source.register().is_some()) {
+                this.machine.tasks.pointed.entry(this.machine.site.function).or_default().insert(function);
+            }
             this.call_function(path, function, arguments, results)
         })
     }
@@ -278,6 +281,7 @@ impl<'p, D: Domain> Engine<'p, D> {
 
     /// Runs constructors or destructors.
     pub fn run_all(&mut self, path: &mut Path, functions: &[FunctionId]) -> Option<()> {
+        self.machine.tasks.pointed.entry(self.machine.site.function).or_default().extend(functions);
         (0..).zip(functions).try_for_each(|(index, &function)| {
             let signature = &self.machine.program[function].signature;
             let arguments = self.machine.unknown_arguments(&signature.parameters);

@@ -52,6 +52,12 @@ impl Analysis {
             if !verdict.status.is_finding() {
                 return check;
             }
+            let function = &program[site.function];
+            let is_at_end = |body: &crate::ir::Body| site.instruction as usize == body[site.block].instructions.len();
+            if kind == Kind::StackOverflow && function.body.as_ref().is_some_and(is_at_end) {
+                let file = program[function.position.file].name.clone();
+                check.location = crate::report::Location { file, line: function.position.line, column: 0 };
+            }
             let mut origins = self.origins.get(&(site, kind)).cloned().unwrap_or_default();
             if let Some(range) = ranges.iter().find(|range| kind == Kind::InvalidPointer && range.accesses[0] == site) {
                 origins = vec![range.origin()];

@@ -31,6 +31,8 @@ pub struct StatedTask {
     pub priority: Option<i64>,
     /// It cannot start before this function has been called.
     pub after: Option<FunctionId>,
+    /// In bytes.
+    pub stack: Option<u64>,
     pub statement: Statement,
 }
 

@@ -37,6 +37,7 @@ pub struct Platform {
     pub before_main: Option<FunctionId>,
     pub handlers: Vec<Handler>,
     pub kernel: super::Kernel,
+    pub frames: Option<super::Frames>,
     /// The globals that only this program's code and its handlers change, even if they are volatile.
     pub accounted_for: BTreeSet<GlobalId>,
 

@@ -78,6 +78,7 @@ pub use self::objects::{Object, Part};
 pub use self::options::{Detail, Options, Residue};
 pub use self::overruns::{amount, note_limits, site_of};
 pub use self::paths::{Coverage, Handled, Path, State};
+pub use self::races::Spot;
 pub use self::registers::forget_registers_behind;
 pub use self::request::{BYTEWISE, Passed, Place, Request};
 pub use self::spaces::check_space;

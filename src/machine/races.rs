@@ -235,7 +235,7 @@ impl<D: Domain> Machine<'_, D> {
     }
 
     /// Adds a warning that has no goal, since no one path shows it.
-    pub(super) fn report_at(&mut self, Spot { site, callers }: Spot, kind: Kind, message: String) {
+    pub fn report_at(&mut self, Spot { site, callers }: Spot, kind: Kind, message: String) {
         let certainty = Certainty::Possible;
         if self.is_enabled(kind) && self.ledger.is_news(site, kind, certainty) {
             self.ledger.pass(site, Kinds::of(&[kind]));

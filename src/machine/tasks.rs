@@ -40,6 +40,8 @@ pub struct NewTask {
     pub priority: Option<i64>,
     /// It cannot start before this function has been called.
     pub after: Option<FunctionId>,
+    /// The least bytes that its stack may have.
+    pub stack: Option<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -90,6 +92,9 @@ pub struct Tasks {
     pub aborts_waits: bool,
     pub locks: LockTable,
     pub races: Races,
+    /// What each function has called through a pointer, and what is to be said of the stacks.
+    pub pointed: BTreeMap<FunctionId, BTreeSet<FunctionId>>,
+    pub stack_notes: Vec<String>,
 }
 
 impl Task {
@@ -243,6 +248,7 @@ impl<D: Domain> Machine<'_, D> {
         let mut gates = Vec::new();
         for &task in tasks.iter().filter(|&&task| task < known) {
             self.domain.allow_urgency(task, new.priority);
+            self.tasks.all.entry(task).and_modify(|known| known.new.stack = known.new.stack.min(new.stack));
             let is_started = |&other: &usize| other == task || self.tasks.ancestors(other).any(|it| it == task);
             let started = self.tasks.all.keys().copied().filter(|&other| other < known).filter(is_started);
             gates.extend(started.map(|task| (Switch::Gate(task), open)));

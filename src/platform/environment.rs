@@ -90,6 +90,8 @@ pub struct Task {
     pub entry: String,
     /// The larger, the more urgent.
     pub priority: Option<i64>,
+    /// In bytes.
+    pub stack: Option<u64>,
     /// It cannot start before this function has been called.
     pub after: Option<String>,
 }

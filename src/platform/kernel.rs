@@ -181,6 +181,12 @@ fn bind_task(program: &mut Program, task: &Task) {
     let priority = task.priority.map(|priority| format!(" of priority {priority}")).unwrap_or_default();
     let start = after.map(|id| format!(" that starts after `{}` is called", program[id].name)).unwrap_or_default();
     let statement = Statement::of_entry("task", &task.entry, &format!("is a task{priority}{start}"), &task.place);
-    let stated = |function| StatedTask { function, priority: task.priority, after, statement: statement.clone() };
+    let stated = |function| StatedTask {
+        function,
+        priority: task.priority,
+        after,
+        stack: task.stack,
+        statement: statement.clone(),
+    };
     program.platform.kernel.stated.extend(functions.into_iter().map(stated));
 }

@@ -7,6 +7,7 @@ pub mod chip;
 mod devices;
 mod elf;
 pub mod environment;
+mod frames;
 mod handlers;
 mod initializers;
 mod kernel;
@@ -84,6 +85,7 @@ pub fn attach(program: &mut Program, description: &Description) -> Result<(), Pl
     unfollowed::attach(program, description);
     initializers::put_in_order(program, &layout);
     memory_map::attach(program, &layout);
+    program.platform.frames = frames::read(description, &layout);
     program.platform.in_image = linked::functions_in_image(program, description);
     Ok(())
 }

@@ -4,10 +4,12 @@ mod arguments;
 mod entries;
 mod handlers;
 mod separately;
+mod stacks;
 mod start;
 mod tasks;
 
 pub use self::entries::{EntryError, entries};
 pub use self::handlers::run_threads;
 pub use self::separately::run_separately;
+pub use self::stacks::check_stacks;
 pub use self::start::{load_image, main_after_reset};

@@ -12,7 +12,7 @@ use crate::memory::{RegionId, Scalar, Storage};
 pub fn add_stated_tasks<D: Domain>(machine: &mut Machine<'_, D>) {
     for stated in &machine.program.platform.kernel.stated {
         let (function, priority, after) = (stated.function, stated.priority, stated.after);
-        machine.add_task(NewTask { function, manner: Manner::Repeated, priority, after }, None);
+        machine.add_task(NewTask { function, manner: Manner::Repeated, priority, after, stack: stated.stack }, None);
     }
 }
 

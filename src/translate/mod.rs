@@ -11,7 +11,7 @@ use crate::engine::{CallPolicy, Engine};
 use crate::ir::{FunctionId, Program};
 use crate::ledger::Analysis;
 use crate::machine::Options;
-use crate::threads::{load_image, run_threads};
+use crate::threads::{check_stacks, load_image, run_threads};
 
 pub use self::results::Translation;
 
@@ -32,5 +32,6 @@ pub fn translate<D: Domain>(
     engine.machine.domain.keeps_symbolic_bounds = options.detail.symbolic_bounds;
     load_image(&mut engine.machine, entries[0]);
     run_threads(&mut engine, entries);
+    check_stacks(&mut engine.machine, entries[0]);
     conclude(engine, entries)
 }

@@ -36,7 +36,8 @@ pub fn finish<D: Domain>(mut engine: Engine<'_, D>) -> (Analysis, Translation<D>
         engine.machine.work(),
         engine.machine.domain.below.terms().count()
     );
-    let shown = notes_on_values(&mut engine.machine);
+    let mut shown = notes_on_values(&mut engine.machine);
+    shown.append(&mut engine.machine.tasks.stack_notes);
     note_assumes(&mut engine.machine);
     note_separate_entries(&mut engine.machine);
     let ((origins, probes), extents, unreached) = if engine.machine.is_reported() {

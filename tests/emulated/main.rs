@@ -94,3 +94,29 @@ fn on_avr() {
         emulator: "simavr -m atmega328p -f 16000000 image.elf",
     });
 }
+
+#[test]
+fn the_bound_of_a_stack_is_just_above_what_its_paint_shows() {
+    for flags in ["-mcpu=cortex-m3 -Os", "-mcpu=cortex-m3 -O0"] {
+        let folder = tempfile::tempdir().unwrap();
+        let memories = "FLASH (rx) : ORIGIN = 0, LENGTH = 64K  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4K";
+        fs::write(folder.path().join("link.ld"), format!("MEMORY {{ {memories} }}\n{}", include_str!("sections.ld")))
+            .unwrap();
+        let printed = |program: &str, arguments: String| {
+            let mut command = Command::new(program);
+            let run = command.current_dir(&folder).args(arguments.split(' ')).stdin(Stdio::null()).output().unwrap();
+            String::from_utf8_lossy(&[run.stdout, run.stderr].concat()).into_owned()
+        };
+        let number_after = |text: &str, lead: &str| -> u64 {
+            let (_, rest) = text.split_once(lead).unwrap_or_else(|| panic!("{text}"));
+            rest.split(|letter: char| !letter.is_ascii_digit()).next().unwrap().parse().unwrap()
+        };
+        fs::copy(format!("{SOURCES}/painted.c"), folder.path().join("painted.c")).unwrap();
+        let build = format!("arm-none-eabi-gcc {flags} -g -ffreestanding -nostdlib -T link.ld -o image.elf painted.c");
+        let report = printed(env!("CARGO_BIN_EXE_laf-llvm"), format!("build --format json --effort quick -- {build}"));
+        let used = number_after(&printed("timeout", format!("120 qemu-system-arm -M lm3s6965evb {QEMU}")), "=");
+        let bound = number_after(&report, "the main stack needs at most ");
+        assert!(used > 1000 && (used..used + 32).contains(&bound), "{used} bytes were used, and the bound is {bound}");
+        assert!(report.contains("of its 2048 bytes"), "{report}");
+    }
+}

@@ -150,12 +150,23 @@ fn unreached_code_is_listed_with_its_reason() {
 fn each_faulty_example_has_its_fault_and_each_fixed_one_has_none() {
     let folder = Folder::with(&[]);
     let list = folder.run("explain").stdout;
-    assert_eq!(list.lines().count(), 22);
+    assert_eq!(list.lines().count(), 23);
     for kind in list.lines().map(|line| line.split(' ').next().unwrap()) {
         let text = folder.run(&format!("explain {kind}")).stdout;
         assert_has(&text, &["To settle it, "]);
         let (faulty, fixed) = text.split_once("Faulty:\n").unwrap().1.split_once("Fixed:\n").unwrap();
+        let board = concat!(env!("CARGO_MANIFEST_DIR"), "/c-tests/machine/board");
+        let needs_image = kind == "stack-overflow";
+        let build = format!("build --solver off -- {board}/link a.c {board}/start.c");
         let options = format!("--also-checks {kind} {QUICK}");
+        if needs_image {
+            for (source, code) in [(faulty, 1), (fixed, 0)] {
+                folder.put("a.c", source);
+                let run = folder.run(&build);
+                assert_eq!((run.code, run.stdout.contains("[stack-overflow]")), (code, code == 1), "{}", run.stdout);
+            }
+            continue;
+        }
         folder.put("a.c", faulty);
         assert!(findings(&folder.json(&options)).any(|check| check["kind"] == kind), "{kind}");
         folder.put("a.c", fixed);

@@ -21,6 +21,7 @@ mod read_only_write;
 mod rtos_misuse;
 mod signed_overflow;
 mod signed_shift;
+mod stack_overflow;
 mod uninitialized;
 mod unsigned_wrap;
 
@@ -71,6 +72,7 @@ table! {
     UnsignedWrap: unsigned_wrap,
     LossyConversion: lossy_conversion,
     SignedShift: signed_shift,
+    StackOverflow: stack_overflow,
 }
 
 impl Kind {
@@ -80,7 +82,7 @@ impl Kind {
 
     /// Whether the first translation has the last word on it, as its findings come from no one path.
     pub fn is_final(self) -> bool {
-        matches!(self, Kind::Incomplete | Kind::DataRace | Kind::Deadlock | Kind::RtosMisuse)
+        matches!(self, Kind::Incomplete | Kind::DataRace | Kind::Deadlock | Kind::RtosMisuse | Kind::StackOverflow)
     }
 }
 

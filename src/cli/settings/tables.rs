@@ -55,14 +55,7 @@ pub fn read(
                 let name = entry.new_name(environment.functions.iter().map(|it| (&it.name, &it.place)))?;
                 environment.functions.push(entry.function(place, name)?);
             }
-            "task" => {
-                if entry.get("stack", "a number of bytes", integer::<u64>)?.is_some() {
-                    environment
-                        .notes
-                        .push(format!("{place}: `stack` is not used, since the depth of stacks is not checked"));
-                }
-                environment.tasks.push(entry.task(place)?);
-            }
+            "task" => environment.tasks.push(entry.task(place)?),
             _ => {
                 let name = entry.new_name(environment.handlers.iter().map(|it| (&it.name, &it.place)))?;
                 environment.handlers.push(entry.handler(place, name)?);
@@ -186,7 +179,13 @@ impl Entry<'_> {
         let priority = self.get("priority", "an integer; the larger, the more urgent", integer)?;
         let entry = self.name("entry")?.unwrap_or_default();
         self.require(!entry.is_empty(), "needs an `entry`")?;
-        Ok(Task { place, entry, priority, after: self.name("after")? })
+        Ok(Task {
+            place,
+            entry,
+            priority,
+            stack: self.get("stack", "a number of bytes", integer)?,
+            after: self.name("after")?,
+        })
     }
 
     fn handler(&self, place: String, name: String) -> Result<Handler, Problem> {

@@ -80,7 +80,7 @@ fn create<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, call: &Call)
         machine.incomplete(path.at, "a second thread in a program with thread-local variables");
     }
     let message = "`pthread_create` succeeds where its result is not used";
-    let describe = |function| NewTask { function, manner: Manner::Joinable, priority: None, after: None };
+    let describe = |function| NewTask { function, manner: Manner::Joinable, priority: None, after: None, stack: None };
     let start = |machine: &mut Machine<'_, D>, path: &mut Path| {
         let handle = create_tasks(machine, path, [call[2], call[3]], describe)?;
         machine.store(path, call[0].value, call[0].source, handle, BYTEWISE)

@@ -170,12 +170,10 @@ fn new_task<D: Domain>(machine: &mut Machine<'_, D>, path: &mut Path, call: &Cal
     let (priority, after) = (machine.number_of(path, call[4]), machine.scheduler());
     // The top bit marks a privileged task.
     let priority = machine.only_value(path.at, priority).filter(|&it| it < 0x80).map(|it| it as i64);
-    create_tasks(machine, path, [call[0], call[3]], |function| NewTask {
-        function,
-        manner: Manner::Endless,
-        priority,
-        after,
-    })
+    let (words, word) = (machine.number_of(path, call[2]), machine.program.target.word_size());
+    let stack = Some(machine.bounds_of(path.at, words)?.0.saturating_mul(word));
+    let describe = |function| NewTask { function, manner: Manner::Endless, priority, after, stack };
+    create_tasks(machine, path, [call[0], call[3]], describe)
 }
 
 /// It returns only if there is no room for the kernel's own tasks.
@@ -196,7 +194,7 @@ fn start_scheduler<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path) -> Op
             if let Some(&function) = kernel.hooks.get(hook) {
                 let (priority, after, null) =
                     ((manner == Manner::Repeated).then_some(0), host.scheduler(), host.null());
-                host.create_task(path, NewTask { function, manner, priority, after }, null)?;
+                host.create_task(path, NewTask { function, manner, priority, after, stack: None }, null)?;
             }
         }
         host.start_scheduler(path);

@@ -87,7 +87,7 @@ fn new_timer<D: Domain>(host: &mut dyn Host<'_, D>, path: &mut Path, call: &Call
         let (timer, after) = (machine.new_kernel_object(Class::Timer), machine.scheduler());
         let handle = Passed::direct(machine.domain.pointer(timer, 0), Type::Pointer);
         machine.send_pointer(path, machine.tasks.objects[&timer].channel, call[3].value)?;
-        let describe = |function| NewTask { function, manner: Manner::Service, priority: None, after };
+        let describe = |function| NewTask { function, manner: Manner::Service, priority: None, after, stack: None };
         create_tasks(machine, path, [call[4], handle], describe).map(|_| handle.value)
     })
 }
