@@ -45,11 +45,22 @@ static void low(void *unused) {
   }
 }
 
+static void late(void *unused) {
+  PORT = 100 / plain; // bug: division-by-zero
+  vTaskDelete(NULL);
+}
+
+static void starter(void *unused) {
+  xTaskCreate(late, "late", 128, NULL, 4, NULL);
+  vTaskDelete(NULL);
+}
+
 int main(void) {
   if (!(lock = new_mutex())) return 0;
   xTaskCreate(high, "high", 128, NULL, 3, NULL);
   xTaskCreate(middle, "middle", 128, NULL, 2, NULL);
   xTaskCreate(low, "low", 128, NULL, 1, NULL);
+  xTaskCreate(starter, "starter", 128, NULL, 1, NULL);
   vTaskStartScheduler();
 }
 

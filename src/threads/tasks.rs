@@ -25,7 +25,11 @@ pub fn run_task<D: Domain>(engine: &mut Engine<'_, D>, entry: FunctionId, index:
     engine.machine.start_task_thread(&mut path, index);
     engine.machine.contexts.enter(Step::Handler(index));
     match task.new.manner {
-        Manner::Endless | Manner::Joinable => _ = run_once(engine, &mut path, task),
+        Manner::Endless | Manner::Joinable => {
+            // Its creator need not have taken in what less urgent tasks wrote before.
+            engine.machine.wait(&mut path);
+            run_once(engine, &mut path, task);
+        }
         Manner::Repeated | Manner::Service => engine.repeat(&mut path, &mut |engine, path| {
             let service = (task.new.manner == Manner::Service).then_some(Lock::Service);
             engine.machine.wait(path);
