@@ -145,6 +145,7 @@ fn json_has_the_documented_fields() {
         "assumptions": [{"kind": "external-function", "subject": "send", "message": "has no body"}],
         "unreached": [],
         "unused_ignores": [],
+        "kinds_known": Kind::ALL.map(Kind::name),
         "notes": [],
         "stats": {"seconds": 0.0, "functions_reached": 0, "functions_linked": 0, "functions_coarsened": 0, "functions": 0}
     });
