@@ -97,6 +97,9 @@ fn an_arduino_sketch_has_few_findings_and_its_planted_fault_is_one() {
         found.iter().map(line).collect::<std::collections::BTreeSet<_>>()
     };
     let (safe, faulty) = (lines("sketch.elf"), lines("faulty.elf"));
-    assert!(safe.len() <= 10 && safe.iter().all(|(file, _)| file != "sketch.cpp"), "{safe:?}");
+    // These write the callbacks of `Wire` in two halves, with its interrupt on.
+    let races = safe.iter().filter(|(file, line)| file.ends_with("twi.c") && [373, 384].contains(line)).count();
+    assert_eq!(races, 2, "{safe:?}");
+    assert!(safe.len() - races <= 10 && safe.iter().all(|(file, _)| file != "sketch.cpp"), "{safe:?}");
     assert_eq!(Vec::from_iter(faulty.difference(&safe)), [&("sketch.cpp".to_owned(), 23)]);
 }
