@@ -81,7 +81,10 @@ pub fn spared_pointers<D: Domain>(
     let first = members.first()?.start;
     // An access that can only go to pointers is meant for them: they may be the addresses of devices.
     let is_at_a_pointer = |index| members.iter().any(|member| member.contains(&places.offset(index)));
-    if (is_wild || longest == word) && !is_cast && (0..places.count.min(SPARED_POINTERS as u64)).all(is_at_a_pointer) {
+    if ((is_wild && !is_element) || longest == word)
+        && !is_cast
+        && (0..places.count.min(SPARED_POINTERS as u64)).all(is_at_a_pointer)
+    {
         return None;
     }
     let name = machine.object_name(span.region);
