@@ -80,7 +80,7 @@ fn one_case<D: Domain>(
     let (state, count) = (domain.number(state), domain.number(count));
     let Some(base) = key.base else { return Some(Reading { state, count, ..old }) };
     let below = &mut domain.below;
-    let offset = if count.bits.is_constant() || below.arena.singleton(case.offset).is_some() {
+    let offset = if cursor.count.is_none() {
         below.any_of(Sort::Bits(width), case.offset)
     } else {
         let rest = below.resize(at, count.bits, width, Signedness::Unsigned);

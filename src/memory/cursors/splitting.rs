@@ -70,7 +70,11 @@ impl<D: Domain> Splitter<'_, D> {
         let [offset, rest] = [offset, count].map(|part| widened(below, at, part, width, DEPTH));
         let rest = below.op_constant(at, Op::Mul, rest, self.cursor.scale.into());
         let end = below.op(at, Op::Add, offset, rest);
-        let [states, offset, count, end] = [state, offset, count, end].map(|part| self.domain.below.value_id(at, part));
+        // The count may have been narrowed several operations away from the offset that is made of it.
+        let [states, offset, count, end] = [state, offset, count, end].map(|part| {
+            let values = below.sharpen(at, part).clone();
+            below.arena.intern(values)
+        });
         let Some(&bits) = self.domain.below.arena[states].as_bits() else { return };
         if [offset, count, end].contains(&ValueId::EMPTY) {
             return;
