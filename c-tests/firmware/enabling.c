@@ -5,7 +5,7 @@
 static struct port { uint8_t bytes[4]; unsigned used; } *early, *late, *switched, *chained, *never, *ticking;
 static unsigned divisor = 1;
 
-static void put(struct port *port) { port->bytes[port->used++ % 4] = 1; }
+static void put(struct port *port) { port->bytes[port->used++ % 4] = 1; } // alarm: data-race
 
 static void after_set_up(void) { put(early); divisor = DATA; }
 static void before_set_up(void) { late->used = 0; } // bug: null-dereference

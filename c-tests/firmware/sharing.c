@@ -61,7 +61,7 @@ int main(void) {
     case 10: DATA = 8 / wide; break; // bug: division-by-zero
     case 11: table[refilled] = 1; break; // bug: out-of-bounds
     case 12: table[reached] = 1; break; // bug: out-of-bounds
-    case 13: table[private] = *chosen; break;
+    case 13: table[private] = *chosen; break; // alarm: data-race
     case 14: callback = DATA ? ok_callback : bad_callback; break;
     case 15: lend(); break;
     }

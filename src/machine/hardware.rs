@@ -68,6 +68,15 @@ fn is_only_accessed(body: &Body, address: Register) -> bool {
     true
 }
 
+/// Whether a number is one bit, and as an address that of variables which the linker has placed as it liked. RAM often
+/// starts at 0x20000000, and far more registers get that as bit 29.
+fn is_mask<D: Domain>(machine: &Machine<'_, D>, number: Scalar) -> bool {
+    let (program, word) = (machine.program, machine.domain.below.terms().as_word(number.bits));
+    let bit = word.map(|word| word.unsigned() as u64).filter(|bit| bit.is_power_of_two());
+    let placement = bit.and_then(|bit| program[program.area_at(bit)?.0].placement.as_ref());
+    placement.and_then(|it| it.residents.first()).is_some_and(|&(_, first)| program[first].section.is_none())
+}
+
 fn is_access(intrinsic: Intrinsic) -> bool {
     use Intrinsic::{LifetimeEnd, LifetimeStart, MemCopy, MemSet};
     matches!(intrinsic, LifetimeStart | LifetimeEnd | MemCopy { .. } | MemSet { .. })
@@ -162,7 +171,7 @@ impl<D: Domain> Machine<'_, D> {
     fn give_all_to_device(&mut self, path: &Path, addresses: &[Scalar]) {
         let mut all = addresses.to_vec();
         for &address in addresses {
-            if !self.program.platform.areas.is_empty() || address.base != Scalar::NUMBER {
+            if address.base != Scalar::NUMBER || !(self.program.platform.areas.is_empty() || is_mask(self, address)) {
                 all.extend(residents_behind(self, path, address));
             }
         }

@@ -32,7 +32,9 @@ impl<D: Domain> SliceDomain<D> {
     pub(in crate::memory) fn provenance_within(&mut self, slices: &Slices) -> Provenance {
         let mut all = Provenance::NONE;
         if self.has_provenances() {
-            for cell in slices.0.entries().into_iter().flat_map(|(_, slice)| slice.cells()) {
+            let entries = slices.0.entries();
+            self.below.arena.operations += 2 * entries.len() as u64;
+            for cell in entries.into_iter().flat_map(|(_, slice)| slice.cells()) {
                 let own = self.provenance_of(cell.value.bits);
                 all = self.unite(all, own);
             }
