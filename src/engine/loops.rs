@@ -109,7 +109,7 @@ impl<'p, D: Domain> Engine<'p, D> {
     /// Runs the loop round by round to its end, or else leaves no trace.
     fn unroll(&mut self, frame: &mut Frame<'p>, id: LoopId, site: Site, entry: &State) -> Option<Edges> {
         let (policy, unrolls_all) = (self.policy, self.policy.unrolls_every_loop());
-        if frame.body[id].exit_tests.is_empty() && !unrolls_all {
+        if frame.body[id].exit_tests.is_empty() && !unrolls_all && !self.is_under_variadic_call() {
             return None;
         }
         let (checkpoint, locals) = (self.checkpoint(), frame.locals.len());
@@ -122,7 +122,7 @@ impl<'p, D: Domain> Engine<'p, D> {
         );
         let (mut state, mut exits, mut uncounted) = (entry.clone(), Edges::new(), 0);
         let finished = loop {
-            let before = state.variables.clone();
+            let (before, at) = (state.variables.clone(), state.path.at);
             // Round 0 shares its context with the `mu` that may replace it, which then finds its inner loops known.
             self.machine.contexts.enter(Step::Round(site, unrolling.rounds));
             let (again, left) = self.run_round(frame, id, state);
@@ -132,7 +132,8 @@ impl<'p, D: Domain> Engine<'p, D> {
             }
             let Some(again) = again else { break true };
             let tests: Vec<Test> = std::mem::take(&mut frame.tests);
-            let is_format = self.reads_a_format(frame.body[id].head..frame.body[id].end, &unrolling, &tests);
+            let is_format =
+                self.reads_a_format(frame.body[id].head..frame.body[id].end, &unrolling, &tests, again.path.at == at);
             let is_counted = self.keep_unrolling(&mut unrolling, tests, &before, &again.variables) || is_format;
             uncounted += u32::from(!is_counted);
             if policy.drops_round(&mut self.machine, uncounted) || (!is_counted && !unrolls_all) {

@@ -10,8 +10,8 @@ use crate::ir::{BlockId, FunctionId, LoopId};
 use crate::laf::Term;
 use crate::memory::Scalar;
 use crate::tuning::unrolling::{
-    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, FEW_ROUNDS, FORMAT_BLOCKS, FORMAT_ROUNDS, HALF_LIFE, LONG,
-    UNCERTAIN_ROUNDS,
+    BUDGET, BUDGET_IN_MU, CHEAP_ROUND, COARSE_OPERATIONS, FEW_ROUNDS, FORMAT_BLOCKS, FORMAT_DEPTH, FORMAT_ROUNDS,
+    HALF_LIFE, LONG, UNCERTAIN_ROUNDS,
 };
 
 pub struct Unrolling {
@@ -55,12 +55,25 @@ impl<D: Domain> Engine<'_, D> {
 
     /// Whether a round looks like one step through the format of a `printf`. As a `mu` it would take every conversion with
     /// every argument, which costs more than the longest format.
-    pub(super) fn reads_a_format(&self, blocks: Range<BlockId>, unrolling: &Unrolling, tests: &[Test]) -> bool {
-        let (program, machine) = (self.machine.program, &self.machine);
-        blocks.end.0 - blocks.start.0 >= FORMAT_BLOCKS
+    /// `is_certain` if constants decided the whole round, as they do for the digits of a width.
+    pub(super) fn reads_a_format(
+        &self,
+        blocks: Range<BlockId>,
+        unrolling: &Unrolling,
+        tests: &[Test],
+        is_certain: bool,
+    ) -> bool {
+        let is_decided = |test: &Test| test.counted && test.sides.iter().all(|side| side.is_constant());
+        let is_step = blocks.end.0 - blocks.start.0 >= FORMAT_BLOCKS && tests.first().is_some_and(is_decided);
+        (is_step || (is_certain && tests.is_empty()))
             && unrolling.rounds < FORMAT_ROUNDS
-            && tests.first().is_some_and(|test| test.counted && test.sides.iter().all(|side| side.is_constant()))
-            && machine.callers.iter().chain([&machine.site]).any(|site| program[site.function].signature.variadic)
+            && self.is_under_variadic_call()
+    }
+
+    pub(super) fn is_under_variadic_call(&self) -> bool {
+        let machine = &self.machine;
+        let mut open = machine.callers.iter().rev().take(FORMAT_DEPTH).chain([&machine.site]);
+        open.any(|site| machine.program[site.function].signature.variadic)
     }
 
     /// Judges a round by its exit tests and by the variables before and after it.

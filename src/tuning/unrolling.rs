@@ -21,6 +21,8 @@ pub const FEW_ROUNDS: u128 = 4;
 /// Under a variadic call, a loop of so many blocks whose test is decided is unrolled for so many rounds, whatever its budget.
 pub const FORMAT_BLOCKS: u32 = 12;
 pub const FORMAT_ROUNDS: u32 = 200;
+/// How many calls may lie between that call and the loop.
+pub const FORMAT_DEPTH: usize = 6;
 
 /// A loop whose bound is not a constant is worth a retranslation up to this length.
 pub const LONG: u128 = 8 * UNCERTAIN_ROUNDS;
