@@ -40,7 +40,7 @@ const ROUTES: [&str; 8] = [
 ];
 
 /// `$size` is the size of the member, or a little more.
-const USES: [&str; 14] = [
+const USES: [&str; 15] = [
     "p[(unsigned)input() % $size] = 3;",
     "output(p[$size - 1]);",
     "output(*(p + $exact - $size));",
@@ -49,6 +49,7 @@ const USES: [&str; 14] = [
     "memset(p, 7, $size);",
     "memset(p + (input() & 1), 5, (unsigned)input() % $size);",
     "memmove(spare, p, $size);",
+    "$other.head[0] = 9; memmove(p, $other.head, (unsigned)input() % 4); output(p[0]);",
     "memmove(p, spare, (unsigned)input() % ($size + 1));",
     "memset(p, 1, $exact); p[$exact - 1] = $size - $exact; output(strlen((char *)p));",
     "for (u8 *end = p + $size; p != end; p++) *p = 4;",

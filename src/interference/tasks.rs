@@ -333,6 +333,7 @@ impl<D: Domain> InterferenceDomain<D> {
         let Some(region) = memory.region(from) else { return };
         let (links, whole) = (self.links_of(from), 0..self.info(channel).capacity);
         self.link(channel, links);
+        self.copy_offsets(channel, from);
         let contents = Rc::new(self.abstract_range(at, &region.slices, whole));
         let size = AbstractScalar::empty(self.pointer_width / 8);
         let entry = Entry { handler: 0, role: Role::Carries, region: channel, contents, size, granule: None };
@@ -343,6 +344,7 @@ impl<D: Domain> InterferenceDomain<D> {
     pub fn deliver(&mut self, at: Condition, memory: &mut Memory, channel: RegionId, to: RegionId) -> Option<()> {
         let (contents, links) = (self.tasks().carried.get(&channel)?.contents.clone(), self.links_of(channel));
         self.link(to, links);
+        self.copy_offsets(to, channel);
         let (slices, version) = (self.concretize(at, to, &contents), self.new_version());
         let region = memory.region(to)?.clone();
         memory.set(to, Region { slices, version, bounds: None, ..region });

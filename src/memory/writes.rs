@@ -70,8 +70,10 @@ pub trait Writes<D: Domain>: Sized {
             Written { length, is_initialized, is_terminator: false }
         };
         with_bounds(self, at, memory, to, written, |this, memory| {
+            // The source may lie in bytes that the write is kept out of, and those are vacant while it runs.
+            let source = (from, memory.region(from.region)?.slices.clone());
             let copy =
-                |domain: &mut RegionDomain<D>, memory: &mut Memory| domain.copy_slices(at, memory, to, from, length);
+                |domain: &mut RegionDomain<D>, memory: &mut Memory| domain.copy_slices(at, memory, to, source, length);
             match this.memory_domain().fenced(at, memory, [to.region; 2], copy)? {
                 Copied::Whole => this.after_write(at, memory, to, length),
                 Copied::NotYet(sizes) => copy_cells(this, at, memory, to, from, &sizes)?,

@@ -98,13 +98,13 @@ impl<D: Domain> RegionDomain<D> {
         at: Condition,
         memory: &mut Memory,
         to: Span,
-        from: Span,
+        (from, original): (Span, Slices),
         length: Term,
     ) -> Option<Copied> {
         let (target, source) = (*self.info(to.region), *self.info(from.region));
         let lengths = self.places(at, length, target.capacity.min(source.capacity))?;
         let (writes, reads) = (self.starts(at, to, lengths)?, self.starts(at, from, lengths)?);
-        let original = memory.region(from.region)?.slices.clone();
+
         self.copy_offsets(to.region, from.region);
         let granule = granule(lengths, &[writes, reads]);
         let (written, read) =

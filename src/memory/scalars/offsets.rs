@@ -70,7 +70,7 @@ impl<D: Domain> ScalarDomain<D> {
     }
 
     /// To be called when bytes are copied as they are.
-    pub(in crate::memory) fn copy_offsets(&mut self, to: RegionId, from: RegionId) {
+    pub fn copy_offsets(&mut self, to: RegionId, from: RegionId) {
         let [to, from] = [to, from].map(|region| Some(self.info(region).origin));
         if to == from {
             return;
